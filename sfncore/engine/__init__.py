@@ -1,0 +1,1 @@
+"""Compiled kernels on plain arrays, and the scheduling of their work."""

@@ -1,0 +1,199 @@
+"""The steps of the three sweeps, whose states are rows of words, and the hash table that merges equal rows."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sfncore.engine.jit import Floats, Ints, Words, inlined, kernel
+
+ONE, NONE, ALL = np.uint64(1), np.uint64(0), np.uint64(2**64 - 1)
+
+
+@kernel
+def merge_rows(table: Words, mass: Floats, slots: Ints, count: int, rows: Words, weights: Floats) -> int:
+    """Add `rows` to the `count` rows of `table`, summing the weights of equal ones. Returns the new count.
+
+    A slot holds part of the hash above the row's number, so that a probe seldom touches a wrong row.
+    """
+    width, wrap = rows.shape[1], len(slots) - 1
+    for row in range(len(weights)):
+        code = NONE
+        for word in range(width):
+            bits = rows[row, word] + np.uint64(word + 1) * np.uint64(0x9E3779B97F4A7C15)
+            bits = (bits ^ (bits >> np.uint64(32))) * np.uint64(0xBF58476D1CE4E5B9)
+            code += (bits ^ (bits >> np.uint64(29))) * np.uint64(0x94D049BB133111EB)
+        tag = np.int64(code >> np.uint64(33))
+        slot = tag & wrap
+        while slots[slot] >= 0:
+            if slots[slot] >> 32 == tag:
+                known, difference = slots[slot] & 0xFFFFFFFF, NONE
+                for word in range(width):
+                    difference |= table[known, word] ^ rows[row, word]
+                if difference == NONE:
+                    mass[known] += weights[row]
+                    break
+            slot = (slot + 1) & wrap
+        else:
+            slots[slot], mass[count] = tag << 32 | count, weights[row]
+            for word in range(width):
+                table[count, word] = rows[row, word]
+            count += 1
+    return count
+
+
+class CutStep(NamedTuple):
+    """One component's turn in the frontier sweep.
+
+    A row holds a cut value for every assignment of the frontier to the two sides. It is bit-sliced: plane k has
+    bit k of all values, so one word operation handles 64 assignments.
+    """
+
+    severed: Words  # the assignments under which the component crosses the cut
+    leaving: Ints  # the frontier slots that nothing later touches
+    on_sink_side: Words  # by slot below 6: the bits of a word whose assignment puts it on the sink's side
+    ceiling: int
+    source_is_done: bool
+
+
+@inlined
+def _add(row: Words, severed: Words, capacity: int, carry: Words) -> None:
+    for word in range(len(carry)):
+        carry[word] = NONE
+    for plane in range(row.shape[0]):
+        digit = ALL if capacity >> plane & 1 else NONE
+        for word in range(len(carry)):
+            old, added = row[plane, word], severed[word] & digit
+            row[plane, word] = old ^ added ^ carry[word]
+            carry[word] = (old & added) | (carry[word] & (old ^ added))
+
+
+@inlined
+def _clip(row: Words, ceiling: int, over: Words) -> None:
+    """Lower to `ceiling` every value that is above it or is marked in `over`."""
+    for word in range(len(over)):
+        greater = NONE
+        for plane in range(row.shape[0]):
+            greater = row[plane, word] & greater if ceiling >> plane & 1 else row[plane, word] | greater
+        greater |= over[word]
+        for plane in range(row.shape[0]):
+            row[plane, word] = row[plane, word] | greater if ceiling >> plane & 1 else row[plane, word] & ~greater
+
+
+@inlined
+def _forget(row: Words, slot: int, step: CutStep) -> None:
+    """Give both sides of a slot the lesser of their two values."""
+    planes, words = row.shape
+    shift, stride = (np.uint64(1 << slot), 0) if slot < 6 else (NONE, 1 << (slot - 6))
+    mask = step.on_sink_side[slot] if slot < 6 else ALL
+    for word in range(words):
+        if word & stride == 0:
+            other, greater = np.uint64(word | stride), NONE
+            for plane in range(planes):
+                here, there = row[plane, word], row[plane, other] >> shift
+                greater = (here & ~there) | (greater & ~(here ^ there))
+            for plane in range(planes):
+                least = ((row[plane, word] & ~greater) | (row[plane, other] >> shift & greater)) & mask
+                row[plane, word] = row[plane, other] = least | least << shift
+
+
+@inlined
+def _step_connectivity(rows: Words, index: int, step: CutStep, capacity: int, row: Words) -> None:
+    """The same step for a ceiling of 1, where adding is OR and the lesser is AND. These loops vectorise."""
+    words, present = row.shape[1], ALL if capacity else NONE
+    for word in range(words):
+        row[0, word] = rows[index, 0, word] | (step.severed[word] & present)
+    for slot in step.leaving:
+        if slot < 6:
+            shift, mask = np.uint64(1 << slot), step.on_sink_side[slot]
+            for word in range(words):
+                least = row[0, word] & (row[0, word] >> shift) & mask
+                row[0, word] = least | least << shift
+        else:
+            for word in range(words):
+                row[0, word] &= row[0, np.uint64(word ^ (1 << (slot - 6)))]
+    if step.source_is_done and row[0, 0] & ONE == NONE:
+        for word in range(words):
+            row[0, word] = NONE
+
+
+@kernel
+def step_cuts(rows: Words, step: CutStep, capacity: int, carry: Words, result: Words) -> None:
+    """Each row's cuts after the component takes `capacity`."""
+    for index in range(len(rows)):
+        row = result[index]
+        if step.ceiling == 1:
+            _step_connectivity(rows, index, step, capacity, row)
+            continue
+        for plane in range(row.shape[0]):
+            for word in range(row.shape[1]):
+                row[plane, word] = rows[index, plane, word]
+        if capacity:
+            _add(row, step.severed, capacity, carry)
+            _clip(row, step.ceiling, carry)
+        for slot in step.leaving:
+            _forget(row, slot, step)
+        if step.source_is_done:
+            # No more than the cut with the whole frontier on the sink's side can ever get through.
+            supply = 0
+            for plane in range(row.shape[0]):
+                supply |= np.int64(row[plane, 0] & ONE) << plane
+            for word in range(len(carry)):
+                carry[word] = NONE
+            _clip(row, supply, carry)
+
+
+@inlined
+def _lowest_bit(bits: np.uint64) -> int:
+    below = (bits - ONE) & ~bits  # counted by the pattern that LLVM turns into one instruction
+    count = 0
+    while below:
+        below &= below - ONE
+        count += 1
+    return count
+
+
+@kernel
+def step_points(rows: Words, successor: Ints, implied: Words, families: Words, result: Words, alive: Ints) -> None:
+    """Each row's set of boundary points still in play after one more component.
+
+    A point moves to `successor`, or drops out at -1. Points that another in the row makes redundant are cleared,
+    so that more rows merge. A row stays `alive` while it holds a point of each family.
+    """
+    for index in range(len(rows)):
+        row = result[index]
+        for word in range(len(row)):
+            row[word] = NONE
+        for word in range(rows.shape[1]):
+            bits = rows[index, word]
+            while bits:
+                point = successor[64 * word + _lowest_bit(bits)]
+                if point >= 0:
+                    row[point >> 6] |= ONE << np.uint64(point & 63)
+                bits &= bits - ONE
+        for word in range(len(row) if len(implied) else 0):
+            bits = row[word]
+            while bits:
+                point = 64 * word + _lowest_bit(bits)
+                for other in range(len(row)):
+                    row[other] &= ~implied[point, other]
+                bits &= (bits - ONE) & row[word]
+        alive[index] = 1
+        for family in range(len(families)):
+            members = NONE
+            for word in range(len(row)):
+                members |= row[word] & families[family, word]
+            if members == NONE:
+                alive[index] = 0
+
+
+@kernel
+def mark_implied(points: Ints, family: Ints, implied: Words) -> None:
+    """For each of the distinct `points`, mark those of its family that ask at least as much of every component."""
+    for easy in range(len(points)):
+        for hard in range(len(points)):
+            if easy != hard and family[easy] == family[hard]:
+                column = 0
+                while column < points.shape[1] and points[easy, column] <= points[hard, column]:
+                    column += 1
+                if column == points.shape[1]:
+                    implied[easy, hard >> 6] |= ONE << np.uint64(hard & 63)

@@ -1,0 +1,1 @@
+"""Immutable inputs, results and errors. Imports nothing else from the package."""

@@ -1,0 +1,270 @@
+"""The immutable network."""
+
+import hashlib
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from functools import cached_property
+from typing import Literal, Self
+
+from sfncore.model.errors import InputError, Problems, listed, quoted, refuse
+from sfncore.model.numbers import UNLIMITED, Quantity, to_decimal
+from sfncore.model.states import checked_states
+
+Kind = Literal["arc", "link", "node"]
+Extra = tuple[tuple[str, str], ...]
+Pair = tuple[Decimal, Decimal]
+MOST_ARCS = 200_000
+
+
+@dataclass(frozen=True, slots=True, init=False)
+class Component:
+    """A one-way arc, a two-way link, or a node (named by `tail`).
+
+    Parameters
+    ----------
+    capacities, probabilities
+        What it carries per unit of time in each state, and the chance of that state. One capacity alone is certain.
+    max_expansion, unit_cost, transmission
+        For capacity expansion: it carries ``transmission * (capacity + bought)``.
+    transmission_range, transmission_beta
+        The law of a random transmission factor: its two ends, and the two shapes of a beta distribution.
+    position
+        A node's x and y.
+    extra
+        Other columns, kept as text.
+
+    Examples
+    --------
+    >>> Component("bridge", "s", "t", [4, 0], [0.9, 0.1], transit_time=2).probabilities
+    (0.1, 0.9)
+    """
+
+    id: str
+    tail: str
+    head: str
+    capacities: tuple[Decimal, ...]
+    probabilities: tuple[float, ...]
+    transit_time: Decimal | None
+    kind: Kind
+    max_expansion: Decimal | None
+    unit_cost: Decimal | None
+    transmission: Decimal | None
+    transmission_range: Pair | None
+    transmission_beta: Pair | None
+    position: Pair | None
+    extra: Extra
+
+    def __init__(
+        self,
+        id: str,
+        tail: str,
+        head: str = "",
+        capacities: Sequence[Quantity] = (UNLIMITED,),
+        probabilities: Sequence[Quantity] = (),
+        *,
+        transit_time: Quantity | None = None,
+        kind: Kind = "arc",
+        max_expansion: Quantity | None = None,
+        unit_cost: Quantity | None = None,
+        transmission: Quantity | None = None,
+        transmission_range: Sequence[Quantity] | None = None,
+        transmission_beta: Sequence[Quantity] | None = None,
+        position: Sequence[Quantity] | None = None,
+        extra: Mapping[str, str] | Extra = (),
+    ) -> None:
+        problems, put = Problems(), object.__setattr__
+        for name, text in (("id", id), ("tail", tail), ("head", head), ("kind", kind)):
+            put(self, name, str(text).strip())
+        put(self, "extra", tidy_extra(extra))
+        try:
+            values, chances = checked_states(tuple(capacities), tuple(probabilities))
+            put(self, "capacities", values)
+            put(self, "probabilities", chances)
+        except InputError as error:
+            problems.absorb(error)
+        for name, given in (
+            ("transit_time", transit_time),
+            ("max_expansion", max_expansion),
+            ("unit_cost", unit_cost),
+            ("transmission", transmission),
+            ("transmission_range", transmission_range),
+            ("transmission_beta", transmission_beta),
+            ("position", position),
+        ):
+            try:
+                put(self, name, None if given is None else _measure(name, given))
+            except InputError as error:
+                put(self, name, None)
+                problems.absorb(error, column=name)
+        self._check_shape(problems)
+        problems.raise_if_any()
+
+    def _check_shape(self, problems: Problems) -> None:
+        if not self.id:
+            problems.add("The id is empty.", "Give it a name of its own.", column="id")
+        if not self.tail:
+            problems.add("No node is named.", "Fill in the node's name.", column="from")
+        if self.kind not in ("arc", "link", "node"):
+            problems.add(f"The kind {quoted(self.kind)} is unknown.", "Use arc, link or node.", column="kind")
+        elif self.kind != "node":
+            if not self.head:
+                problems.add(f"The {self.kind} has no end.", "Name the node it leads to.", column="to")
+            if self.position:
+                problems.add("Only a node has a position.", "Put x and y on a row of kind node.", column="x")
+        elif self.head not in ("", self.tail):
+            problems.add("A node row names two nodes.", "Empty this cell, or make the row an arc.", column="to")
+        elif self.transit_time:
+            problems.add("A node takes no time to pass.", "Add the time to its arcs.", column="transit_time")
+
+    @property
+    def carries(self) -> bool:
+        """False for a node row that limits nothing, and only gives a position or other details."""
+        return self.kind != "node" or self.capacities != (UNLIMITED,)
+
+    @property
+    def possible(self) -> tuple[Decimal, ...]:
+        """The capacities whose probability is above zero."""
+        return tuple(value for value, chance in zip(self.capacities, self.probabilities, strict=True) if chance)
+
+    @property
+    def place(self) -> str:
+        if self.kind == "node":
+            return f"node {self.tail}"
+        return f"{self.tail} {'→' if self.kind == 'arc' else '↔'} {self.head}"
+
+    def with_states(self, capacities: Iterable[Decimal], probabilities: Iterable[float] = ()) -> Self:
+        return replace(self, capacities=tuple(capacities), probabilities=tuple(probabilities))
+
+
+def tidy_extra(extra: Mapping[str, str] | Extra) -> Extra:
+    if not extra:
+        return ()
+    pairs = ((str(name).strip(), str(text).strip()) for name, text in dict(extra).items())
+    return tuple(sorted(pair for pair in pairs if pair[1]))
+
+
+def _measure(column: str, given: Quantity | Sequence[Quantity]) -> Decimal | Pair:
+    name = column.replace("_", " ")
+    if column not in ("transmission_range", "transmission_beta", "position"):
+        number = to_decimal(given, name, unlimited=column == "max_expansion")  # type: ignore[arg-type]
+        if column == "transmission" and number > 1:
+            refuse(f"The transmission {quoted(given)} is above 1.", "Give the share that gets through, from 0 to 1.")
+        return number
+    if isinstance(given, Quantity) or len(given) != 2:
+        refuse(f"The {name} needs two numbers.", "Give both, or neither.")
+    first, second = (to_decimal(value, name, signed=column == "position") for value in given)
+    if column == "transmission_range" and not first <= second <= 1:
+        refuse("The transmission range must rise within 0 and 1.", "Write it as in 0.6 0.9.")
+    if column == "transmission_beta" and not (float(first) and float(second)):
+        refuse("The shapes of a beta distribution must be above zero.", "Write them as in 5 2.")
+    return first, second
+
+
+@dataclass(frozen=True, init=False)
+class Network:
+    """Components, a source, and one or more sinks. The ends may be left open and chosen with `with_terminals`.
+
+    Examples
+    --------
+    >>> Network([Component("road", "town", "shelter", [0, 5], [0.1, 0.9])], "town", "shelter").nodes
+    ('town', 'shelter')
+    """
+
+    components: tuple[Component, ...]
+    source: str | None
+    sinks: tuple[str, ...]
+    warnings: tuple[str, ...] = field(compare=False)
+    """What the reader adjusted or left out. Every result repeats them."""
+
+    def __init__(
+        self,
+        components: Iterable[Component],
+        source: str | None = None,
+        sinks: str | Iterable[str] = (),
+        warnings: Iterable[str] = (),
+    ) -> None:
+        put = object.__setattr__
+        put(self, "components", tuple(components))
+        put(self, "source", None if source is None else str(source).strip())
+        put(self, "sinks", tuple(dict.fromkeys(str(s).strip() for s in ([sinks] if isinstance(sinks, str) else sinks))))
+        put(self, "warnings", tuple(warnings))
+        self._check()
+
+    def _check(self) -> None:
+        problems = Problems()
+        if not self.arcs:
+            refuse("The network has no arcs.", "Add a row with from, to and a capacity.")
+        if len(self.arcs) > MOST_ARCS:
+            refuse(f"The network has {len(self.arcs):,} arcs; the limit is {MOST_ARCS:,}.", "Use a part of it.")
+        if repeated := _repeated(component.id for component in self.components):
+            problems.add(f"The id {listed(repeated)} is used more than once.", "Give each its own.", column="id")
+        if repeated := _repeated(node.tail for node in self.components if node.kind == "node"):
+            problems.add(f"The node {listed(repeated)} has more than one row.", "Merge them.", column="from")
+        for role, name in [("source", self.source), *(("sink", sink) for sink in self.sinks)]:
+            if name is not None and name not in self.node_numbers:
+                problems.add(f"The {role} {quoted(name)} is not a node.", f"Choose one of {listed(self.nodes)}.")
+        if self.source in self.sinks:
+            problems.add(f"The source and the sink are the same node, {quoted(self.source)}.", "Choose two nodes.")
+        problems.raise_if_any()
+
+    @cached_property
+    def arcs(self) -> tuple[Component, ...]:
+        """The arcs and the two-way links."""
+        return tuple(component for component in self.components if component.kind != "node")
+
+    @cached_property
+    def node_numbers(self) -> Mapping[str, int]:
+        names = dict.fromkeys(name for c in self.components for name in (c.tail, c.head) if name)
+        return {name: number for number, name in enumerate(names)}
+
+    @property
+    def nodes(self) -> tuple[str, ...]:
+        return tuple(self.node_numbers)
+
+    @cached_property
+    def digest(self) -> str:
+        """Equal only for networks of the same content."""
+        return hashlib.sha256(ascii((self.components, self.source, self.sinks, self.warnings)).encode()).hexdigest()
+
+    @property
+    def log10_states(self) -> float:
+        """The number of combinations of states, as a power of ten."""
+        return math.fsum(math.log10(len(component.possible)) for component in self.components)
+
+    def __getitem__(self, id: str) -> Component:
+        if id not in self._by_id:
+            refuse(f"There is no component {quoted(id)}.", f"Choose one of {listed(self._by_id)}.")
+        return self._by_id[id]
+
+    @cached_property
+    def _by_id(self) -> Mapping[str, Component]:
+        return {component.id: component for component in self.components}
+
+    def __repr__(self) -> str:
+        return f"<Network of {len(self.arcs)} arcs from {self.source!r} to {self.sinks!r}>"
+
+    def terminals(self) -> tuple[str, tuple[str, ...]]:
+        """The source and the sinks, or an error that asks for them."""
+        if self.source is None or not self.sinks:
+            missing = [role for role, chosen in (("source", self.source), ("sink", self.sinks)) if not chosen]
+            refuse(
+                f"No {' or '.join(missing)} is chosen.",
+                f"Name it in a row of kind {' and one of kind '.join(missing)}, pass --{' and --'.join(missing)}, "
+                f"or pick it on the Network page. The nodes are {listed(self.nodes)}.",
+            )
+        return self.source, self.sinks
+
+    def with_terminals(self, source: str | None = None, sinks: str | Iterable[str] | None = None) -> Self:
+        return replace(self, source=source or self.source, sinks=sinks or self.sinks)  # type: ignore[arg-type]
+
+    def with_components(self, changed: Iterable[Component]) -> Self:
+        """A copy in which each of `changed` replaces the component of the same id."""
+        by_id = {self[component.id].id: component for component in changed}
+        return replace(self, components=tuple(by_id.get(component.id, component) for component in self.components))
+
+
+def _repeated(names: Iterable[str]) -> list[str]:
+    return [name for name, count in Counter(names).items() if count > 1]
