@@ -8,12 +8,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sfncore.engine.jit import Words
 from sfncore.engine.kernels.augment import SINK, SOURCE
 from sfncore.engine.kernels.rows import ALL, CutStep, step_cuts
 from sfncore.engine.lowering import Instance, Lowered
 from sfncore.engine.ordering import narrow_order
-from sfncore.engine.table import RowTable, TableFullError, single_row
+from sfncore.engine.table import RowTable, TableFullError, packed, single_row
 from sfncore.engine.tally import Tally
 from sfncore.engine.workers import Workers
 from sfncore.model.control import Clock
@@ -22,10 +21,6 @@ from sfncore.model.errors import refuse
 WIDEST = 20
 MOST_TABLE_BYTES = 250_000_000  # two tables are alive at a time, and a third while one grows
 CHUNK_WORDS = 32_768  # stays in the processor's cache between the step and the merge
-
-
-def _packed(bits: np.typing.NDArray[np.bool_]) -> Words:
-    return np.packbits(bits, bitorder="little").view("<u8").astype(np.uint64)
 
 
 def load_kernels() -> None:
@@ -83,7 +78,7 @@ class Sweep:
     def _steps(self) -> Iterator[tuple[int, CutStep]]:
         components, arcs = self._order.components, self._order.arcs
         assignments = np.arange(1 << max(6, self.width))
-        by_slot = [_packed(assignments >> slot & 1 == 1) for slot in range(max(6, self.width))]
+        by_slot = [packed(assignments >> slot & 1 == 1) for slot in range(max(6, self.width))]
         on_sink_side = np.array([~bits[0] for bits in by_slot[:6]])
         on_source_side = {SOURCE: np.full_like(by_slot[0], ALL), SINK: np.zeros_like(by_slot[0])}
         last = {node: turn for turn, component in enumerate(components) for arc in arcs[component] for node in arc}

@@ -58,7 +58,7 @@ def lower_quickest(network: Network, demand: Decimal, grid: TimeGrid, style: Sty
     if amount > LARGEST:
         refuse_overflow("The demand is")
     goal = Goal(True, amount, 0, 0, 0, style != "plain", False)
-    return _lowered(strands, goal, unit, _scaler(grid.step / unit, amount, style), _steps(strands, grid))
+    return _lowered(strands, goal, unit, _scaler(grid.step / unit, amount, style), transit_steps(strands, grid))
 
 
 def lower_delivery(
@@ -79,7 +79,7 @@ def lower_delivery(
     if amount > LARGEST or horizon > LARGEST:
         refuse_overflow("The capacities are")
     goal = Goal(False, amount, horizon, 0, 0, style != "plain", False)
-    steps = _steps(strands, within[0]) if within else [0] * len(strands)
+    steps = transit_steps(strands, within[0]) if within else [0] * len(strands)
     return _lowered(strands, goal, unit, _scaler(step / unit, amount, style), steps)
 
 
@@ -157,7 +157,7 @@ def _capacities(strands: Sequence[Strand]) -> set[Decimal]:
     return {capacity for strand in strands for member in strand.members for capacity in member.capacities}
 
 
-def _steps(strands: Sequence[Strand], grid: TimeGrid) -> list[int]:
+def transit_steps(strands: Sequence[Strand], grid: TimeGrid) -> list[int]:
     steps_for = cache(grid.steps_for)
     return [sum(steps_for(member.transit_time or Decimal(0)) for member in strand.members) for strand in strands]
 

@@ -3,22 +3,26 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from decimal import Decimal
+from functools import lru_cache
+from typing import NamedTuple, TypeVar
 
 from sfncore.engine.kernels.augment import SINK, SOURCE
 from sfncore.model.network import Component, Network
 
 Arc = tuple[int, int]
 IntStates = tuple[tuple[int, ...], tuple[float, ...]]
+Capacity = TypeVar("Capacity", int, Decimal)
 
 
 class Strand(NamedTuple):
     """Components in series, which the engine treats as one."""
 
-    members: tuple[Component, ...]
+    members: tuple[Component, ...]  # in the direction of the first arc
     arcs: tuple[Arc, ...]  # one, or two if it can be used both ways
 
 
+@lru_cache(maxsize=2)  # a sweep over demands or thresholds asks again and again
 def strands_of(network: Network, *, join: bool, keep_closed: bool = False) -> list[Strand]:
     """Strands on numbered nodes: 0 is the source, 1 is every sink, and a node that limits flow is split in two."""
     source, sinks = network.terminals()
@@ -86,7 +90,8 @@ def _joined(strands: list[Strand], gates: dict[int, Component]) -> Iterator[Stra
                 members.append(gates[node])
             index = sum(touching[node]) - index
         if node != start and (onward or back):
-            yield Strand(tuple(members), ((start, node),) * onward + ((node, start),) * back)
+            ways = ((start, node),) * onward + ((node, start),) * back
+            yield Strand(tuple(members if onward else reversed(members)), ways)
 
 
 def _with_gates(strands: list[Strand], gates: dict[int, Component], first_spare: int) -> list[Strand]:
@@ -102,9 +107,11 @@ def _with_gates(strands: list[Strand], gates: dict[int, Component], first_spare:
     return roads + [Strand((gates[node],), (arc(node, exit),)) for node, exit in exits.items()]
 
 
-def least_of(members: Sequence[IntStates]) -> IntStates:
+def least_of(
+    members: Sequence[tuple[tuple[Capacity, ...], tuple[float, ...]]],
+) -> tuple[tuple[Capacity, ...], tuple[float, ...]]:
     """The distribution of the least of independent capacities, accurate for tiny probabilities too."""
-    log_passes: dict[int, float] = defaultdict(float)  # log P(above v | at least v), summed over the members
+    log_passes: dict[Capacity, float] = defaultdict(float)  # log P(above v | at least v), summed over the members
     top = min(capacities[-1] for capacities, _ in members)
     for capacities, probabilities in members:
         above = probabilities[-1]
@@ -118,3 +125,17 @@ def least_of(members: Sequence[IntStates]) -> IntStates:
             states[capacity] = chance
         log_reached += log_pass
     return tuple(states), tuple(states.values())
+
+
+def node_names(network: Network, members: Sequence[Component]) -> tuple[str, ...]:
+    """The nodes along a route, given its components in order."""
+    nodes = [network.terminals()[0]]
+    for arc in members:
+        if arc.kind != "node":
+            nodes.append(arc.head if arc.tail == nodes[-1] else arc.tail)
+    return tuple(nodes)
+
+
+def members_along(strands: Sequence[Strand], hops: Sequence[tuple[int, int]]) -> list[Component]:
+    """The components of a route in order, given each strand and which of its arcs is used."""
+    return [member for index, way in hops for member in strands[index].members[:: -1 if way else 1]]

@@ -1,6 +1,7 @@
 """A growing set of rows with probabilities, in which equal rows merge."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sfncore.engine.jit import Floats, Words
 from sfncore.engine.kernels.rows import merge_rows
@@ -45,3 +46,8 @@ def single_row(row: Words) -> RowTable:
     table = RowTable(len(row))
     table.add(row[np.newaxis], np.ones(1))
     return table
+
+
+def packed(bits: NDArray[np.bool_]) -> Words:
+    """Bit k of the result, counting through the words, is `bits[k]`."""
+    return np.packbits(np.append(bits, np.zeros(-len(bits) % 64, bool)), bitorder="little").view("<u8").astype(np.uint64)

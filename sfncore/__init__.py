@@ -1,0 +1,99 @@
+"""How long will it take to get this much through a network whose capacities fail at random, and how sure can we be?
+
+The names listed in `__all__` are the public interface. Everything else may change.
+"""
+
+from sfncore.analyses.boundary import BoundaryReliability, between_reliability
+from sfncore.analyses.compare import compare_demands
+from sfncore.analyses.expansion import Expansion, expand_capacity
+from sfncore.analyses.flow_points import flow_boundary_points
+from sfncore.analyses.importance import Importance, importance
+from sfncore.analyses.maxflow import delivery_distribution, max_flow_distribution
+from sfncore.analyses.paths import PathReliability, path_reliability
+from sfncore.analyses.plan import Plan, quickest_flow
+from sfncore.analyses.project import ProjectDistribution, project_distribution
+from sfncore.analyses.project_points import project_boundary_points
+from sfncore.analyses.quickest import quickest_time_distribution
+from sfncore.analyses.transmission import ExpansionReliability, expansion_reliability
+from sfncore.examples import load_example
+from sfncore.formats.interop import from_dataframe, from_networkx, to_dataframe, to_networkx
+from sfncore.formats.reading import (
+    Reading,
+    check_network,
+    import_network,
+    read_boundary_points,
+    read_network,
+    read_project,
+    write_network,
+    write_project,
+)
+from sfncore.formats.study import read_study, write_study
+from sfncore.model.boundary import BoundaryPoints, Part
+from sfncore.model.chance import Chance
+from sfncore.model.changes import apply_states, close, harden, widen
+from sfncore.model.control import Control, Stopped
+from sfncore.model.distribution import FlowDistribution, TimeDistribution
+from sfncore.model.errors import InputError, Problem
+from sfncore.model.network import Component, Network
+from sfncore.model.project import Activity, Project
+from sfncore.model.study import Study, Units, Variant
+from sfncore.report import write_report
+
+__all__ = [
+    "Activity",
+    "BoundaryPoints",
+    "BoundaryReliability",
+    "Chance",
+    "Component",
+    "Control",
+    "Expansion",
+    "ExpansionReliability",
+    "FlowDistribution",
+    "Importance",
+    "InputError",
+    "Network",
+    "Part",
+    "PathReliability",
+    "Plan",
+    "Problem",
+    "Project",
+    "ProjectDistribution",
+    "Reading",
+    "Stopped",
+    "Study",
+    "TimeDistribution",
+    "Units",
+    "Variant",
+    "apply_states",
+    "between_reliability",
+    "check_network",
+    "close",
+    "compare_demands",
+    "delivery_distribution",
+    "expand_capacity",
+    "expansion_reliability",
+    "flow_boundary_points",
+    "from_dataframe",
+    "from_networkx",
+    "harden",
+    "import_network",
+    "importance",
+    "load_example",
+    "max_flow_distribution",
+    "path_reliability",
+    "project_boundary_points",
+    "project_distribution",
+    "quickest_flow",
+    "quickest_time_distribution",
+    "read_boundary_points",
+    "read_network",
+    "read_project",
+    "read_study",
+    "to_dataframe",
+    "to_networkx",
+    "widen",
+    "write_network",
+    "write_project",
+    "write_report",
+    "write_study",
+]

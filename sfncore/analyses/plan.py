@@ -1,0 +1,148 @@
+"""The quickest flow for one state of the network: which routes to use, how fast, and for how long."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
+from itertools import accumulate
+from typing import TYPE_CHECKING, Literal
+
+from sfncore.engine.fixed import routes_of, solve_rows
+from sfncore.engine.lowering import lower_quickest
+from sfncore.engine.scaling import time_grid
+from sfncore.engine.strands import members_along, node_names
+from sfncore.model.changes import close
+from sfncore.model.errors import quoted, refuse
+from sfncore.model.network import Component, Network
+from sfncore.model.numbers import Number, Quantity, to_number, to_positive
+from sfncore.model.result import data_frame
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Route:
+    """Sends `rate` per unit of time, at each step from 0 to `last_departure`. The last step may carry less."""
+
+    components: tuple[str, ...]
+    nodes: tuple[str, ...]
+    entries: tuple[Number, ...]
+    """How long after departure each component is entered."""
+    length: Number
+    rate: Number
+    last_departure: Number
+    amount: Number
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`time` is infinite, and there are no routes, if the sink cannot be reached."""
+
+    time: Number
+    demand: Number
+    time_step: Number
+    routes: tuple[Route, ...]
+    warnings: tuple[str, ...] = ()
+
+    def _sent(self, route: Route, by: float) -> float:
+        """What has set out on a route up to and including time `by`."""
+        steps = math.floor(by / self.time_step + 1e-9) + 1
+        return min(route.amount, max(0, steps) * route.rate * self.time_step)
+
+    def arrived(self, by: float) -> float:
+        return sum(self._sent(route, by - route.length) for route in self.routes)
+
+    def entering(self, at: float) -> dict[str, float]:
+        """The rate at which flow enters each component in use during the step at time `at`."""
+        rates: dict[str, float] = {}
+        for route in self.routes:
+            for id, entry in zip(route.components, route.entries, strict=True):
+                amount = self._sent(route, at - entry) - self._sent(route, at - entry - self.time_step)
+                rates[id] = rates.get(id, 0.0) + amount / self.time_step
+        return rates
+
+    def under_way(self, at: float) -> dict[str, float]:
+        """How much is on each component in use at time `at`, counting what passes one in no time."""
+        loads: dict[str, float] = {}
+        for route in self.routes:
+            for id, entry, exit in zip(route.components, route.entries, (*route.entries[1:], route.length), strict=True):
+                amount = self._sent(route, at - entry) - self._sent(route, at - max(exit, entry + self.time_step))
+                loads[id] = loads.get(id, 0.0) + amount
+        return loads
+
+    def to_dataframe(self) -> "pd.DataFrame":
+        frame: pd.DataFrame = data_frame(
+            [
+                {
+                    "route": " → ".join(route.nodes),
+                    "rate": route.rate,
+                    "first_departure": 0,
+                    "last_departure": route.last_departure,
+                    "travel_time": route.length,
+                    "amount": route.amount,
+                    "components": ", ".join(route.components),
+                }
+                for route in self.routes
+            ]
+        )
+        return frame
+
+
+def quickest_flow(
+    network: Network,
+    demand: Quantity,
+    *,
+    state: Literal["best", "likeliest"] = "best",
+    closed: Iterable[str] = (),
+    time_step: Quantity | None = None,
+) -> Plan:
+    """The fastest way to send `demand` when every component is in its `state`, except those `closed`.
+
+    Examples
+    --------
+    >>> plan = quickest_flow(Network([Component("road", "s", "t", [4], transit_time=3)], "s", "t"), demand=10)
+    >>> plan.time, plan.routes[0].rate, plan.routes[0].last_departure
+    (5, 4, 2)
+    """
+    if state not in ("best", "likeliest"):
+        refuse(f"The state {quoted(state)} is unknown.", "Use best or likeliest.")
+    amount, grid = to_positive(demand, "demand"), time_grid(network, time_step)
+    uncertain = (component for component in network.components if len(component.capacities) > 1)
+    fixed = close(network.with_components(c.with_states([_capacity(c, state)]) for c in uncertain), closed)
+    lowered = lower_quickest(fixed, amount, grid)
+    space, graph, goal, _ = lowered.instance
+    values, work = solve_rows(graph, goal, space.capacity.reshape(1, -1))
+    steps = int(values[0])
+    plan = Plan(grid.time(steps), to_number(amount), to_number(grid.step), (), (*network.warnings, *grid.warnings))
+    found = []
+    for hops, units in routes_of(lowered.strands, work.flow):
+        members = members_along(lowered.strands, hops)
+        times = [*accumulate((grid.steps_for(member.transit_time or Decimal(0)) for member in members), initial=0)]
+        found.append((times, members, units * lowered.unit))
+    found.sort(key=lambda route: route[0][-1])
+    # The routes can deliver a little more than the demand; it comes off the last departures, longest route first.
+    surplus = sum(((steps + 1 - times[-1]) * load for times, _, load in found), -Fraction(amount))
+    routes = []
+    for times, members, load in reversed(found):
+        spared = min(surplus, load)
+        surplus -= spared
+        if total := (steps + 1 - times[-1]) * load - spared:
+            route = Route(
+                components=tuple(member.id for member in members),
+                nodes=node_names(network, members),
+                entries=tuple(map(grid.time, times[:-1])),
+                length=grid.time(times[-1]),
+                rate=to_number(min(load, total) / grid.step),
+                last_departure=grid.time(math.ceil(total / load) - 1),
+                amount=to_number(total),
+            )
+            routes.append(route)
+    return replace(plan, routes=tuple(reversed(routes)))
+
+
+def _capacity(component: Component, state: str) -> Decimal:
+    if state == "best":
+        return component.possible[-1]
+    return max(zip(component.probabilities, component.capacities, strict=True))[1]

@@ -1,0 +1,49 @@
+"""The bundled examples."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from sfncore.formats.reading import read_network
+from sfncore.model.errors import quoted, refuse
+from sfncore.model.network import Network
+from sfncore.model.study import Units
+
+_PACKAGE = Path(__file__).parent
+HOME = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent
+"""Holds app.py, pages/ and data/: a folder inside an installed package, or the top of a checkout."""
+
+DATA = HOME / "data"
+_RECONSTRUCTED = "The drawing was not available, so the layout is reconstructed and figures differ from the printed ones."
+
+
+@dataclass(frozen=True)
+class Example:
+    title: str
+    note: str
+    demand: int
+    deadline: int
+    units: Units = Units()  # noqa: RUF009 (frozen)
+
+
+EXAMPLES = {
+    "town": Example(
+        "Town evacuation (made up)",
+        "A made-up river town with three bridges and two shelters. No figure in it is real.",
+        2000,
+        36,
+        Units("people", "minutes"),
+    ),
+    "lin12": Example("Jane and Laih, 12 arcs", f"Table 2 of the quickest-time paper. {_RECONSTRUCTED}", 20, 9),
+    "ford21": Example("Jane and Laih, 21 arcs", f"Table 4 of the quickest-time paper. {_RECONSTRUCTED}", 50, 18),
+    "hassan8": Example("Hassan, 8 arcs", "The computer network of the quickest-path paper.", 8, 9),
+    "bridge6": Example("Bridge, 6 arcs", "The smallest network with a cross-connection.", 6, 4),
+    "relays": Example("Relay stations (made up)", "Two-way links, and nodes that can fail.", 40, 8),
+    "pipes": Example("Pipes (made up)", "Expansion costs and losses, in the shape of the expansion paper's example.", 4, 5),
+}
+
+
+def load_example(name: str) -> Network:
+    """One of town, lin12, ford21, hassan8, bridge6, relays and pipes."""
+    if name not in EXAMPLES:
+        refuse(f"There is no example {quoted(name)}.", f"Choose one of {', '.join(EXAMPLES)}.")
+    return read_network(DATA / f"{name}.csv")

@@ -1,0 +1,131 @@
+"""To and from pandas and networkx, through the same table as a file."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, Any
+
+from sfncore.formats.cells import Stored
+from sfncore.formats.columns import NETWORK
+from sfncore.formats.network_table import network_to_table, parse_network
+from sfncore.formats.table import Table
+from sfncore.model.network import Network
+from sfncore.model.numbers import written
+
+if TYPE_CHECKING:
+    import networkx as nx
+    import pandas as pd
+
+
+def cell_text(value: object) -> str:
+    if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, bool | Integral):
+        return Stored(value)
+    if isinstance(value, Decimal | Real):
+        return "" if math.isnan(value) else Stored(written(Decimal(str(value))))
+    if isinstance(value, Iterable):
+        return " ".join(map(cell_text, value))
+    return "" if value is None or str(value) in ("<NA>", "NaT") else str(value)
+
+
+def frame_to_table(frame: "pd.DataFrame", first_row: int = 2) -> Table:
+    rows = ([cell_text(value) for value in row] for row in frame.itertuples(index=False, name=None))
+    table = Table.of(map(str, frame.columns), rows, first_row)
+    table.rows[:] = [row for row in table.rows if any(row[1])]
+    return table
+
+
+def table_to_frame(table: Table) -> "pd.DataFrame":
+    import pandas as pd
+
+    return pd.DataFrame([cells for _, cells in table.rows], columns=table.header, dtype=str)
+
+
+def _ends(sinks: str | Sequence[str] | None) -> Sequence[str]:
+    return [sinks] if isinstance(sinks, str) else sinks or ()
+
+
+def to_dataframe(network: Network) -> "pd.DataFrame":
+    """The rows of the network's CSV, as text, so that no digit is lost."""
+    return table_to_frame(network_to_table(network))
+
+
+def from_dataframe(
+    frame: "pd.DataFrame", source: str | None = None, sinks: str | Sequence[str] | None = None
+) -> Network:
+    """A network from a frame in any layout that a file may have. Cells may also hold numbers or lists."""
+    named_index = any(name is not None for name in frame.index.names)
+    return parse_network(frame_to_table(frame.reset_index() if named_index else frame), None, source, _ends(sinks)).network
+
+
+def to_networkx(network: Network) -> "nx.MultiDiGraph[str]":
+    """Edges keyed by id, with the CSV's columns as attributes and the best `capacity` for networkx's algorithms.
+
+    A two-way link becomes two edges of the same key and of kind ``link``.
+    """
+    import networkx as nx
+
+    graph: nx.MultiDiGraph[str] = nx.MultiDiGraph(source=network.source, sinks=network.sinks)
+    table = network_to_table(network)
+    rows = table.rows[len(table.rows) - len(network.components) :]
+    for order, (component, (_, cells)) in enumerate(zip(network.components, rows, strict=True)):
+        data: dict[str, Any] = {name: cell for name, cell in zip(table.header, cells, strict=True) if cell}
+        for name in data.keys() & {"transit_time", "max_expansion", "unit_cost", "transmission", "x", "y"}:
+            data[name] = _plain(Decimal(data[name]))
+        data["order"] = order
+        if component.carries:
+            data["capacities"] = tuple(map(_plain, component.capacities))
+            data["capacity"], data["probabilities"] = data["capacities"][-1], component.probabilities
+        if component.kind == "node":
+            graph.add_node(component.tail)
+            graph.nodes[component.tail].update(data)
+        else:
+            graph.add_edges_from([(component.tail, component.head, component.id, data)])
+        if component.kind == "link":
+            graph.add_edges_from([(component.head, component.tail, component.id, data)])
+    return graph
+
+
+def _plain(value: Decimal) -> int | float | Decimal:
+    """An int or a float, unless that would lose digits."""
+    if value.is_finite() and value == int(value):
+        return int(value)
+    return float(value) if Decimal(repr(float(value))) == value else value
+
+
+def from_networkx(
+    graph: "nx.Graph[Any]", source: object = None, sinks: object | Sequence[object] | None = None
+) -> Network:
+    """A network from any networkx graph whose attributes are named as columns would be.
+
+    The edges of an undirected graph are two-way links. As in networkx, an edge without a capacity is unlimited.
+    """
+    kind = "arc" if graph.is_directed() else "link"
+    records = [_record(data, kind=kind, tail=u, head=v) for u, v, data in graph.edges(data=True)]
+    twins = {(r["id"], r["from"], r["to"]): r for r in records if r["kind"] == "link" and r.get("id")}
+    records = [r for r in records if r["kind"] != "link" or not r.get("id")] + list(twins.values())
+    records += [_record(data, kind="node", tail=node, head="") for node, data in graph.nodes(data=True) if data]
+    if all(record.get("order", "").isdigit() for record in records):
+        records.sort(key=lambda record: int(record.pop("order")))
+    header = list(dict.fromkeys(["from", "to", "capacities", *(name for record in records for name in record)]))
+    table = Table.of(header, ([record.get(name, "") for name in header] for record in records), first_row=1)
+    source = graph.graph.get("source") if source is None else source
+    ends = graph.graph.get("sinks", ()) if sinks is None else [sinks] if sinks in graph else sinks
+    return parse_network(table, None, None if source is None else str(source), [str(end) for end in ends]).network  # type: ignore[union-attr]
+
+
+def _record(data: Mapping[str, Any], *, kind: str, tail: object, head: object) -> dict[str, str]:
+    record = {"kind": kind, "from": str(tail), "to": str(head)}
+    for name, value in data.items():
+        role = NETWORK.role(str(name))
+        if name == "capacity" and "capacities" in data:
+            continue
+        if name == "pos" and kind == "node":
+            record["x"], record["y"] = (cell_text(part) for part in value[:2])
+        elif name not in ("from", "to") or data.get("kind") == "link":  # a link's twin edges keep its own direction
+            record[role[0] if role and role[0] == "capacities" and role[1] is None else str(name)] = cell_text(value)
+    if not any((role := NETWORK.role(name)) and role[0] == "capacities" and record[name] for name in record):
+        record["capacities"] = "inf"
+    return record

@@ -1,0 +1,92 @@
+"""The study file: JSON, with each network as the text of its CSV."""
+
+import json
+import os
+from decimal import Decimal
+from typing import Any
+
+from sfncore.formats.columns import NETWORK
+from sfncore.formats.files import File, Source, decode, load, save
+from sfncore.formats.network_table import network_to_table, parse_network
+from sfncore.formats.reading import table_in
+from sfncore.model.errors import InputError, quoted, refuse
+from sfncore.model.network import Network
+from sfncore.model.numbers import to_decimal, to_positive, to_share, written
+from sfncore.model.study import Study, Units, Variant
+
+FORMAT, VERSION = "sfn-study", 1
+
+
+def study_to_bytes(study: Study) -> bytes:
+    def text(network: Network) -> str:
+        return network_to_table(network).to_csv().decode("utf-8-sig")
+
+    def named(variant: Variant) -> dict[str, str]:
+        return {"name": variant.name, "network": text(variant.network)}
+
+    def number(value: Decimal | float) -> str:
+        return written(Decimal(str(value)))
+
+    content = {
+        "format": FORMAT,
+        "version": VERSION,
+        "name": study.name,
+        "units": {"amount": study.units.amount, "time": study.units.time},
+        "demand": number(study.demand),
+        "deadline": number(study.deadline),
+        "confidence": study.confidence,
+        "time_step": None if study.time_step is None else number(study.time_step),
+        "demands": [number(demand) for demand in study.demands],
+        "network": text(study.network),
+        "baseline": study.baseline and named(study.baseline),
+        "variants": [named(variant) for variant in study.variants],
+    }
+    return json.dumps(content, indent=1, ensure_ascii=False).encode()
+
+
+def write_study(study: Study, path: str | os.PathLike[str]) -> None:
+    save(path, study_to_bytes(study))
+
+
+def is_study(file: File) -> bool:
+    return file.data.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{")
+
+
+def read_study(file: Source) -> Study:
+    try:
+        content = json.loads(decode(load(file).data)[0])
+        if content["format"] != FORMAT:
+            raise KeyError("format")
+        if content["version"] != VERSION:
+            cause = f"The study has format version {quoted(content['version'])}, and this release reads {VERSION}."
+            refuse(cause, "Upgrade to open it.")
+        return _study(content)
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
+        refuse(f"The file is not a study, or is damaged: {quoted(error)}.", "Use a file saved with Download study.")
+
+
+def _text(value: Any) -> str:
+    return str(value.encode().decode())  # fails on anything but sound text
+
+
+def _study(content: dict[str, Any]) -> Study:
+    def network(text: str) -> Network:
+        return parse_network(table_in(File("the study", text.encode()), NETWORK.recognise, {"decimal": "."})).network
+
+    def variant(named: dict[str, str]) -> Variant:
+        return Variant(_text(named["name"]), network(named["network"]))
+
+    return Study(
+        name=_text(content["name"]),
+        network=network(content["network"]),
+        demand=to_positive(content["demand"], "demand"),
+        deadline=to_decimal(content["deadline"], "deadline"),
+        confidence=to_share(content["confidence"], "confidence"),
+        time_step=None if content["time_step"] is None else to_positive(content["time_step"], "time step"),
+        units=Units(_text(content["units"]["amount"]), _text(content["units"]["time"])),
+        demands=tuple(to_positive(demand, "demand") for demand in content["demands"]),
+        baseline=variant(content["baseline"]) if content["baseline"] else None,
+        variants=tuple(map(variant, content["variants"])),
+    )

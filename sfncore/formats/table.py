@@ -1,0 +1,157 @@
+"""From a CSV file or a workbook to a header and rows of text."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from sfncore.formats.cells import Stored, protect, unprotect
+from sfncore.formats.files import MOST_BYTES, File, decode
+from sfncore.model.errors import Problems, quoted, refuse
+
+Row = tuple[int, list[str]]
+"""A row's number as a spreadsheet shows it, and its cells."""
+
+Recogniser = Callable[[Sequence[str]], int]
+"""How many cells of a row are column names that the reader knows."""
+
+MOST_ROWS, MOST_COLUMNS, MOST_CELLS = 2_000_000, 5_000, 30_000_000
+HEADER_SEARCH = 60
+DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+
+
+@dataclass(frozen=True)
+class Table:
+    header: list[str]
+    rows: list[Row]
+    delimiter: str = ","
+    decimal_mark: str | None = None  # None: work it out from the numbers
+    description: str = "A table"
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, header: Iterable[str], rows: Iterable[Sequence[str]], first_row: int = 2) -> "Table":
+        """A table that the program wrote, and so with decimal points."""
+        return cls(list(header), list(enumerate(map(list, rows), first_row)), decimal_mark=".")
+
+    def column(self, index: int) -> Iterator[str]:
+        return (cells[index] for _, cells in self.rows)
+
+    def to_csv(self) -> bytes:
+        """UTF-8, with the mark that Excel needs if there is anything beyond ASCII."""
+        stream = io.StringIO()
+        rows = (self.header, *(cells for _, cells in self.rows))
+        csv.writer(stream).writerows([protect(cell) for cell in cells] for cells in rows)
+        text = stream.getvalue()
+        return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+
+
+def read_table(file: File, recognise: Recogniser, encoding: str | None = None) -> Table:
+    if file.data.startswith(b"PK\x03\x04"):
+        return _from_workbook(file.data, recognise)
+    if file.data.startswith(b"\xd0\xcf\x11\xe0"):
+        refuse("The file is an old or password-protected Excel workbook.", "Save it as .xlsx or CSV.")
+    text, warnings = decode(file.data, encoding)
+    if text.count("\n") > 2 * MOST_ROWS or max(map(text.count, DELIMITERS)) > MOST_CELLS:
+        _refuse_size()
+    if declared := re.match(r'"?sep=([^"\r\n])"?[,;\t]*(?=[\r\n])', text, re.IGNORECASE):
+        delimiter, text = declared[1], text[declared.end() :]
+    else:
+        delimiter = max(DELIMITERS, key=lambda mark: _fitness(list(_start(text, mark)), recognise))
+    header, rows = _shape(_parse(text, delimiter), recognise)
+    description = f"A table separated by {DELIMITERS.get(delimiter, quoted(delimiter))}"
+    return Table(header, rows, delimiter, None, description, tuple(warnings))
+
+
+def _refuse_size() -> None:
+    limits = f"{MOST_ROWS:,} rows, {MOST_COLUMNS:,} columns or {MOST_CELLS:,} cells"
+    refuse(f"The table has more than {limits}.", "Remove what is not needed.")
+
+
+def _start(text: str, delimiter: str) -> Iterator[list[str]]:
+    lines = (line for line in io.StringIO(text[:300_000], newline=None) if line.strip())
+    for line in islice(lines, HEADER_SEARCH):
+        yield next(csv.reader([line[:100_000].rstrip("\n")], delimiter=delimiter, skipinitialspace=True), [])
+
+
+def _parse(text: str, delimiter: str) -> Iterator[Row]:
+    csv.field_size_limit(max(csv.field_size_limit(), MOST_BYTES))
+    # The extra row shows whether an open quotation mark swallowed the rest of the file.
+    reader = csv.reader(io.StringIO(text + "\n\0", newline=""), delimiter=delimiter, skipinitialspace=True)
+    number = 0
+    try:
+        for number, cells in enumerate(reader, 1):
+            if cells and cells[-1].endswith("\0"):
+                if cells != ["\0"]:
+                    refuse("A quotation mark is opened and never closed.", "Close or remove it.", row=number)
+                return
+            yield number, cells
+    except csv.Error as error:
+        refuse(f"The row cannot be split into cells: {error}.", "Check its quotation marks.", row=number + 1)
+
+
+def _fitness(rows: list[list[str]], recognise: Recogniser) -> tuple[int, int]:
+    widths = Counter(len(cells) for cells in rows if len(cells) > 1)
+    return max(map(recognise, rows), default=0), max(widths.values(), default=0)
+
+
+def _filled(rows: Iterable[Row]) -> Iterator[Row]:
+    for number, raw in rows:
+        if len(raw) > MOST_COLUMNS or number > MOST_ROWS:
+            _refuse_size()
+        cells = [cell if isinstance(cell, Stored) else unprotect(cell.strip()) for cell in raw]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells and not (len(cells) == 1 and cells[0].startswith("#")):
+            yield number, cells
+
+
+def _shape(raw: Iterable[Row], recognise: Recogniser) -> tuple[list[str], list[Row]]:
+    """Find the header, and drop what only dresses the table: titles, empty rows and columns, an index."""
+    rows = list(_filled(raw))
+    if not rows:
+        refuse("The file is empty.", "Start from the template or an example.")
+    start = [cells for _, cells in rows[:HEADER_SEARCH]]
+    scores = [recognise(cells) for cells in start]
+    if max(scores) >= 2:
+        at = next(index for index, score in enumerate(scores) if score >= max(2, max(scores) - 1))
+    else:
+        widest = max(map(len, start))
+        at = next(index for index, cells in enumerate(start) if sum(map(bool, cells)) * 2 > widest or index == len(start) - 1)
+    header, body = rows[at][1], [row for row in rows[at + 1 :] if row[1] != rows[at][1]]
+    if len(header) * len(body) > MOST_CELLS:
+        _refuse_size()
+    problems = Problems()
+    for number, cells in body:
+        if len(cells) > len(header):
+            cause = f"The row has {len(cells)} cells, but the header names {len(header)}."
+            problems.add(cause, "Name the column, or put quotes around a cell that holds the separator.", row=number)
+        cells += [""] * (len(header) - len(cells))
+    problems.raise_if_any()
+    kept = [index for index, name in enumerate(header) if not _is_dressing(name, index, body)]
+    if len(kept) < len(header):
+        body = [(number, picked) for number, cells in body if any(picked := [cells[index] for index in kept])]
+    return [header[index] or f"column {index + 1}" for index in kept], body
+
+
+def _is_dressing(name: str, index: int, body: list[Row]) -> bool:
+    if name and not re.fullmatch(r"Unnamed: \d+(\.\d+)?", name):
+        return False
+    filled = [cells[index] for _, cells in body if cells[index]]
+    return not filled or (index < 2 and all(map(str.isdigit, filled)) and len(set(filled)) == len(body))
+
+
+def _from_workbook(data: bytes, recognise: Recogniser) -> Table:
+    from sfncore.formats.workbook import read_sheets
+
+    sheets = {name: rows for name, rows in read_sheets(data, MOST_CELLS).items() if rows}
+    if not sheets:
+        refuse("The workbook is empty.", "Start from the template or an example.")
+    scores = {name: max(recognise(cells) for _, cells in rows[:HEADER_SEARCH]) for name, rows in sheets.items()}
+    name = max(scores, key=scores.__getitem__)
+    rivals = [other for other in sheets if other != name and scores[other] >= 2]
+    warnings = [f"Only the sheet {quoted(name)} was read, not {quoted(other)}." for other in rivals]
+    return Table(*_shape(sheets[name], recognise), ",", None, f"The sheet {quoted(name)}", tuple(warnings))

@@ -1,0 +1,80 @@
+"""Changed copies of a network, and what differs between two networks."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import fields
+from decimal import Decimal
+
+from sfncore.model.network import Component, Network
+from sfncore.model.numbers import EXACT, Quantity, to_positive, written
+from sfncore.model.states import checked_states
+
+
+def close(network: Network, ids: Iterable[str]) -> Network:
+    """A copy in which these components carry nothing."""
+    return network.with_components(network[id].with_states([Decimal(0)]) for id in ids)
+
+
+def harden(network: Network, ids: Iterable[str]) -> Network:
+    """A copy in which these components are always in their best state."""
+    return network.with_components(network[id].with_states(network[id].capacities[-1:]) for id in ids)
+
+
+def widen(network: Network, ids: Iterable[str], factor: Quantity) -> Network:
+    """A copy in which every capacity of these components is multiplied by `factor`."""
+    by = to_positive(factor, "factor")
+    return network.with_components(
+        component.with_states((EXACT.multiply(value, by) for value in component.capacities), component.probabilities)
+        for component in map(network.__getitem__, ids)
+    )
+
+
+def apply_states(network: Network, rule: Mapping[Quantity, float], ids: Iterable[str] | None = None) -> Network:
+    """A copy in which these components (default: all arcs) follow `rule`: share of full capacity → probability.
+
+    Examples
+    --------
+    >>> network = Network([Component("road", "s", "t", [30])], "s", "t")
+    >>> describe_states(apply_states(network, {0: 0.02, 0.5: 0.08, 1: 0.9})["road"])
+    '0 (2%), 15 (8%), 30 (90%)'
+    """
+    shares, chances = checked_states(tuple(rule), tuple(rule.values()))
+    return network.with_components(
+        component.with_states((share and EXACT.multiply(component.capacities[-1], share) for share in shares), chances)
+        for component in (network.arcs if ids is None else map(network.__getitem__, ids))
+    )
+
+
+def describe_states(component: Component, most: int = 6) -> str:
+    if len(component.capacities) == 1:
+        return f"always {written(component.capacities[0])}"
+    states = list(zip(component.capacities, component.probabilities, strict=True))
+    shown = [f"{written(capacity)} ({written(Decimal(repr(chance)) * 100)}%)" for capacity, chance in states[-most:]]
+    return ", ".join(["…"] * (len(states) > most) + shown)
+
+
+def differences(before: Network, after: Network) -> list[str]:
+    """One line for each thing that differs."""
+    old, new = ({component.id: component for component in network.components} for network in (before, after))
+    lines = [f"{id} ({old[id].place}) removed" for id in old if id not in new]
+    for id, component in new.items():
+        if id not in old:
+            lines.append(f"{id} ({component.place}) added, capacity {describe_states(component)}")
+        elif component != old[id]:
+            lines.append(f"{id}: {'; '.join(_changes(old[id], component))}")
+    if before.source != after.source:
+        lines.append(f"Source {after.source}, was {before.source}")
+    if set(before.sinks) != set(after.sinks):
+        lines.append(f"Sink {', '.join(after.sinks)}, was {', '.join(before.sinks)}")
+    return lines
+
+
+def _changes(old: Component, new: Component) -> Iterable[str]:
+    changed = {field.name for field in fields(new) if getattr(old, field.name) != getattr(new, field.name)}
+    if changed & {"capacities", "probabilities"}:
+        yield f"capacity {describe_states(new)}, was {describe_states(old)}"
+    if changed & {"tail", "head", "kind"}:
+        yield f"{new.place}, was {old.place}"
+    if "transit_time" in changed:
+        yield f"transit time {new.transit_time}, was {old.transit_time}"
+    for name in sorted(changed - {"capacities", "probabilities", "tail", "head", "kind", "transit_time"}):
+        yield f"{'other columns' if name == 'extra' else name.replace('_', ' ')} changed"

@@ -1,0 +1,49 @@
+"""Everything behind one comparison: a baseline, its what-ifs, the units and the question."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from sfncore.model.network import Network
+
+
+@dataclass(frozen=True)
+class Units:
+    """The user's words for what flows and for time, in the plural."""
+
+    amount: str = "units"
+    time: str = "time steps"
+
+
+@dataclass(frozen=True)
+class Variant:
+    name: str
+    network: Network
+
+
+@dataclass(frozen=True, kw_only=True)
+class Study:
+    name: str
+    network: Network
+    demand: Decimal | int | float
+    deadline: Decimal | int | float
+    confidence: float = 0.95
+    time_step: Decimal | int | float | None = None
+    units: Units = Units()
+    demands: tuple[Decimal | int | float, ...] = ()
+    """The demands to compare; by default half, once, one and a half times and twice `demand`."""
+    baseline: Variant | None = None
+    """What the variants are compared with; by default `network`."""
+    variants: tuple[Variant, ...] = ()
+
+    @property
+    def compared_demands(self) -> tuple[Decimal, ...]:
+        around = (Decimal(str(self.demand)) * halves / 2 for halves in range(1, 5))
+        return tuple(sorted({Decimal(str(demand)) for demand in self.demands or around}))
+
+    @property
+    def scenarios(self) -> tuple[Variant, ...]:
+        """The baseline, then its variants. The network counts as one if it has been edited since."""
+        baseline = self.baseline or Variant("Baseline", self.network)
+        known = (baseline, *self.variants)
+        edited = all(self.network != variant.network for variant in known)
+        return (*known, Variant("As edited now", self.network)) if edited else known
