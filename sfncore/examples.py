@@ -30,7 +30,7 @@ EXAMPLES = {
         "Town evacuation (made up)",
         "A made-up river town with three bridges and two shelters. No figure in it is real.",
         2000,
-        36,
+        40,
         Units("people", "minutes"),
     ),
     "lin12": Example("Jane and Laih, 12 arcs", f"Table 2 of the quickest-time paper. {_RECONSTRUCTED}", 20, 9),

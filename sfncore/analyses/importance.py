@@ -55,6 +55,7 @@ class ComponentImportance:
 class Importance(Result):
     reliability: Chance
     tolerance: float
+    samples: int
     components: tuple[ComponentImportance, ...]
     """The one with the most to gain first."""
 
@@ -112,6 +113,7 @@ def start_importance(
             **outcome.facts(*warnings),
             reliability=overall.reliability(target),
             tolerance=outcome.tally.tolerance,
+            samples=overall.samples,
             components=_ranked(network, lowered, outcome.tally, step and float(step)),
         )
 

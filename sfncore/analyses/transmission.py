@@ -25,7 +25,7 @@ from sfncore.model.result import Result
 
 GRID = 2**40  # units to the flow that is to be exceeded
 CELLS = 2**13
-PAPER_SAMPLES, PAPER_MOST_COMPONENTS = 200, 100
+PAPER_DRAWS, PAPER_MOST_COMPONENTS = 6_000, 100
 
 
 @dataclass(frozen=True)
@@ -119,7 +119,7 @@ def expansion_reliability(
     if len(members) <= PAPER_MOST_COMPONENTS:
         target = Decimal(f"{expansion.flow_before + expansion.increase:.12g}")
         groups = _paper_groups(network, factors, target, float(level), np.random.default_rng([seed, 1]), clock)
-        notes = [f"None of the paper's {PAPER_SAMPLES} samples could reach the target, so it has no estimate."] * (not groups)
+        notes = ["None of the paper's samples could reach the target, so it has no estimate."] * (not groups)
     return ExpansionReliability(
         exceeds=to_number(level),
         before=Chance.sampled(hits[0], count),
@@ -164,7 +164,7 @@ def _paper_groups(
     """Expand for each sample of factors, and group the samples that succeed by the paths that they use."""
     strands = expansion_strands(network)
     counts, first_plan = Counter[Any](), {}
-    for drawn in factors.draw(generator, PAPER_SAMPLES):
+    for drawn in factors.draw(generator, min(1_000, max(100, PAPER_DRAWS // max(1, len(strands))))):
         try:
             market = Market(strands, [Decimal(f"{factor:.4f}") for factor in drawn], [target])
         except ValueError:  # these factors take the figures past 64 bits

@@ -88,7 +88,10 @@ def read_network(file: Source, **options: Unpack[ReadOptions]) -> Network:
     >>> read_network(b"From;To;Capacity;Reliability\\ns;t;2,5;90%").arcs[0].probabilities
     (0.1, 0.9)
     """
-    reading = check_network(file, **options)
+    return with_assumptions_noted(check_network(file, **options))
+
+
+def with_assumptions_noted(reading: Reading) -> Network:
     assumed = (str(assumption) for assumption in reading.assumptions if assumption.value)
     return replace(reading.network, warnings=(*reading.network.warnings, *assumed))
 

@@ -156,6 +156,14 @@ class Distribution(Result):
         """The reliability at each finite value, ascending."""
         return {value: self._as_good_as(value) for value in self.probabilities}
 
+    @property
+    def margin(self) -> float:
+        """The most that a running total can be off: with 95% confidence if sampled, and otherwise for certain."""
+        if not self.samples:
+            return self.tolerance
+        chances = [*self.curve.values(), self._as_good_as(self._worst)]
+        return max(abs(end - chance.value) for chance in chances for end in chance.interval or chance.bounds)
+
     def to_dataframe(self) -> "pd.DataFrame":
         """One row for each finite value, with its running total and, if not exact, how far off that can be."""
         value, total = self._names

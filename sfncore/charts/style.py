@@ -1,0 +1,62 @@
+"""What all figures share. The colours are Okabe and Ito's, safe for colour-blind readers, on light or dark."""
+
+import html
+from typing import Any
+
+import plotly.graph_objects as go
+from plotly.colors import sample_colorscale
+
+BLUE, ORANGE, GREEN, PINK, SKY, VERMILION = "#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00"
+GREY = "#8A9099"
+SERIES = (BLUE, ORANGE, GREEN, PINK, SKY, VERMILION, GREY)
+DASHES = ("solid", "dash", "dot", "dashdot")
+WEIGHT = [[0, "#F3CE7C"], [0.5, ORANGE], [1, "#C43E00"]]
+"""For how much something matters or carries."""
+RELIABILITY = "Cividis"
+
+
+def plain(text: object) -> str:
+    """Plotly renders tags in labels, so a user's text is escaped."""
+    return html.escape(str(text), quote=False)
+
+
+def series_line(index: int) -> dict[str, Any]:
+    """Dashes as well as colour, so that lines that coincide, or are printed in grey, stay apart."""
+    return {"color": SERIES[index % len(SERIES)], "dash": DASHES[index % len(DASHES)], "width": 2.5}
+
+
+def weight_colour(share: float) -> str:
+    return str(sample_colorscale(WEIGHT, [min(1.0, max(0.0, share))])[0])
+
+
+def figure(traces: list[Any], x: str = "", y: str = "", *, height: int = 360, **layout: Any) -> go.Figure:
+    base = {
+        "template": "none",
+        "height": height,
+        "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
+        "legend": {"orientation": "h", "yanchor": "bottom", "y": 1.02, "x": 0},
+        "xaxis": {"title": {"text": plain(x)}, "automargin": True, "zeroline": False},
+        "yaxis": {"title": {"text": plain(y)}, "automargin": True, "zeroline": False},
+    }
+    for name, value in layout.items():
+        known = base.get(name)
+        base[name] = known | value if isinstance(known, dict) else value
+    return go.Figure(traces, base)
+
+
+def hover(texts: list[str]) -> dict[str, Any]:
+    return {"hovertext": texts, "hoverinfo": "text"}
+
+
+def mark(at: float, label: str) -> dict[str, Any]:
+    """Layout for a labelled vertical line."""
+    line = {"color": GREY, "dash": "dash", "width": 2}
+    note = {"y": 0.5, "yref": "paper", "text": plain(label), "showarrow": False, "xanchor": "left", "xshift": 4}
+    return {
+        "shapes": [{"type": "line", "x0": at, "x1": at, "y0": 0, "y1": 1, "yref": "paper", "line": line}],
+        "annotations": [{"x": at, **note}],
+    }
+
+
+SHARE_AXIS = {"tickformat": ".0%", "range": [0, 1.03]}
+LOG_AXIS = {"type": "log", "exponentformat": "power"}

@@ -1,0 +1,39 @@
+"""The `sfn` command."""
+
+import sys
+
+import typer
+
+from sfncore.cli import files, flows, others
+from sfncore.cli.output import print_error
+from sfncore.model.control import Stopped
+from sfncore.model.errors import InputError
+
+app = typer.Typer(
+    help="How long will it take to get this much through a network whose capacities fail at random?",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+app.command("app")(files.launch)
+app.command()(files.check)
+app.command()(flows.quickest)
+app.command()(flows.maxflow)
+app.command()(others.paths)
+app.command()(others.expand)
+app.command()(others.between)
+app.command()(others.project)
+app.command()(flows.importance)
+app.command("import")(files.convert)
+app.command()(flows.report)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    try:
+        app(arguments, prog_name="sfn")
+    except InputError as error:
+        print_error(str(error))
+        sys.exit(2)
+    except Stopped as stop:
+        print_error(str(stop))
+        sys.exit(130)

@@ -1,0 +1,104 @@
+"""Printing: tables for people, JSON for programs, and a progress bar on a terminal."""
+
+import json
+import math
+import re
+import signal
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from sfncore.engine.jit import is_first_compilation
+from sfncore.model.control import Control
+
+MOST_ROWS = 60
+
+
+def _printable(text: str) -> str:
+    """Names from a file must not steer the terminal, nor break one that lacks their letters."""
+    encoding = sys.stdout.encoding or "utf-8"
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text).encode(encoding, "replace").decode(encoding)
+
+
+def say(*lines: str) -> None:
+    for line in lines:
+        print(_printable(line))
+
+
+def print_error(message: str) -> None:
+    print(_printable(message), file=sys.stderr)
+
+
+def print_warnings(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print_error(f"Warning: {warning}")
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def print_json(content: Mapping[str, Any]) -> None:
+    print(json.dumps(_finite(content)))
+
+
+def print_figures(figures: Mapping[str, str]) -> None:
+    width = max(map(len, figures))
+    say("", *(f"{name:<{width}}  {text}" for name, text in figures.items()))
+
+
+def print_table(rows: Sequence[Mapping[str, str]]) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Column, Table
+    from rich.text import Text
+
+    if not rows:
+        return
+    table = Table(*(Column(Text(_printable(name)), overflow="fold") for name in rows[0]), box=box.SIMPLE_HEAD)
+    for row in rows[:MOST_ROWS]:
+        table.add_row(*(Text(_printable(cell)) for cell in row.values()))
+    Console(width=None if sys.stdout.isatty() else 160).print(table)
+    if len(rows) > MOST_ROWS:
+        say(f"The first {MOST_ROWS} of {len(rows):,} rows; --json gives all.")
+
+
+@contextmanager
+def progress() -> Iterator[Control]:
+    """A control that shows a bar on a terminal. The first Ctrl-C stops the run and keeps what is known."""
+    with _bar() as control:
+        previous = signal.getsignal(signal.SIGINT)
+
+        def stop(*_: object) -> None:
+            control.stop()
+            signal.signal(signal.SIGINT, previous)
+
+        signal.signal(signal.SIGINT, stop)
+        try:
+            yield control
+        finally:
+            signal.signal(signal.SIGINT, previous)
+
+
+@contextmanager
+def _bar() -> Iterator[Control]:
+    if not sys.stderr.isatty():
+        yield Control()
+        return
+    from rich.console import Console
+    from rich.progress import Progress, TimeElapsedColumn
+
+    columns = (*Progress.get_default_columns()[:3], TimeElapsedColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("Compiling, this once" if is_first_compilation() else "Working", total=1)
+
+        def show(share: float) -> None:
+            furthest = max(share, bar.tasks[0].completed)
+            bar.update(task, completed=furthest, description="Working (Ctrl-C stops and reports)")
+
+        yield Control(show)
