@@ -1,5 +1,8 @@
 """The dashboard: `sfn app`, or `streamlit run app.py`."""
 
-from sfncore.dashboard.server import create_app
+import streamlit as st
 
-app = create_app()
+from sfncore.dashboard.server import MIDDLEWARE, SHELL, lifespan
+
+# Streamlit looks for this very line in the source; a factory function would go unnoticed.
+app = st.App(SHELL, lifespan=lifespan, middleware=MIDDLEWARE)

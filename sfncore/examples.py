@@ -13,7 +13,9 @@ HOME = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.par
 """Holds app.py, pages/ and data/: a folder inside an installed package, or the top of a checkout."""
 
 DATA = HOME / "data"
-_RECONSTRUCTED = "The drawing was not available, so the layout is reconstructed and figures differ from the printed ones."
+_RECONSTRUCTED = (
+    "The drawing was not available, so the layout is reconstructed and figures differ from the printed ones."
+)
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,9 @@ EXAMPLES = {
     "hassan8": Example("Hassan, 8 arcs", "The computer network of the quickest-path paper.", 8, 9),
     "bridge6": Example("Bridge, 6 arcs", "The smallest network with a cross-connection.", 6, 4),
     "relays": Example("Relay stations (made up)", "Two-way links, and nodes that can fail.", 40, 8),
-    "pipes": Example("Pipes (made up)", "Expansion costs and losses, in the shape of the expansion paper's example.", 4, 5),
+    "pipes": Example(
+        "Pipes (made up)", "Expansion costs and losses, in the shape of the expansion paper's example.", 4, 5
+    ),
 }
 
 

@@ -85,7 +85,10 @@ class Market:
         units = cache(lambda x: min(self.ceiling, int(Fraction(x) / self.unit)) if x.is_finite() else self.ceiling)
         self._free = np.array(list(map(units, free)), np.int64)
         self._full = np.minimum(self.ceiling, self._free + np.array(list(map(units, spare)), np.int64))
-        prices = [float(c.unit_cost or 0) / float(f) if more else 0.0 for c, f, more in zip(self.members, factors, spare, strict=True)]
+        prices = [
+            float(c.unit_cost or 0) / float(f) if more else 0.0
+            for c, f, more in zip(self.members, factors, spare, strict=True)
+        ]
         if not math.isfinite(total := sum(prices)):
             refuse_overflow("The costs are")
         self._tick = (total or 1.0) / 2**58

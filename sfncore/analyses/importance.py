@@ -66,7 +66,12 @@ class Importance(Result):
 
     def to_dict(self) -> dict[str, Any]:
         components = [vars(component).copy() for component in self.components]
-        return {**self.reliability.to_dict(), "components": components, "tolerance": self.tolerance, **super().to_dict()}
+        return {
+            **self.reliability.to_dict(),
+            "components": components,
+            "tolerance": self.tolerance,
+            **super().to_dict(),
+        }
 
 
 def importance(
@@ -102,9 +107,15 @@ def start_importance(
         target = goal.amount
     else:
         grid = time_grid(network, time_step)
-        lowered, warnings, step = lower_quickest(network, amount, grid, "importance"), warnings + grid.warnings, grid.step
+        lowered, warnings, step = (
+            lower_quickest(network, amount, grid, "importance"),
+            warnings + grid.warnings,
+            grid.step,
+        )
         goal, target = lowered.instance.goal, min(grid.steps_within(deadline), UNREACHABLE - 1)
-    lowered = Lowered(lowered.instance._replace(goal=goal, target=target), lowered.strands, lowered.unit, lowered.states_of)
+    lowered = Lowered(
+        lowered.instance._replace(goal=goal, target=target), lowered.strands, lowered.unit, lowered.states_of
+    )
 
     def build(outcome: Outcome) -> Importance:
         facts = {**outcome.facts(*warnings), **outcome.masses(int), "_worst": 0}
@@ -159,7 +170,9 @@ def _ranked(network: Network, lowered: Lowered, tally: Tally, step: float | None
     for index, strand in enumerate(lowered.strands):
         states = slice(space.first_state[index], space.first_state[index + 1])
         own = _Given(*(array[states] for array in given))
-        figures = cache(partial(_figures, own, space.capacity[states], space.probability[states], step, len(strand.members)))
+        figures = cache(
+            partial(_figures, own, space.capacity[states], space.probability[states], step, len(strand.members))
+        )
         for member in strand.members:
             found[member.id] = ComponentImportance(member.id, *figures(lowered.states_of(member)))
     return tuple(sorted(found.values(), key=lambda component: (-component.gain, -component.birnbaum)))
@@ -171,11 +184,15 @@ def _conditioned(capacities: Floats, chances: Floats, member: IntStates, members
         return (capacities == member[0][-1]).astype(float), (capacities == member[0][0]).astype(float)
     member_reaches = np.cumsum(member[1][::-1])[::-1][np.searchsorted(member[0], capacities)]
     others_reach = np.cumsum(chances[::-1])[::-1] / member_reaches
-    best, worst = (-np.diff(np.where(capacities <= cap, others_reach, 0), append=0) for cap in (member[0][-1], member[0][0]))
+    best, worst = (
+        -np.diff(np.where(capacities <= cap, others_reach, 0), append=0) for cap in (member[0][-1], member[0][0])
+    )
     return best, worst
 
 
-def _figures(given: _Given, capacities: Any, chances: Floats, step: float | None, members: int, member: IntStates) -> Any:
+def _figures(
+    given: _Given, capacities: Any, chances: Floats, step: float | None, members: int, member: IntStates
+) -> Any:
     best, worst = _conditioned(capacities, chances, member, members)
     misses = given.measures[:, MISSED] - given.measures[-1, MISSED]  # relative to the top, to keep tiny differences
     # It can only be decisive where the flow needs it, which keeps noise off the components that no flow uses.
@@ -190,7 +207,9 @@ def _figures(given: _Given, capacities: Any, chances: Floats, step: float | None
     changes: list[float | None] = []
     margins: list[float | None] = []
     for slower, faster in ((chances, best), (worst, chances)):
-        (slow_open, slow_sum), (fast_open, fast_sum) = (w @ given.measures[:, [CONNECTED, VALUE]] for w in (slower, faster))
+        (slow_open, slow_sum), (fast_open, fast_sum) = (
+            w @ given.measures[:, [CONNECTED, VALUE]] for w in (slower, faster)
+        )
         is_known = min(slow_open, fast_open) > 1e-150  # above what stands in for a probability of 0
         changes.append(float(slow_sum / slow_open - fast_sum / fast_open) * step * bool(needed) if is_known else None)
         margin = float(np.abs(slower - faster) @ given.value_error) * step

@@ -54,7 +54,11 @@ def start_max_flow(network: Network, demand: Quantity | None, settings: Settings
     lowered = lower_delivery(network, cap, settings.style)
     if cap and lowered.instance.goal.amount * lowered.unit < cap:
         cap = None  # out of reach, so nothing is cut off
-    notes = [f"Flows above {written(cap)} count as {written(cap)}. Give no demand for the whole distribution."] if cap else []
+    notes = (
+        [f"Flows above {written(cap)} count as {written(cap)}. Give no demand for the whole distribution."]
+        if cap
+        else []
+    )
     build = _builder(lowered, cap, [*network.warnings, *notes])
     return Run(settings.method_for(lowered, may_sweep=True), settings, build, began)
 
@@ -86,7 +90,9 @@ def start_delivery(
     settings.check(TIME_METHODS)
     grid = time_grid(network, time_step)
     lowered = lower_delivery(network, None, settings.style, (grid, grid.steps_within(deadline)))
-    return Run(settings.method_for(lowered), settings, _builder(lowered, None, [*network.warnings, *grid.warnings]), began)
+    return Run(
+        settings.method_for(lowered), settings, _builder(lowered, None, [*network.warnings, *grid.warnings]), began
+    )
 
 
 def _builder(lowered: Lowered, cap: Decimal | None, warnings: list[str]) -> Callable[[Outcome], FlowDistribution]:

@@ -18,9 +18,10 @@ from sfncore.engine.scaling import time_grid
 from sfncore.engine.strands import members_along, node_names
 from sfncore.model.chance import Chance
 from sfncore.model.control import Clock, Control
+from sfncore.model.distribution import TimeDistribution
 from sfncore.model.errors import quoted, refuse
 from sfncore.model.network import Network
-from sfncore.model.numbers import Number, Quantity, to_number, to_positive
+from sfncore.model.numbers import Number, Quantity, to_decimal, to_number, to_positive
 from sfncore.model.result import Result, data_frame
 
 if TYPE_CHECKING:
@@ -54,6 +55,7 @@ class PathReliability(Result):
     paths: tuple[Path, ...]
     """All minimal paths if `lists_all_paths`; otherwise those fast enough at full capacity. Valid ones first."""
     lists_all_paths: bool
+    time_step: Number
 
     @property
     def lower_points(self) -> list[dict[str, Number]]:
@@ -90,7 +92,11 @@ class _Question:
         self.search = PathSearch(network, self.demand, self.grid)
         every = self.search.within(math.inf, FEW_PATHS, FEW_MOVES, clock)
         self.lists_all = every is not None
-        found = self.search.within(self.grid.steps_within(deadline), MOST_PATHS, MOST_MOVES, clock) if every is None else every
+        found = (
+            self.search.within(self.grid.steps_within(deadline), MOST_PATHS, MOST_MOVES, clock)
+            if every is None
+            else every
+        )
         if found is None or len(found) * len({hop[0] for path in found for hop in path.hops}) > MOST_ENTRIES:
             cause = f"Too many paths could meet this deadline; the limit is {MOST_PATHS:,}, or fewer long ones."
             refuse(cause, "Try an earlier deadline, or the quickest time, which uses all routes at once.")
@@ -179,6 +185,7 @@ def path_reliability(
         reliability=chance,
         paths=tuple(sorted(paths, key=lambda path: (not path.valid, path.time, path.length))),
         lists_all_paths=question.lists_all,
+        time_step=to_number(grid.step),
         **union_facts(chance, cases, clock, method, (*network.warnings, *grid.warnings)),
     )
 
@@ -197,9 +204,30 @@ def path_reliability_table(
 
     def cell(rate: Quantity | None, deadline: Number) -> Chance:
         steps = question.grid.steps_within(deadline)
-        needs = [question.need(path, steps, None if rate is None else to_positive(rate, "rate")) for path in question.paths]
+        needs = [
+            question.need(path, steps, None if rate is None else to_positive(rate, "rate")) for path in question.paths
+        ]
         chance = union.union_chance(question.families(needs), question.clock)[0]
         question.clock.check()
         return chance
 
     return [[cell(rate, deadline) for deadline in deadlines] for rate in system_capacities]
+
+
+def nearby_questions(
+    result: PathReliability, deadline: Quantity, system_capacity: Number | None
+) -> tuple[tuple[Number, ...], tuple[Number | None, ...]]:
+    """Deadlines around the one asked or else the first that a path meets, and the system capacities at which something changes."""
+    asked, step = to_decimal(deadline, "deadline"), to_decimal(result.time_step, "time step")
+    asked = max(asked, min((to_decimal(path.time, "time") for path in result.paths), default=asked))
+    gap = step * max(1, round(asked / step / 25))
+    deadlines = tuple(to_number(asked + gap * offset) for offset in range(-2, 4) if asked + gap * offset >= 0)
+    rates = sorted({rate for path in result.paths for rate in (path.capacity, path.needs) if rate and rate < math.inf})
+    spread = {*rates[:: -1 - len(rates) // 6], *filter(None, [system_capacity])}
+    return deadlines, (*sorted(spread), None)
+
+
+def with_all_routes(distribution: TimeDistribution, deadline: Quantity) -> Chance:
+    """The reliability of the quickest flow when counted as a path's time is, which is one step more."""
+    earlier = to_decimal(deadline, "deadline") - to_decimal(distribution.time_step, "time step")
+    return distribution.reliability(earlier) if earlier >= 0 else Chance.of(0, 1)

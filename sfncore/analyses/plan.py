@@ -54,20 +54,13 @@ class Plan:
     def arrived(self, by: float) -> float:
         return sum(self._sent(route, by - route.length) for route in self.routes)
 
-    def entering(self, at: float) -> dict[str, float]:
-        """The rate at which flow enters each component in use during the step at time `at`."""
-        rates: dict[str, float] = {}
-        for route in self.routes:
-            for id, entry in zip(route.components, route.entries, strict=True):
-                amount = self._sent(route, at - entry) - self._sent(route, at - entry - self.time_step)
-                rates[id] = rates.get(id, 0.0) + amount / self.time_step
-        return rates
-
     def under_way(self, at: float) -> dict[str, float]:
         """How much is on each component in use at time `at`, counting what passes one in no time."""
         loads: dict[str, float] = {}
         for route in self.routes:
-            for id, entry, exit in zip(route.components, route.entries, (*route.entries[1:], route.length), strict=True):
+            for id, entry, exit in zip(
+                route.components, route.entries, (*route.entries[1:], route.length), strict=True
+            ):
                 amount = self._sent(route, at - entry) - self._sent(route, at - max(exit, entry + self.time_step))
                 loads[id] = loads.get(id, 0.0) + amount
         return loads

@@ -1,6 +1,7 @@
 """The chance that a project meets both its deadline and its budget."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
@@ -67,16 +68,15 @@ class ProjectDistribution(Result):
     def reliability(self, deadline: Quantity, budget: Quantity) -> Chance:
         """P(duration ≤ deadline and cost ≤ budget)."""
         time, money = self._scaled.limits(deadline, budget)
-        met = (self._durations <= time) & (self._costs <= money)
+        affordable = int(np.searchsorted(self._costs, money, side="right"))
+        weights, on_time = self._weights[:affordable], self._durations[:affordable] <= time
         if self.samples:
-            return Chance.sampled(round(self._weights[met].sum()), self.samples)
-        return Chance.of(self._weights[met].sum(), self._weights[~met].sum())
+            return Chance.sampled(round(weights @ on_time), self.samples)
+        return Chance.of(weights @ on_time, weights @ ~on_time + self._weights[affordable:].sum())
 
-    def table(self, deadlines: list[Number], budgets: list[Number]) -> list[list[float]]:
+    def table(self, deadlines: Sequence[Quantity], budgets: Sequence[Quantity]) -> list[list[Chance]]:
         """The reliability with a row for each budget and a column for each deadline."""
-        ends = np.searchsorted(self._costs, [self._scaled.limits(0, budget)[1] for budget in budgets], side="right")
-        columns = [np.append(0, self._on_time(deadline))[ends] for deadline in deadlines]
-        return np.minimum(1, np.transpose(columns)).tolist()  # type: ignore[no-any-return]
+        return [[self.reliability(deadline, budget) for deadline in deadlines] for budget in budgets]
 
     def _on_time(self, deadline: Quantity) -> Floats:
         """The reliability with each of the costs as the budget."""

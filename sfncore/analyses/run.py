@@ -104,7 +104,9 @@ class Settings:
         name = "paper" if self.method == "paper" else "decomposition"
         may_end_early = bool(self.tolerance or (self.time_limit and name != "paper"))
         threshold, tolerance = self.threshold or 0.0, self.tolerance or 0.0
-        return BoxSearch(lowered.instance, name, threshold=threshold, tolerance=tolerance, likeliest_first=may_end_early)
+        return BoxSearch(
+            lowered.instance, name, threshold=threshold, tolerance=tolerance, likeliest_first=may_end_early
+        )
 
 
 @dataclass(frozen=True)
@@ -158,11 +160,18 @@ class Run(Generic[ResultT]):
     def finished(self) -> bool:
         return self._method.finished
 
+    @property
+    def limit(self) -> float | None:
+        return self._settings.seconds
+
     def advance(
-        self, control: Control | None = None, seconds: float | None = None, show: Callable[[ResultT], None] | None = None
+        self,
+        control: Control | None = None,
+        seconds: float | None = None,
+        show: Callable[[ResultT], None] | None = None,
     ) -> ResultT:
         """Work for `seconds` more (default: the time limit), passing each interim result to `show`."""
-        limit = seconds or self._settings.seconds
+        limit = seconds or self.limit
         if limit:
             # Preparing counts against the limit, but a large network still gets some time to work.
             limit, self._preparation = max(limit / 2, limit - self._preparation), 0.0

@@ -1,6 +1,7 @@
 """Charts that set runs, settings or components side by side."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 
 import plotly.graph_objects as go
@@ -8,13 +9,16 @@ import plotly.graph_objects as go
 from sfncore.analyses.expansion import Expansion
 from sfncore.analyses.importance import Importance
 from sfncore.analyses.plan import Plan
+from sfncore.analyses.project import ProjectDistribution
 from sfncore.charts import wording
 from sfncore.charts.style import (
     BLUE,
     GREY,
+    INK,
     LOG_AXIS,
     ORANGE,
     RELIABILITY,
+    SKY,
     figure,
     hover,
     mark,
@@ -22,12 +26,15 @@ from sfncore.charts.style import (
     series_line,
     weight_colour,
 )
+from sfncore.model.boundary import BoundaryPoints
 from sfncore.model.chance import Chance
 from sfncore.model.distribution import TimeDistribution
 from sfncore.model.numbers import Number
 from sfncore.model.study import Units
 
 MOST_RANKED = 15
+CELLS = {"zmin": 0, "zmax": 1, "xgap": 2, "ygap": 2, "showscale": False, "textfont": {"color": INK}}
+CATEGORIES = {"type": "category", "showgrid": False}
 
 
 def time_axis(units: Units) -> str:
@@ -60,14 +67,9 @@ def heat_map(
         hovertext=[list(map(wording.chance_with_margins, row)) for row in cells],
         hoverinfo="x+y+text",
         colorscale=RELIABILITY,
-        zmin=0,
-        zmax=1,
-        xgap=2,
-        ygap=2,
-        showscale=False,
+        **CELLS,
     )
-    axis = {"type": "category", "showgrid": False}
-    return figure([trace], x, y, height=max(260, 110 + 36 * len(rows)), xaxis=axis, yaxis=axis)
+    return figure([trace], x, y, height=max(260, 110 + 36 * len(rows)), xaxis=CATEGORIES, yaxis=CATEGORIES)
 
 
 def demand_heat_map(results: Sequence[TimeDistribution], units: Units) -> go.Figure:
@@ -166,3 +168,45 @@ def cost_curve(result: Expansion) -> go.Figure:
         go.Scatter(**chosen, name="This plan", mode="markers", marker={"color": ORANGE, "size": 13}),
     ]
     return figure(traces, "Added flow", "Cost")
+
+
+def project_grid(result: ProjectDistribution) -> dict[Number, dict[Number, Chance]]:
+    """The reliability by budget and deadline, over the range in which it changes."""
+    (early, cheap), (late, dear) = result.quantiles(0.1), result.quantiles(0.999)
+    deadlines, budgets = round_steps(early, late, 12), round_steps(cheap, dear, 9)
+    rows = (dict(zip(deadlines, row, strict=True)) for row in result.table(deadlines, budgets))
+    return dict(zip(budgets, rows, strict=True))
+
+
+def project_heat_map(grid: Mapping[Number, Mapping[Number, Chance]]) -> go.Figure:
+    cells, deadlines = [list(row.values()) for row in grid.values()], next(iter(grid.values()))
+    return heat_map(cells, list(map(wording.number, grid)), list(map(wording.number, deadlines)), "Deadline", "Budget")
+
+
+def points_chart(points: BoundaryPoints, most: int = 10) -> go.Figure:
+    """A row for each of the first points, shaded by where each value lies in its component's range."""
+    families = (("Lower", points.lower), ("Upper", points.upper))
+    shown = {f"{name} {at}": point for name, family in families for at, point in enumerate(family[:most], 1)}
+    trace = go.Heatmap(
+        z=[
+            [
+                bisect_right(part.capacities, x) / len(part.capacities)
+                for part, x in zip(points.parts, point, strict=True)
+            ]
+            for point in shown.values()
+        ],
+        x=[plain(part.id) for part in points.parts],
+        y=list(shown),
+        text=[list(map(wording.number, point)) for point in shown.values()],
+        texttemplate="%{text}",
+        hoverinfo="x+y+text",
+        colorscale=[[0, "#E3F1FA"], [1, SKY]],
+        **CELLS,
+    )
+    cut = (
+        f"Component (the first {most} points of each family)"
+        if len(shown) < len(points.lower) + len(points.upper)
+        else ""
+    )
+    yaxis = CATEGORIES | {"autorange": "reversed"}
+    return figure([trace], cut, height=90 + 28 * len(shown), xaxis=CATEGORIES, yaxis=yaxis)

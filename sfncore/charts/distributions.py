@@ -45,7 +45,11 @@ def _bars(result: Distribution) -> list[tuple[float, float, str]]:
     for value in pairs:
         groups.setdefault(round((value - low) / width), []).append(value)
     return [
-        (low + index * width, sum(map(pairs.__getitem__, own)), f"{wording.number(own[0])} to {wording.number(own[-1])}")
+        (
+            low + index * width,
+            sum(map(pairs.__getitem__, own)),
+            f"{wording.number(own[0])} to {wording.number(own[-1])}",
+        )
         for index, own in groups.items()
     ]
 
@@ -109,7 +113,9 @@ def _bands(result: Distribution, span: Sequence[float], log: bool) -> list[go.Sc
     for name, opacity, ranges in bands:
         for end in (0, 1):
             ys = [max(1 - pair[end], 1e-16) if log else pair[end] for pair in ranges]
-            look = {"fill": "tonexty", "fillcolor": f"rgba(86,180,233,{opacity + 0.1})"} if end else {"showlegend": False}
+            look = (
+                {"fill": "tonexty", "fillcolor": f"rgba(86,180,233,{opacity + 0.1})"} if end else {"showlegend": False}
+            )
             steps = _steps(result, list(curve), ys, span, log)
             traces.append(go.Scatter(**steps, name=name, line_width=0, hoverinfo="skip", **look))
     return traces
@@ -129,7 +135,11 @@ def running_total_chart(
         steps = _steps(result, list(curve), [c.complement if log else c.value for c in curve.values()], span, log)
         line = series_line(index) | {"shape": steps.pop("line_shape", "hv")}
         traces.append(go.Scatter(**steps, name=plain(name), line=line, **hover(["", *texts, ""])))
-    meanings = ("Chance of being through", "Chance of taking longer") if _is_time(first) else ("Chance of at least this", "Chance of less")
+    meanings = (
+        ("Chance of being through", "Chance of taking longer")
+        if _is_time(first)
+        else ("Chance of at least this", "Chance of less")
+    )
     return figure(
         traces,
         axis,

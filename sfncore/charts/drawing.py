@@ -68,7 +68,9 @@ def _dots(names: Sequence[str], spots: Mapping[str, Spot], **look: Any) -> go.Sc
 def _canvas(traces: list[go.Scatter], height: int, *, to_scale: bool) -> go.Figure:
     yaxis = {"visible": False, **({"scaleanchor": "x"} if to_scale else {})}
     margin, legend = {"l": 25, "r": 25, "t": 20, "b": 10}, {"y": 0, "yanchor": "top"}
-    return figure(traces, height=height, xaxis={"visible": False}, yaxis=yaxis, margin=margin, legend=legend, hovermode="closest")
+    return figure(
+        traces, height=height, xaxis={"visible": False}, yaxis=yaxis, margin=margin, legend=legend, hovermode="closest"
+    )
 
 
 @lru_cache(maxsize=2)
@@ -113,7 +115,9 @@ def network_drawing(
     described = [index for index, arc in enumerate(arcs) if is_small or arc.id in weights][:MOST_DETAILED]
     texts = [_details(arcs[index], notes.get(arcs[index].id, "")) for index in described]
     unseen = {"size": 14, "opacity": 0, "color": GREY}
-    traces.append(go.Scatter(**_xy(curves[described, 4]), mode="markers", marker=unseen, showlegend=False, **hover(texts)))
+    traces.append(
+        go.Scatter(**_xy(curves[described, 4]), mode="markers", marker=unseen, showlegend=False, **hover(texts))
+    )
     return _canvas(traces + _node_traces(network, spots, weights, notes, size), height, to_scale=to_scale)
 
 

@@ -32,7 +32,10 @@ def flow_positions(network: Network) -> dict[str, Spot]:
         while front:
             column |= dict.fromkeys(front, depth)
             ahead = (other for node in front for other in neighbours[node])
-            front, depth = [node for node in dict.fromkeys(ahead) if node not in column and node not in sinks], depth + 1
+            front, depth = (
+                [node for node in dict.fromkeys(ahead) if node not in column and node not in sinks],
+                depth + 1,
+            )
     column |= dict.fromkeys(network.sinks, max(column.values(), default=0) + 1)
     return in_columns(column, neighbours)
 

@@ -12,7 +12,9 @@ SERIES = (BLUE, ORANGE, GREEN, PINK, SKY, VERMILION, GREY)
 DASHES = ("solid", "dash", "dot", "dashdot")
 WEIGHT = [[0, "#F3CE7C"], [0.5, ORANGE], [1, "#C43E00"]]
 """For how much something matters or carries."""
-RELIABILITY = "Cividis"
+RELIABILITY = [[0, "#F2BB4E"], [0.5, "#F3EFE4"], [0.9, "#B5DCF3"], [1, SKY]]
+"""Light enough throughout for INK to be read on it."""
+INK = "#14202B"
 
 
 def plain(text: object) -> str:
@@ -51,7 +53,7 @@ def hover(texts: list[str]) -> dict[str, Any]:
 def mark(at: float, label: str) -> dict[str, Any]:
     """Layout for a labelled vertical line."""
     line = {"color": GREY, "dash": "dash", "width": 2}
-    note = {"y": 0.5, "yref": "paper", "text": plain(label), "showarrow": False, "xanchor": "left", "xshift": 4}
+    note = {"y": 0.3, "yref": "paper", "text": plain(label), "showarrow": False, "xanchor": "left", "xshift": 4}
     return {
         "shapes": [{"type": "line", "x0": at, "x1": at, "y0": 0, "y1": 1, "yref": "paper", "line": line}],
         "annotations": [{"x": at, **note}],

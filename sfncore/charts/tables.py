@@ -1,16 +1,22 @@
 """Results as tables of text, for the page and the report."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
-from sfncore.analyses.importance import Importance
 from sfncore.analyses.boundary import BoundaryReliability
+from sfncore.analyses.compare import largest_difference
 from sfncore.analyses.expansion import Expansion
+from sfncore.analyses.importance import Importance
 from sfncore.analyses.paths import PathReliability
+from sfncore.analyses.plan import Plan
+from sfncore.analyses.run import MethodName
+from sfncore.analyses.transmission import ExpansionReliability
 from sfncore.charts import wording
 from sfncore.model.boundary import BoundaryPoints
-from sfncore.model.distribution import Distribution, TimeDistribution
+from sfncore.model.chance import Chance
+from sfncore.model.distribution import Distribution, FlowDistribution, TimeDistribution
 from sfncore.model.network import Network
+from sfncore.model.numbers import Number
 from sfncore.model.study import Study, Units
 
 Rows = list[dict[str, str]]
@@ -32,7 +38,9 @@ def distribution_rows(result: Distribution, value: str, total: str) -> Rows:
 def _key_figures(result: TimeDistribution, study: Study) -> dict[str, str]:
     return {
         "Expected time": wording.duration(result.expected, study.units, 4),
-        f"With {wording.percent(study.confidence)} confidence": wording.percentile(result, study.confidence, study.units),
+        f"With {wording.percent(study.confidence)} confidence": wording.percentile(
+            result, study.confidence, study.units
+        ),
         "Chance by the deadline": wording.chance(result.reliability(study.deadline)),
     }
 
@@ -60,7 +68,9 @@ def scenario_rows(results: Sequence[TimeDistribution], study: Study) -> Rows:
         changes = (
             time_change(result.expected, base.expected),
             time_change(result.percentile(study.confidence), base.percentile(study.confidence)),
-            wording.points(base.reliability(study.deadline).complement - result.reliability(study.deadline).complement, signed=True),
+            wording.points(
+                base.reliability(study.deadline).complement - result.reliability(study.deadline).complement, signed=True
+            ),
         )
         figures = zip(_key_figures(result, study).items(), changes, strict=True)
         cells = {name: f"{text} ({change})" if index else text for (name, text), change in figures}
@@ -136,4 +146,94 @@ def term_rows(result: BoundaryReliability, boundary: BoundaryPoints) -> Rows:
             "Probability": f"{term.probability:.8g}",
         }
         for term in result.terms
+    ]
+
+
+def pair_rows(figures: Mapping[str, str]) -> Rows:
+    return [{"Figure": name, "Value": text} for name, text in figures.items()]
+
+
+def _effort(result: Distribution) -> dict[str, str]:
+    return {"Seconds": f"{result.seconds:.3g}", "Solves": f"{result.solves:,}", **_accuracy(result)}
+
+
+def threshold_rows(results: Mapping[float, TimeDistribution]) -> Rows:
+    return [
+        {
+            "Threshold": f"{level:g}",
+            "Tolerance": f"{r.tolerance:.3g}",
+            "Expected time": wording.number(r.expected),
+            **_effort(r),
+        }
+        for level, r in results.items()
+    ]
+
+
+def method_rows(results: Mapping[MethodName, TimeDistribution]) -> Rows:
+    reference = min(results, key=lambda name: results[name].margin)
+    return [
+        {
+            "Method": name,
+            **_effort(r),
+            f"Largest difference from {reference}": f"{largest_difference(r, results[reference]):.2g}",
+        }
+        for name, r in results.items()
+    ]
+
+
+def promise_rows(times: TimeDistribution, amounts: FlowDistribution, study: Study) -> Rows:
+    units = study.units
+    return [
+        {
+            "Confidence": wording.percent(share),
+            f"Deadline for {wording.counted(study.demand, units.amount)}": wording.percentile(times, share, units),
+            f"Demand within {wording.duration(study.deadline, units)}": wording.assured(amounts, share, units.amount),
+        }
+        for share in sorted({0.5, 0.8, 0.9, 0.95, 0.99, 0.999, study.confidence})
+    ]
+
+
+def route_rows(plan: Plan, units: Units) -> Rows:
+    return [
+        {
+            "Route": route_text(route.nodes),
+            f"Per {units.time.removesuffix('s')}": wording.number(route.rate),
+            "Departures": f"0 to {wording.number(route.last_departure)}",
+            "Travel time": wording.number(route.length),
+            "In all": wording.number(route.amount),
+        }
+        for route in plan.routes
+    ]
+
+
+def lower_point_rows(result: PathReliability, most_columns: int = 80) -> Rows:
+    """A column for each component on a valid path, or one list for each point if there are very many."""
+    points = result.lower_points
+    ids = sorted({id for point in points for id in point}, key=lambda id: (len(id), id))
+    if len(ids) > most_columns:
+        return [{"Capacity": wording.number(max(point.values())), "On": ", ".join(point)} for point in points]
+    return [{id: str(point.get(id, 0)) for id in ids} for point in points]
+
+
+def group_rows(result: ExpansionReliability) -> Rows:
+    return [
+        {
+            "Paths": "; ".join(map(route_text, g.paths)),
+            "Samples": f"{g.samples:,}",
+            "Chance": wording.percent(g.probability),
+        }
+        for g in result.groups
+    ]
+
+
+def project_rows(grid: Mapping[Number, Mapping[Number, Chance]]) -> Rows:
+    return [
+        {
+            "deadline": str(deadline),
+            "budget": str(budget),
+            "reliability": str(chance.value),
+            "margins": wording.margins(chance),
+        }
+        for budget, row in grid.items()
+        for deadline, chance in row.items()
     ]

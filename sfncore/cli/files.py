@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Option
 
-from sfncore.charts import wording
+from sfncore.charts import sentences
 from sfncore.cli.options import File, Json, Output, with_groups
 from sfncore.cli.output import print_json, print_warnings, say
 from sfncore.examples import HOME
@@ -16,7 +16,9 @@ from sfncore.formats.reading import Reading, ReadOptions, check_network, import_
 
 def launch(
     port: Annotated[int | None, Option(min=1, max=65535, help="Default: 8501, or the next free one.")] = None,
-    address: Annotated[str, Option(help="The interface to listen on. The default admits this machine only.")] = "127.0.0.1",
+    address: Annotated[
+        str, Option(help="The interface to listen on. The default admits this machine only.")
+    ] = "127.0.0.1",
     browser: Annotated[bool, Option(help="Open a browser.")] = True,
 ) -> None:
     """Open the dashboard."""
@@ -32,7 +34,7 @@ def _describe(reading: Reading, as_json: bool) -> None:
         return print_json(reading.to_dict())
     network = reading.network
     ends = f"Source: {network.source or 'not chosen'}. Sink: {', '.join(network.sinks) or 'not chosen'}."
-    say(wording.network_summary(network), ends, *reading.understood, *map(str, reading.assumptions))
+    say(sentences.network_summary(network), ends, *reading.understood, *map(str, reading.assumptions))
     if any(arc.transit_time is None for arc in network.arcs):
         say("Transit times are missing: maximum flow works without them, quickest time does not.")
     return print_warnings(network.warnings)
@@ -52,7 +54,9 @@ def convert(
     states: Annotated[
         str | None, Option(metavar="RULE", help="Share of capacity:probability, as in 0:0.02,0.5:0.08,1:0.9.")
     ] = None,
-    only: Annotated[list[str] | None, Option(metavar="ID", help="Apply the rule to this arc only. Repeat for several.")] = None,
+    only: Annotated[
+        list[str] | None, Option(metavar="ID", help="Apply the rule to this arc only. Repeat for several.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Convert a network in any readable format to CSV."""

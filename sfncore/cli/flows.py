@@ -7,7 +7,7 @@ from typer import Option
 
 import sfncore
 from sfncore.analyses.run import Options
-from sfncore.charts import tables, wording
+from sfncore.charts import key_figures, sentences, tables, wording
 from sfncore.cli.options import Demand, File, Json, MaybeDeadline, MaybeDemand, Output, TimeStep, with_groups
 from sfncore.cli.output import print_figures, print_json, print_table, print_warnings, progress, say
 from sfncore.formats.files import load
@@ -42,8 +42,8 @@ def quickest(
     if as_json:
         return print_json(result.to_dict() | (NO_RELIABILITY if limit is None else result.reliability(limit).to_dict()))
     units = found.units if result.time_step == 1 or found.units.time != Units.time else Units(time="time units")
-    say(wording.time_headline(result, confidence, units), wording.accuracy(result))
-    print_figures(wording.time_figures(result, limit, units))
+    say(sentences.time_headline(result, confidence, units), sentences.accuracy(result))
+    print_figures(key_figures.time_figures(result, limit, units))
     print_table(tables.distribution_rows(result, "Time", "Chance of being through"))
     return print_warnings(result.warnings)
 
@@ -57,11 +57,13 @@ def maxflow(
     with progress() as control:
         result = sfncore.max_flow_distribution(network, demand, control=control, **options)
     if as_json:
-        return print_json(result.to_dict() | (NO_RELIABILITY if demand is None else result.reliability(demand).to_dict()))
+        return print_json(
+            result.to_dict() | (NO_RELIABILITY if demand is None else result.reliability(demand).to_dict())
+        )
     figures = {"Expected flow": wording.expected_with_margin(result, "")} if result.capped_at is None else {}
     if demand is not None:
         figures[f"Chance of at least {demand}"] = wording.chance_with_margins(result.reliability(demand))
-    say(wording.accuracy(result))
+    say(sentences.accuracy(result))
     print_figures(figures)
     print_table(tables.distribution_rows(result, "Flow", "Chance of at least this"))
     return print_warnings(result.warnings)
@@ -83,7 +85,7 @@ def importance(
         result = sfncore.importance(network, demand, deadline, time_step=time_step, control=control, **options)
     if as_json:
         return print_json(result.to_dict())
-    say(wording.importance_headline(result), wording.importance_accuracy(result))
+    say(sentences.importance_headline(result), sentences.importance_accuracy(result))
     print_table(tables.importance_rows(result, network, Units(time="time"), len(result.components)))
     return print_warnings(result.warnings)
 
@@ -122,5 +124,5 @@ def report(
         result = sfncore.write_report(study, output, control=control, **options)
     if as_json:
         return print_json(result.to_dict() | result.reliability(study.deadline).to_dict() | {"output": str(output)})
-    say(wording.time_headline(result, study.confidence, units), wording.accuracy(result), f"Wrote {output}.")
+    say(sentences.time_headline(result, study.confidence, units), sentences.accuracy(result), f"Wrote {output}.")
     return print_warnings(result.warnings)

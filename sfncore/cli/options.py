@@ -58,7 +58,12 @@ def network_options(
 
 def run_options(
     method: Annotated[
-        MethodName, Option(metavar="NAME", help="auto, decomposition, paper, exhaustive or sampling; for maxflow also frontier or levels.", rich_help_panel=COMPUTING)
+        MethodName,
+        Option(
+            metavar="NAME",
+            help="auto, decomposition, paper, exhaustive or sampling; for maxflow also frontier or levels.",
+            rich_help_panel=COMPUTING,
+        ),
     ] = "auto",
     threshold: Annotated[
         float | None, Option(help="Set aside boxes less likely than this.", rich_help_panel=COMPUTING)
@@ -107,7 +112,9 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
             given[name] = {key: value for part in parts for key, value in part.items()}
         command(**given)
 
-    parameters = [p for name, p in own.items() if name not in grouped] + [p for ps in taken.values() for p in ps.values()]
+    parameters = [p for name, p in own.items() if name not in grouped] + [
+        p for ps in taken.values() for p in ps.values()
+    ]
     wrapper.__signature__ = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in parameters])  # type: ignore[attr-defined]
     wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return wrapper

@@ -8,7 +8,7 @@ from typer import Option
 import sfncore
 from sfncore.analyses.boundary import BoundaryMethod
 from sfncore.analyses.paths import PathMethod
-from sfncore.charts import tables, wording
+from sfncore.charts import sentences, tables, wording
 from sfncore.cli.options import Deadline, Demand, File, Json, Seed, TableFile, TimeStep, with_groups
 from sfncore.cli.output import print_figures, print_json, print_table, print_warnings, progress, say
 from sfncore.formats.reading import ReadOptions, TableOptions
@@ -35,8 +35,8 @@ def paths(
         )
     if as_json:
         return print_json(result.to_dict())
-    say(wording.there_is(result.reliability, f"one path alone carries {demand} by time {deadline}"))
-    say(wording.chance_accuracy(result.reliability, result))
+    say(sentences.there_is(result.reliability, f"one path alone carries {demand} by time {deadline}"))
+    say(sentences.chance_accuracy(result.reliability, result))
     print_table(tables.path_rows(result))
     return print_warnings(result.warnings)
 
@@ -57,13 +57,17 @@ def expand(
     network = sfncore.read_network(file, **reading)
     with progress() as control:
         plan = sfncore.expand_capacity(network, increase, control=control)
-        losses = sfncore.expansion_reliability(network, plan, exceeds=exceeds, samples=samples, seed=seed, control=control)
+        losses = sfncore.expansion_reliability(
+            network, plan, exceeds=exceeds, samples=samples, seed=seed, control=control
+        )
     warnings = [*plan.warnings, *losses.warnings]
     if as_json:
         return print_json(plan.to_dict() | losses.to_dict() | {"warnings": warnings})
-    say(wording.expansion_headline(plan))
+    say(sentences.expansion_headline(plan))
     print_table(tables.purchase_rows(plan, network))
-    say(f"The chance that the flow exceeds {wording.number(losses.exceeds)} under random losses ({losses.samples:,} samples):")
+    say(
+        f"The chance that the flow exceeds {wording.number(losses.exceeds)} under random losses ({losses.samples:,} samples):"
+    )
     print_figures(
         {
             "Before": wording.chance_with_margins(losses.before),
@@ -88,7 +92,7 @@ def between(
         result = sfncore.between_reliability(boundary, method=method, control=control)
     if as_json:
         return print_json(result.to_dict())
-    say(wording.between_headline(result.reliability, boundary), wording.chance_accuracy(result.reliability, result))
+    say(sentences.between_headline(result.reliability, boundary), sentences.chance_accuracy(result.reliability, result))
     print_table(tables.term_rows(result, boundary))
     return print_warnings(result.warnings)
 
@@ -110,7 +114,13 @@ def project(
     chance, least = result.reliability(deadline, budget), result.least_budget(deadline, target)
     if as_json:
         return print_json(result.to_dict() | chance.to_dict() | {"target": target, "least_budget": least})
-    say(wording.there_is(chance, f"the project ends by {deadline} and costs at most {budget}"))
-    say(wording.chance_accuracy(chance, result))
-    print_figures({f"Least budget for {wording.percent(target)}": wording.number(least) if least is not None else "none is enough"})
+    say(sentences.there_is(chance, f"the project ends by {deadline} and costs at most {budget}"))
+    say(sentences.chance_accuracy(chance, result))
+    print_figures(
+        {
+            f"Least budget for {wording.percent(target)}": wording.number(least)
+            if least is not None
+            else "none is enough"
+        }
+    )
     return print_warnings(result.warnings)

@@ -14,6 +14,7 @@ from sfncore.model.control import Clock
 
 WIDEST_SWEPT = 14
 GLANCE = 0.02  # seconds of boxes before a sweep: a network with one tight cut needs no more
+TRIAL = 0.25  # seconds that boxes get to show that they pay
 SWEEP_SHARE = 0.5
 LEAST_SAMPLES = 10_000
 
@@ -40,7 +41,8 @@ class Auto:
         self._seed, self._pace = np.random.SeedSequence(seed), Pace(lowered.instance)
         self._sampler: sampling.Sampler | None = None
         self._estimate: Tally | None = None
-        self._seconds, self._swept_for, self._stalled, self._satisfied = 0.0, 0.0, False, False
+        self._seconds = self._refined_for = self._swept_for = 0.0
+        self._stalled = self._satisfied = False
 
     @property
     def name(self) -> str:
@@ -59,7 +61,9 @@ class Auto:
 
     def work(self, workers: Workers, clock: Clock) -> Iterator[None]:
         yield from self._try_sweep(workers, clock)
+        began = clock.elapsed
         yield from self._refine(workers, clock)
+        self._refined_for += clock.elapsed - began
         while not (self.finished or clock.halted):
             enough = max(LEAST_SAMPLES, sampling.samples_for(self._tolerance, self._search.undecided))
             self._satisfied = self._sample(workers, clock, 0.5, enough) >= enough
@@ -81,14 +85,17 @@ class Auto:
     def _refining_time(self, clock: Clock) -> float:
         """Refining narrows the intervals in proportion to the mass it decides, so it gets time as that pays."""
         undecided = self._search.undecided
-        if undecided > 0.3:
-            # Refining again would discard the samples so far, so it waits for a much longer stretch.
-            return 0.1 * clock.limit if clock.limit > 3 * self._seconds else 0.0
-        return (0.5 if undecided > 0.02 else 0.9) * clock.limit
+        if undecided <= 0.3:
+            return (0.5 if undecided > 0.02 else 0.9) * clock.limit
+        # Boxes are not paying, and another trial discards the samples so far, so trials come seldom.
+        if self._refined_for >= max(TRIAL, 0.01 * (self._seconds + clock.limit)):
+            return 0.0
+        return min(0.5 * clock.limit, max(TRIAL, 0.1 * clock.limit))
 
     def _refine(self, workers: Workers, clock: Clock) -> Iterator[None]:
+        began = clock.elapsed
         while not (self.finished or self._search.finished or self._stalled or clock.halted):
-            left = self._refining_time(clock) - clock.elapsed
+            left = self._refining_time(clock) * (1 - began / clock.limit) - (clock.elapsed - began)
             if left <= 0:
                 return
             spell = min(left, max(0.4, 0.5 * clock.elapsed))

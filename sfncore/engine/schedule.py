@@ -34,7 +34,9 @@ def sweep_outcomes(jobs: Sequence[Job], clock: Clock) -> tuple[Ints, Floats, int
     Raises `TableFullError` if too many states stay apart.
     """
     end = len(jobs)  # the end of the project waits for everything, like one more activity
-    successors = [[later for later, job in enumerate(jobs) if index in job.predecessors] or [end] for index in range(end)]
+    successors = [
+        [later for later, job in enumerate(jobs) if index in job.predecessors] or [end] for index in range(end)
+    ]
     shortest, longest = np.zeros(end + 1, np.int64), np.zeros(end + 1, np.int64)  # from its start to the end
     for index in reversed(range(end)):
         shortest[index] = jobs[index].durations.min() + shortest[successors[index]].max()

@@ -50,4 +50,6 @@ def single_row(row: Words) -> RowTable:
 
 def packed(bits: NDArray[np.bool_]) -> Words:
     """Bit k of the result, counting through the words, is `bits[k]`."""
-    return np.packbits(np.append(bits, np.zeros(-len(bits) % 64, bool)), bitorder="little").view("<u8").astype(np.uint64)
+    return (
+        np.packbits(np.append(bits, np.zeros(-len(bits) % 64, bool)), bitorder="little").view("<u8").astype(np.uint64)
+    )

@@ -46,7 +46,9 @@ def union_chance(families: Families, clock: Clock) -> tuple[Chance, int]:
     # Points that ask the same of all remaining components count as one from there on.
     levels = [np.unique(family, return_index=True, return_inverse=True)[1:]]
     for column in needs.T[::-1]:
-        levels.append(np.unique(levels[-1][1] * (column.max() + 1) + column, return_index=True, return_inverse=True)[1:])
+        levels.append(
+            np.unique(levels[-1][1] * (column.max() + 1) + column, return_index=True, return_inverse=True)[1:]
+        )
     levels.reverse()
     table = single_row(packed(np.ones(len(levels[0][0]), bool)))
     rows, mass, missed, unknown, cases = table.rows, table.mass, 0.0, 0.0, 0

@@ -91,7 +91,9 @@ def core_count() -> int:
 def open_workers(count: int | None, scheduler: str | None, warm_up: Callable[[], None]) -> Iterator[Workers]:
     """Threads, or the Dask cluster at `scheduler`, with `warm_up` already run wherever the work will be done."""
     if count is not None and not 1 <= count <= MOST_WORKERS:
-        refuse(f"The number of workers must be from 1 to {MOST_WORKERS}, not {count}.", "Leave it out to use all cores.")
+        refuse(
+            f"The number of workers must be from 1 to {MOST_WORKERS}, not {count}.", "Leave it out to use all cores."
+        )
     if scheduler:
         with _cluster(scheduler, count, warm_up) as workers:
             yield workers

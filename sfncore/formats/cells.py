@@ -11,7 +11,9 @@ from sfncore.model.numbers import EXACT, UNLIMITED, to_decimal
 LONGEST_NUMBER = 400
 _UNLIMITED = {"inf", "+inf", "infinity", "infinite", "∞", "unlimited"}
 _PLAIN = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d{1,4})?", re.IGNORECASE)
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<gap>[,.' ’_\u00a0\u202f\u2009])\d{3}((?P=gap)\d{3})*((?!(?P=gap))[.,]\d+)?")
+_GROUPED = re.compile(
+    r"[+-]?[1-9]\d{0,2}(?P<gap>[,.' ’_\u00a0\u202f\u2009])\d{3}((?P=gap)\d{3})*((?!(?P=gap))[.,]\d+)?"
+)
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _BLANKS = {"na", "n/a", "nan", "null", "none", "-", "–", "—", "#n/a"}
 

@@ -57,7 +57,9 @@ def from_dataframe(
 ) -> Network:
     """A network from a frame in any layout that a file may have. Cells may also hold numbers or lists."""
     named_index = any(name is not None for name in frame.index.names)
-    return parse_network(frame_to_table(frame.reset_index() if named_index else frame), None, source, _ends(sinks)).network
+    return parse_network(
+        frame_to_table(frame.reset_index() if named_index else frame), None, source, _ends(sinks)
+    ).network
 
 
 def to_networkx(network: Network) -> "nx.MultiDiGraph[str]":

@@ -98,8 +98,8 @@ def with_assumptions_noted(reading: Reading) -> Network:
 
 def check_network(file: Source, **options: Unpack[ReadOptions]) -> Reading:
     """Like `read_network`, but also says what was understood and assumed."""
-    main = load(file)
-    return read_files(main, _beside(Path(file)) if isinstance(file, str | os.PathLike) else (), **options)
+    others = _beside(Path(file)) if isinstance(file, str | os.PathLike) else ()
+    return read_files(load(file), others, Assumptions(options.get("assume") or {}), options)
 
 
 def import_network(
@@ -141,7 +141,7 @@ def table_in(file: File, recognise: Recogniser, options: TableOptions) -> Table:
     return replace(read_table(file, recognise, options.get("encoding")), decimal_mark=options.get("decimal"))
 
 
-def _is_companion(name: str) -> bool:
+def is_companion(name: str) -> bool:
     return bool(re.search(r"(^|[_\W])(nodes?|config)\.(csv|tntp|txt)$", name, re.IGNORECASE))
 
 
@@ -155,7 +155,7 @@ def _beside(path: Path) -> Iterable[File]:
 
 def main_file(files: Sequence[File]) -> File:
     """Of files uploaded together, the one that holds the links."""
-    candidates = [file for file in files if not _is_companion(file.name)] or files
+    candidates = [file for file in files if not is_companion(file.name)] or files
     if len(candidates) > 1:
         names = listed(file.name for file in candidates)
         refuse(f"{names} could each be the network.", "Upload one network, with its node or config file if it has one.")
@@ -171,8 +171,7 @@ def format_of(file: File) -> str:
     return next((name for name, signature in _SIGNATURES.items() if signature.search(start)), by_name)
 
 
-def read_files(file: File, others: Iterable[File] = (), **options: Unpack[ReadOptions]) -> Reading:
-    assumptions = Assumptions(options.get("assume") or {})
+def read_files(file: File, others: Iterable[File], assumptions: Assumptions, options: ReadOptions) -> Reading:
     found = _table_or_draft(file, others, assumptions, options)
     source, sinks = options.get("source"), options.get("sinks") or ()
     ends = [source, *([sinks] if isinstance(sinks, str) else sinks)]
@@ -188,7 +187,9 @@ def read_files(file: File, others: Iterable[File] = (), **options: Unpack[ReadOp
     return Reading(parsed.network, tuple(parsed.understood), tuple(assumptions.made.values()), units)
 
 
-def _table_or_draft(file: File, others: Iterable[File], assumptions: Assumptions, options: ReadOptions) -> Table | Draft:
+def _table_or_draft(
+    file: File, others: Iterable[File], assumptions: Assumptions, options: ReadOptions
+) -> Table | Draft:
     kind, encoding = format_of(file), options.get("encoding")
     if kind == "graphml":
         from sfncore.formats.foreign.graphml import parse_graphml

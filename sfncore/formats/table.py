@@ -120,7 +120,9 @@ def _shape(raw: Iterable[Row], recognise: Recogniser) -> tuple[list[str], list[R
         at = next(index for index, score in enumerate(scores) if score >= max(2, max(scores) - 1))
     else:
         widest = max(map(len, start))
-        at = next(index for index, cells in enumerate(start) if sum(map(bool, cells)) * 2 > widest or index == len(start) - 1)
+        at = next(
+            index for index, cells in enumerate(start) if sum(map(bool, cells)) * 2 > widest or index == len(start) - 1
+        )
     header, body = rows[at][1], [row for row in rows[at + 1 :] if row[1] != rows[at][1]]
     if len(header) * len(body) > MOST_CELLS:
         _refuse_size()

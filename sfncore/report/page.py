@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
 from sfncore.analyses.importance import Importance
-from sfncore.charts import comparisons, tables, wording
+from sfncore.charts import comparisons, key_figures, sentences, tables, wording
 from sfncore.charts.distributions import distribution_chart, running_total_chart
 from sfncore.charts.drawing import network_drawing
 from sfncore.model.changes import describe_states, differences
@@ -52,7 +52,9 @@ def _tag(name: str, text: str, kind: str = "") -> str:
 
 def _chart(figure: go.Figure, height: int = 300) -> str:
     figure.update_layout(template="plotly_white", width=WIDTH, height=height, font_size=12)
-    return f"<figure>{figure.to_html(full_html=False, include_plotlyjs=False, config={'displayModeBar': False})}</figure>"
+    return (
+        f"<figure>{figure.to_html(full_html=False, include_plotlyjs=False, config={'displayModeBar': False})}</figure>"
+    )
 
 
 def _table(rows: tables.Rows) -> str:
@@ -74,9 +76,9 @@ def _answer(findings: Findings) -> Iterator[str]:
     study, result = findings.study, findings.main
     axis, deadline = comparisons.time_axis(study.units), float(study.deadline)
     yield _tag("p", f"{study.name} · {datetime.date.today().isoformat()}", "aside")
-    yield _tag("h1", wording.time_headline(result, study.confidence, study.units))
-    yield _tag("p", wording.accuracy(result), "aside" if result.exact else "caution")
-    yield _pairs(wording.time_figures(result, study.deadline, study.units).items())
+    yield _tag("h1", sentences.time_headline(result, study.confidence, study.units))
+    yield _tag("p", sentences.accuracy(result), "aside" if result.exact else "caution")
+    yield _pairs(key_figures.time_figures(result, study.deadline, study.units).items())
     yield _chart(network_drawing(study.network), 380)
     yield _tag("h2", "How long it takes")
     yield _chart(distribution_chart(result, axis, deadline, "Deadline"))
@@ -94,13 +96,15 @@ def _demands(findings: Findings) -> Iterator[str]:
 def _weak_links(findings: Findings) -> Iterator[str]:
     study, result = findings.study, findings.weak_links
     yield _tag("h2", "Weak links")
-    yield _tag("p", wording.importance_headline(result))
+    yield _tag("p", sentences.importance_headline(result))
     if weights := comparisons.importance_weights(result, "gain"):
-        yield _chart(comparisons.importance_chart(result, "gain", "Gain in the chance of meeting the deadline (points)"), 360)
+        yield _chart(
+            comparisons.importance_chart(result, "gain", "Gain in the chance of meeting the deadline (points)"), 360
+        )
         yield _chart(network_drawing(study.network, weights), 380)
     yield _table(tables.importance_rows(result, study.network, study.units, 10))
     meaning = "Gain: the chance with it always at its best, minus as it is. Birnbaum: at its best, minus at its worst."
-    yield _tag("p", f"{meaning} {wording.importance_accuracy(result)}", "aside")
+    yield _tag("p", f"{meaning} {sentences.importance_accuracy(result)}", "aside")
 
 
 def _what_ifs(findings: Findings) -> Iterator[str]:
@@ -120,12 +124,12 @@ def _background(findings: Findings) -> Iterator[str]:
     study, result, network = findings.study, findings.main, findings.study.network
     yield _tag("h2", "Inputs, method and accuracy")
     facts = {
-        "Network": wording.network_summary(network),
+        "Network": sentences.network_summary(network),
         "From and to": f"{network.source} to {' or '.join(network.sinks)}",
         "Demand": wording.counted(study.demand, study.units.amount),
         "Deadline": wording.duration(study.deadline, study.units),
         "Time step": wording.duration(result.time_step, study.units),
-        "Accuracy": wording.accuracy(result) + f" Seed {result.seed}." * (result.seed is not None),
+        "Accuracy": sentences.accuracy(result) + f" Seed {result.seed}." * (result.seed is not None),
     }
     yield _pairs(facts.items())
     yield _tag("p", METHOD)

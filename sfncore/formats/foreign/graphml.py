@@ -33,7 +33,9 @@ def parse_graphml(data: bytes) -> AttributedGraph:
         refuse("The file has more than 200 different attributes.", "Remove those that are not needed.")
 
     def attributes(element: Element, kind: str) -> Attributes:
-        given = ((names.get(d.get("key"), d.get("key", "")), (d.text or "").strip()) for d in element.findall("{*}data"))
+        given = (
+            (names.get(d.get("key"), d.get("key", "")), (d.text or "").strip()) for d in element.findall("{*}data")
+        )
         return defaults[kind] | {name: text for name, text in given if text}
 
     graph = AttributedGraph({node.get("id", ""): attributes(node, "node") for node in graphs[0].findall("{*}node")})

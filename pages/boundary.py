@@ -1,0 +1,78 @@
+"""The chance of lying between lower and upper boundary points."""
+
+import streamlit as st
+
+from sfncore.analyses.boundary import between_reliability
+from sfncore.analyses.flow_points import flow_boundary_points
+from sfncore.analyses.suggest import suggest_flow
+from sfncore.charts import sentences, tables, wording
+from sfncore.charts.comparisons import points_chart
+from sfncore.dashboard import queries, widgets
+from sfncore.dashboard.documents import boundary_points
+from sfncore.dashboard.editor import document_buttons, editor
+from sfncore.dashboard.question import open_plain_page
+from sfncore.dashboard.running import answer
+from sfncore.dashboard.upload import upload_outcome, uploader
+from sfncore.dashboard.workspace import workspace
+from sfncore.model.errors import InputError
+from sfncore.model.network import Network
+
+METHODS = {
+    "disjoint": "Disjoint cases (fast)",
+    "paper": "The paper's, by its rule",
+    "paper-upper": "The paper's, over upper points",
+    "paper-lower": "The paper's, over lower points",
+}
+TABLES = {
+    "parts": ("Components", "Columns: id, capacities, probabilities."),
+    "points": ("Points", "Columns: bound (lower or upper), and one for each component."),
+}
+
+work = workspace()
+page = open_plain_page(
+    "Boundary points", work.documents["points"], "Example: five components", work.open_points_example
+)
+with page.inputs:
+    method = widgets.kept(
+        st.selectbox, "Method", "between_method", "disjoint", options=list(METHODS), format_func=METHODS.get, width=270
+    )
+body = st.container()
+
+for column, (kind, (title, meaning)) in zip(st.columns(2), TABLES.items(), strict=True):
+    with column:
+        st.subheader(title, anchor=False)
+        uploader(kind, f"Upload {title.lower()}", meaning)
+        upload_outcome(kind)
+        editor(kind)
+        with st.container(horizontal=True):
+            document_buttons(kind)
+
+if isinstance(network := work.network.outcome, Network):
+    with st.expander(widgets.literal(f"Generate points from {work.network.name}"), icon=":material/hub:"):
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            low = widgets.quantity("Flow of at least", "network_points_low", suggest_flow(network, 0.4))
+            high = widgets.quantity("And at most", "network_points_high", suggest_flow(network, 0.8))
+            query = queries.call("Generating points", flow_boundary_points, network, low, high)
+            if st.button("Generate", key="generate"):
+                st.session_state.generating = query.key
+        if st.session_state.get("generating") == query.key and (generated := answer(query, "generate")):
+            del st.session_state.generating
+            work.open_points(f"Flow from {wording.number(low)} to {wording.number(high)}", generated)
+            st.rerun()
+
+with body:
+    points = boundary_points(work.documents["parts"], work.documents["points"])
+    if isinstance(points, InputError):
+        widgets.show_problems(points, "Your edits are kept, but the tables below need correcting.")
+    elif result := answer(queries.call("Boundary points", between_reliability, points, method=method), "between"):
+        with page.top:
+            widgets.headline(sentences.between_headline(result.reliability, points))
+            widgets.accuracy_note(sentences.chance_accuracy(result.reliability, result), exact=result.exact)
+        widgets.chart(points_chart(points), "points_chart")
+        if result.direction:
+            counts = f"{len(points.lower):,} lower and {len(points.upper):,} upper points"
+            st.markdown(
+                f"Summed over the {result.direction} points. The paper's rule takes the smaller family, of {counts}."
+            )
+            widgets.table(tables.term_rows(result, points), "terms")
+        widgets.show_warnings(result.warnings)

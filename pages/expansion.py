@@ -1,0 +1,69 @@
+"""The cheapest way to carry more, and how reliable that is."""
+
+import streamlit as st
+
+from sfncore.analyses.expansion import expand_capacity
+from sfncore.analyses.suggest import suggest_flow
+from sfncore.analyses.transmission import expansion_reliability
+from sfncore.charts import key_figures, sentences, tables, wording
+from sfncore.charts.comparisons import cost_curve
+from sfncore.charts.drawing import network_drawing
+from sfncore.dashboard import queries, widgets
+from sfncore.dashboard.editor import editor
+from sfncore.dashboard.network_tools import add_columns, fill_column
+from sfncore.dashboard.question import need_network, open_page
+from sfncore.dashboard.running import answer
+from sfncore.dashboard.workspace import workspace
+from sfncore.formats.network_table import MEASURES, PAIRS
+
+page = open_page("Capacity expansion", example="pipes")
+body, current = st.container(), workspace().network.outcome
+has_prices = any(component.max_expansion is not None for component in getattr(current, "components", ()))
+with st.expander("Costs, limits and losses of each arc", expanded=not has_prices, icon=":material/edit:"):
+    add_columns([*MEASURES, *PAIRS])
+    fill_column({"max_expansion": 10.0, "unit_cost": 1.0})
+    editor("network", ["id", "from", "to", "capacities", *MEASURES, *PAIRS])
+
+with body:
+    network = need_network(times=False)
+    if not has_prices:
+        st.info(
+            "Say below how far each arc can be expanded and at what price, or open the example.", icon=":material/edit:"
+        )
+        st.stop()
+    with page.inputs:
+        increase = widgets.quantity("Flow to add", "network_increase", suggest_flow(network, 0.25))
+    plan = answer(queries.call("Cheapest plan", expand_capacity, network, increase), "expansion")
+    if plan is None:
+        st.stop()
+    with page.top:
+        widgets.headline(sentences.expansion_headline(plan))
+        widgets.accuracy_note("With every component in its best state.", exact=True)
+        if not plan.feasible:
+            st.warning(widgets.literal(plan.warnings[-1]), icon=":material/block:")
+
+    left, right = st.columns([3, 2])
+    with left:
+        weights = {purchase.id: 0.5 for purchase in plan.plan} | dict.fromkeys(plan.blocking_cut, 1.0)
+        notes = {purchase.id: f"Add {wording.number(purchase.added, 6)}" for purchase in plan.plan}
+        widgets.chart(network_drawing(network, weights, notes, height=360), "drawing")
+        st.caption("Orange: expanded." + " Red: the cut that blocks more." * (not plan.feasible))
+    with right:
+        widgets.chart(cost_curve(plan), "curve")
+    widgets.table(tables.purchase_rows(plan, network), "expansion_plan", plan.to_dataframe)
+
+    st.subheader("And if the losses are random?", anchor=False)
+    with st.container(horizontal=True):
+        meaning = "Each arc's usable share is drawn at random: from 0 to 1, unless it has a transmission_range."
+        level = widgets.quantity("Flow to exceed", "network_exceeds", plan.flow_before, help=meaning)
+        seed = widgets.kept(st.number_input, "Seed", "seed", 0, min_value=0, step=1, width=130) or 0
+    query = queries.call("Random losses", expansion_reliability, network, plan, exceeds=level, seed=seed)
+    if losses := answer(query, "losses"):
+        widgets.figures(key_figures.losses_figures(losses))
+        sampled = f"Not exact: {losses.samples:,} samples. With the plan, {wording.margins(losses.after)}."
+        st.caption(
+            widgets.literal(" ".join([sampled, f"Without, {wording.margins(losses.before)}.", *losses.warnings]))
+        )
+        if losses.groups:
+            with st.expander("The groups of paths behind the paper's estimate"):
+                widgets.table(tables.group_rows(losses), "path_groups")

@@ -1,0 +1,65 @@
+"""How much the network can carry at once."""
+
+import streamlit as st
+
+from sfncore.analyses.run import FLOW_METHODS
+from sfncore.charts import sentences, tables, wording
+from sfncore.charts.comparisons import bar_comparison
+from sfncore.charts.distributions import distribution_chart, running_total_chart
+from sfncore.dashboard import queries, widgets
+from sfncore.dashboard.question import flow_demand, need_network, open_page, settings, units_popover
+from sfncore.dashboard.running import answer, answers
+from sfncore.dashboard.workspace import workspace
+
+COMPARED = {"levels": "One run for each level", "paper": "One run (Yanagi)", "decomposition": "One run, our order"}
+
+page = open_page("Maximum flow", example="relays")
+network, units = need_network(times=False), workspace().units
+demand = flow_demand(page, network)
+with page.inputs:
+    meaning = "For the chance that the flow lies from the first figure to this one."
+    upper = max(demand, widgets.quantity("And at most", "network_flow_upper", 1.5 * float(demand), help=meaning))
+    units_popover()
+chosen = settings(page, FLOW_METHODS)
+result = answer(queries.max_flow(network, chosen), "max_flow")
+if result is None:
+    st.stop()
+
+with page.top:
+    widgets.headline(sentences.flow_headline(result, demand, units))
+    widgets.accuracy_note(sentences.accuracy(result), exact=result.exact)
+
+rate, within = wording.rate_unit(units), result.between(demand, upper)
+widgets.figures(
+    {
+        "Expected flow": (
+            wording.number(result.expected, 4),
+            f"The average: {wording.expected_with_margin(result, rate)}.",
+        ),
+        "Flow with 95% confidence": (wording.assured(result, 0.95, ""), "At least this much, 19 times in 20."),
+        f"Chance of {wording.number(demand)} to {wording.number(upper)}": (
+            wording.chance(within),
+            f"Both ends included: {wording.chance_with_margins(within)}.",
+        ),
+        "Chance of no flow": (wording.chance(result.between(0, 0)), "Every route is cut."),
+    }
+)
+left, right = st.columns(2)
+axis = f"Maximum flow ({rate})"
+with left:
+    st.subheader("How likely is each flow?", anchor=False)
+    widgets.chart(distribution_chart(result, axis, float(demand), "Needed"), "distribution")
+with right:
+    st.subheader("How likely is at least this much?", anchor=False)
+    widgets.chart(running_total_chart({"Estimate": result}, axis, float(demand), "Needed"), "total")
+widgets.table(tables.distribution_rows(result, axis, "Chance of at least this"), "max_flow", result.to_dataframe)
+widgets.show_warnings(result.warnings)
+
+if widgets.kept(st.toggle, "Compare one run with a run for each level, as Yanagi does", "compare_levels", False):
+    runs = answers([queries.max_flow(network, queries.with_method(chosen, name, 10)) for name in COMPARED], "levels")
+    solves = {
+        f"{label}{', unfinished' * (not run.exact)}": run.solves
+        for label, run in zip(COMPARED.values(), runs, strict=False)
+    }
+    widgets.chart(bar_comparison(solves, "Maximum-flow solves"), "solves")
+    st.caption("Each run gets 10 seconds. Levels step by the capacities' greatest common divisor.")

@@ -1,0 +1,58 @@
+"""Choose, upload or edit the network."""
+
+import streamlit as st
+
+from sfncore.charts import sentences
+from sfncore.charts.drawing import network_drawing
+from sfncore.dashboard import widgets
+from sfncore.dashboard.editor import document_buttons, editor
+from sfncore.dashboard.network_tools import state_rule, terminal_pickers
+from sfncore.dashboard.upload import upload_outcome, uploader
+from sfncore.dashboard.workspace import workspace
+from sfncore.examples import DATA, EXAMPLES
+from sfncore.model.errors import InputError
+
+work = workspace()
+network = work.network.outcome
+widgets.headline(work.network.name + " (edited)" * work.network.edited)
+
+
+def open_chosen_example() -> None:
+    if name := st.session_state.example:
+        work.open_example(name)
+    st.session_state.example = None
+
+
+left, right = st.columns([3, 2])
+with left:
+    formats = (
+        "CSV, TSV, .xlsx, TNTP, GMNS, GraphML, GML or DIMACS, or a saved study. Add node and config files alongside."
+    )
+    uploader("network", "Upload a network or a study", formats)
+with right:
+    titles = {name: example.title for name, example in EXAMPLES.items()}
+    st.selectbox("Or open an example", titles, None, titles.__getitem__, key="example", on_change=open_chosen_example)
+upload_outcome("network")
+
+with st.container():
+    if isinstance(network, InputError):
+        widgets.show_problems(network, "Your edits are kept, but the table needs correcting.")
+    else:
+        terminal_pickers(network)
+
+with st.container(horizontal=True, vertical_alignment="center"):
+    document_buttons("network")
+    widgets.download("Template", "template.csv", (DATA / "template.csv").read_bytes)
+    if not isinstance(network, InputError):
+        with st.popover("Set failure chances", icon=":material/casino:"):
+            state_rule(network)
+        st.page_link(widgets.page_path("quickest"), label="See the answer", icon=":material/arrow_forward:")
+
+editor("network", height=320)
+st.caption("Double-click a cell to change it. Add a row at the bottom; to delete rows, select them at the left.")
+
+if not isinstance(network, InputError):
+    if not network.log10_states:
+        st.info("Every capacity is certain. Use “Set failure chances” to make some fail.", icon=":material/casino:")
+    st.subheader(widgets.literal(sentences.network_summary(network)), anchor=False)
+    widgets.chart(network_drawing(network), "drawing")

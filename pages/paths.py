@@ -1,0 +1,69 @@
+"""When everything must travel along one path."""
+
+import streamlit as st
+
+from sfncore.analyses.paths import nearby_questions, path_reliability, path_reliability_table
+from sfncore.charts import key_figures, sentences, tables, wording
+from sfncore.charts.comparisons import heat_map
+from sfncore.charts.drawing import network_drawing
+from sfncore.dashboard import queries, widgets
+from sfncore.dashboard.question import ask, need_network, open_page, settings
+from sfncore.dashboard.running import answer
+from sfncore.dashboard.workspace import workspace
+
+MOST_OFFERED = 300
+
+page = open_page("One path only", example="hassan8")
+network = need_network()
+study = ask(page, network, confidence=False)
+with page.inputs:
+    meaning = "The fixed rate at which the sender works (Hassan). Leave it empty to use whatever the path allows (Lin)."
+    look = {"value": None, "min_value": 0.0, "format": "%g", "step": 1.0, "placeholder": "Any", "width": 170}
+    rate = widgets.kept(st.number_input, "System capacity", "network_system_capacity", help=meaning, **look) or None
+chosen, units, asked = settings(page), study.units, (network, study.demand, study.deadline)
+method = "inclusion-exclusion" if workspace().values.get("by_terms") else "disjoint"
+result = answer(
+    queries.call("Paths", path_reliability, *asked, rate, method=method, time_step=study.time_step), "paths"
+)
+body = st.container()
+widgets.kept(st.toggle, "Sum by inclusion-exclusion, as the paper does (up to 14 valid paths)", "by_terms", False)
+if result is None:
+    st.stop()
+
+with page.top:
+    widgets.headline(sentences.path_headline(result, study))
+    widgets.accuracy_note(sentences.chance_accuracy(result.reliability, result), exact=result.exact)
+
+with body:
+    if all_routes := answer(queries.quickest(study, chosen), "quickest"):
+        widgets.figures(key_figures.all_routes_figures(result, all_routes, study.deadline))
+        st.caption(
+            "Here a path takes L + ⌈d / c⌉, one step more than on the Quickest time page. Both figures count this way."
+        )
+
+    left, right = st.columns(2)
+    with left:
+        routes = [tables.route_text(path.nodes) for path in result.paths[:MOST_OFFERED]]
+        index = st.selectbox("Show a path", range(len(routes)), format_func=lambda at: f"{at + 1}. {routes[at]}")
+        on_path = dict.fromkeys(() if index is None else result.paths[index].components, 1.0)
+        widgets.chart(network_drawing(network, on_path, height=340), "drawing")
+    with right:
+        deadlines, rates = nearby_questions(result, study.deadline, rate)
+        query = queries.call(
+            "Other deadlines", path_reliability_table, *asked[:2], deadlines, rates, time_step=study.time_step
+        )
+        if cells := answer(query, "paths_table"):
+            st.subheader("At other rates and deadlines", anchor=False)
+            rows = ["Any" if other is None else wording.number(other) for other in rates]
+            widgets.chart(
+                heat_map(cells, rows, list(map(wording.number, deadlines)), "Deadline", "System capacity"), "grid"
+            )
+
+    paths, points = st.tabs(
+        ["Minimal paths" if result.lists_all_paths else "Paths fast enough", "Lower boundary points"]
+    )
+    with paths:
+        widgets.table(tables.path_rows(result), "paths", result.to_dataframe)
+    with points:
+        widgets.table(tables.lower_point_rows(result), "lower_points")
+    widgets.show_warnings(result.warnings)

@@ -1,0 +1,52 @@
+"""The routes and their timing, for one state of the network."""
+
+import streamlit as st
+
+from sfncore.charts import sentences, tables, wording
+from sfncore.charts.comparisons import arrivals_chart
+from sfncore.charts.drawing import network_drawing
+from sfncore.dashboard import queries, widgets
+from sfncore.dashboard.question import ask, need_network, open_page
+from sfncore.dashboard.running import answer
+
+STATES = {"best": "All at their best", "likeliest": "Each at its likeliest"}
+
+page = open_page("The plan")
+network = need_network()
+with page.inputs:
+    state = widgets.kept(
+        st.selectbox, "State", "plan_state", "best", options=list(STATES), format_func=STATES.get, width=190
+    )
+    ids = [component.id for component in network.components if component.carries]
+    closed = widgets.pick_many("Closed", "network_closed", ids, placeholder="Nothing", width=300)
+study = ask(page, network, deadline=False, confidence=False)
+plan = answer(queries.plan(study, state, tuple(closed)), "plan")
+if plan is None:
+    st.stop()
+
+units = study.units
+with page.top:
+    widgets.headline(sentences.plan_headline(plan, units))
+if not plan.routes:
+    widgets.chart(network_drawing(network, closed=closed), "drawing")
+    st.stop()
+
+now = 0.0
+if plan.time:
+    end, step = float(min(plan.time, 1e15)), float(plan.time_step)
+    label = widgets.literal(f"Time ({units.time})")
+    now = st.slider(label, 0.0, end, end // (2 * step) * step, step, format="%g", key=f"now_{end}")
+
+left, right = st.columns([3, 2])
+with left:
+    loads = {id: load for id, load in plan.under_way(now).items() if load > 0}
+    weights = {id: load / max(loads.values()) for id, load in loads.items()}
+    notes = {id: f"{wording.counted(load, units.amount, 4)} under way" for id, load in loads.items()}
+    widgets.chart(network_drawing(network, weights, notes, closed=closed, height=400), "drawing")
+    st.caption("The thicker and redder, the more is under way at that moment. Closed arcs are dotted.")
+with right:
+    st.metric("Arrived by then", widgets.literal(wording.counted(plan.arrived(now), units.amount)))
+    widgets.chart(arrivals_chart(plan, units, now), "arrivals")
+
+widgets.table(tables.route_rows(plan, units), "plan", plan.to_dataframe)
+widgets.show_warnings(plan.warnings)

@@ -1,0 +1,65 @@
+"""Meeting a deadline and a budget together."""
+
+import streamlit as st
+
+from sfncore.analyses.project import project_distribution
+from sfncore.analyses.project_points import project_boundary_points
+from sfncore.charts import key_figures, sentences, tables, wording
+from sfncore.charts.comparisons import project_grid, project_heat_map
+from sfncore.charts.drawing import precedence_drawing
+from sfncore.dashboard import queries, widgets
+from sfncore.dashboard.editor import document_buttons, editor
+from sfncore.dashboard.question import CONFIDENCES, open_plain_page
+from sfncore.dashboard.running import answer
+from sfncore.dashboard.upload import upload_outcome, uploader
+from sfncore.dashboard.workspace import workspace
+from sfncore.formats.boundary_table import parts_to_table, points_to_table
+from sfncore.model.errors import InputError
+
+work = workspace()
+document = work.documents["project"]
+page = open_plain_page("Project", document, "Example: factory", work.open_project_example)
+body = st.container()
+st.subheader("Activities", anchor=False)
+uploader(
+    "project", "Upload activities", "Columns: id, predecessors, durations, costs, probabilities, and optionally name."
+)
+upload_outcome("project")
+editor("project")
+with st.container(horizontal=True):
+    document_buttons("project")
+
+with body:
+    if isinstance(project := document.outcome, InputError):
+        widgets.show_problems(project, "Your edits are kept, but the table below needs correcting.")
+        st.stop()
+    result = answer(queries.call("Project", project_distribution, project), "project")
+    if result is None:
+        st.stop()
+    with page.inputs:
+        likely_time, likely_cost = result.quantiles(0.9)
+        deadline = widgets.quantity("Deadline", "project_deadline", likely_time, step=1.0)
+        budget = widgets.quantity("Budget", "project_budget", likely_cost)
+        look = {"options": CONFIDENCES, "format_func": wording.percent, "width": 150}
+        target = widgets.kept(st.selectbox, "Target reliability", "project_target", 0.9, **look)
+    chance = result.reliability(deadline, budget)
+    with page.top:
+        both = f"the project ends by {wording.number(deadline)} and costs at most {wording.number(budget)}"
+        widgets.headline(sentences.there_is(chance, both))
+        widgets.accuracy_note(sentences.chance_accuracy(chance, result), exact=result.exact)
+    widgets.figures(key_figures.project_figures(result, deadline, budget, target))
+
+    st.subheader("The chance for other deadlines and budgets", anchor=False)
+    grid = project_grid(result)
+    widgets.chart(project_heat_map(grid), "heat_map")
+    with st.container(horizontal=True):
+        widgets.download("Download table", "project.csv", lambda: widgets.csv_of(tables.project_rows(grid)))
+        wants_points = widgets.kept(st.toggle, "List the boundary points", "project_points", False)
+    query = queries.call("Boundary points", project_boundary_points, project, deadline, budget)
+    if wants_points and (points := answer(query, "project_points")):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(f"{len(points.lower):,} lower and {len(points.upper):,} upper points, in durations.")
+            widgets.download("Download points", "project_points.csv", lambda: points_to_table(points).to_csv())
+            widgets.download("Download components", "project_components.csv", parts_to_table(points.parts).to_csv)
+    st.subheader("What waits for what", anchor=False)
+    widgets.chart(precedence_drawing(project), "precedence")

@@ -1,0 +1,60 @@
+"""How long it takes, and how sure that is."""
+
+import json
+
+import streamlit as st
+
+from sfncore.charts import key_figures, sentences, tables, wording
+from sfncore.charts.comparisons import time_axis
+from sfncore.charts.distributions import distribution_chart, running_total_chart
+from sfncore.dashboard import queries, widgets
+from sfncore.dashboard.question import ask, need_network, open_page, settings
+from sfncore.dashboard.running import answer
+
+page = open_page("Quickest time")
+study = ask(page, need_network())
+result = answer(queries.quickest(study, settings(page)), "quickest")
+if result is None:
+    st.stop()
+
+units, deadline = study.units, float(study.deadline)
+with page.top:
+    widgets.headline(sentences.time_headline(result, study.confidence, units))
+    widgets.accuracy_note(sentences.accuracy(result), exact=result.exact)
+
+in_time = result.reliability(study.deadline)
+widgets.figures(
+    {
+        f"Chance within {wording.duration(deadline, units)}": (
+            wording.chance(in_time),
+            f"The chance of meeting the deadline: {wording.chance_with_margins(in_time)}.",
+        ),
+        "Expected time": (
+            wording.duration(result.expected, units, 3),
+            f"The average, given that some route is open: {wording.expected_with_margin(result, units.time)}.",
+        ),
+        "Typical time": (wording.percentile(result, 0.5, units), "The median: half of the time it is no slower."),
+        "Chance of no route": (
+            wording.chance(result.no_route),
+            f"Every route is cut, so nothing arrives: {wording.chance_with_margins(result.no_route)}.",
+        ),
+    }
+)
+
+left, right = st.columns(2)
+log = widgets.kept(st.toggle, "Log scale, to see the rare long delays", "log_scale", False)
+with left:
+    st.subheader("How likely is each time?", anchor=False)
+    widgets.chart(distribution_chart(result, time_axis(units), deadline, "Deadline", log=log), "distribution")
+with right:
+    st.subheader("How likely is it to take longer?" if log else "How likely are we through by then?", anchor=False)
+    widgets.chart(running_total_chart({"Estimate": result}, time_axis(units), deadline, "Deadline", log=log), "total")
+
+widgets.show_warnings(result.warnings)
+with st.expander("All figures and downloads", icon=":material/table:"):
+    st.dataframe(tables.pair_rows(key_figures.time_figures(result, study.deadline, units)), hide_index=True)
+    rows = tables.distribution_rows(result, time_axis(units), "Chance of being through")
+    widgets.table(rows, "quickest_time", result.to_dataframe)
+    widgets.download(
+        "Download JSON", "quickest_time.json", lambda: json.dumps(result.to_dict() | in_time.to_dict()).encode()
+    )

@@ -1,0 +1,47 @@
+"""One file to take away."""
+
+import streamlit as st
+
+from sfncore.charts import sentences, wording
+from sfncore.charts.comparisons import time_axis
+from sfncore.charts.distributions import distribution_chart
+from sfncore.dashboard import queries, variants, widgets
+from sfncore.dashboard.question import ask, need_network, open_page, settings
+from sfncore.dashboard.running import answers
+from sfncore.report.page import Findings, render
+
+page = open_page("Report")
+study = ask(page, need_network())
+chosen = settings(page)
+by_demand, by_scenario = queries.by_demand(study, chosen), queries.by_scenario(study, chosen)
+weak_links = queries.weak_links(study.network, study.demand, study.deadline, study.time_step, chosen)
+wanted: list[queries.AnyQuery] = [queries.quickest(study, chosen), *by_demand, *by_scenario, weak_links]
+results = answers(wanted, "report")
+if results:
+    with page.top:
+        widgets.headline(sentences.time_headline(results[0], study.confidence, study.units))
+        widgets.accuracy_note(sentences.accuracy(results[0]), exact=results[0].exact)
+if len(results) < len(wanted):
+    st.stop()
+
+findings = Findings(study, results[0], results[1 : 1 + len(by_demand)], results[1 + len(by_demand) : -1], results[-1])
+left, right = st.columns(2)
+with left:
+    st.subheader("One file that opens offline and prints well", anchor=False)
+    contents = [
+        "The sentence above, the key figures and the drawing",
+        "The distribution of the time",
+        f"The demands {', '.join(map(wording.number, study.compared_demands))}, from the Compare page",
+        f"The weak links. {sentences.importance_headline(findings.weak_links)}",
+        *(f"What if: {variant.name}" for variant in study.scenarios[1:]),
+        "The inputs, the method and the accuracy",
+    ]
+    st.markdown("\n".join(f"- {widgets.literal(line)}" for line in contents))
+    with st.container(horizontal=True):
+        name = f"{study.name} report.html"
+        widgets.download("Download report", name, lambda: render(findings).encode(), type="primary", key="report")
+        variants.study_download(study)
+with right:
+    widgets.chart(
+        distribution_chart(findings.main, time_axis(study.units), float(study.deadline), "Deadline"), "preview"
+    )

@@ -1,0 +1,67 @@
+"""Which component matters most."""
+
+import streamlit as st
+
+from sfncore.charts import comparisons, sentences, tables
+from sfncore.charts.drawing import network_drawing
+from sfncore.dashboard import queries, widgets
+from sfncore.dashboard.question import ask, flow_demand, need_network, open_page, settings
+from sfncore.dashboard.running import answer
+from sfncore.dashboard.workspace import workspace
+from sfncore.model.changes import harden
+
+MOST_ROWS, MOST_BUTTONS = 2_000, 3
+MEASURES = {
+    "gain": ("Gain if made reliable", "Its best state for certain, against today."),
+    "birnbaum": ("Best against worst", "Birnbaum importance: its best state against its worst."),
+    "time_saved": ("Time saved", "The fall in expected time if it is always at its best."),
+    "time_lost": ("Time lost", "The rise in expected time if it is at its worst but a route is still open."),
+}
+
+page = open_page("Weak links")
+work = workspace()
+with page.inputs:
+    goal = widgets.kept(
+        st.selectbox, "For", "weak_goal", "A deadline", options=["A deadline", "A rate of flow"], width=160
+    )
+timed = goal == "A deadline"
+network = need_network(times=timed)
+if timed:
+    study = ask(page, network, confidence=False)
+    query = queries.weak_links(network, study.demand, study.deadline, study.time_step, settings(page))
+else:
+    query = queries.weak_links(network, flow_demand(page, network), None, None, settings(page))
+result = answer(query, "weak_links")
+if result is None:
+    st.stop()
+
+with page.top:
+    widgets.headline(sentences.importance_headline(result))
+    widgets.accuracy_note(sentences.importance_accuracy(result), exact=result.exact)
+
+offered = list(MEASURES)[: 4 if timed else 2]
+look = {"options": offered, "format_func": lambda name: MEASURES[name][0], "required": True}
+measure = widgets.kept(st.segmented_control, "Rank by", "weak_measure", "gain", **look) or "gain"
+weights = comparisons.importance_weights(result, measure)
+st.caption(MEASURES[measure][1])
+
+if weights:
+    left, right = st.columns([2, 3])
+    with left:
+        axis = f"Expected time ({work.units.time})" if measure.startswith("time") else "Chance of success (points)"
+        widgets.chart(comparisons.importance_chart(result, measure, axis), "ranking")
+    with right:
+        notes = {id: f"Rank {rank}" for rank, id in enumerate(weights, 1)}
+        widgets.chart(network_drawing(network, weights, notes, height=420), "drawing")
+    with st.container(horizontal=True):
+        for rank, id in enumerate(list(weights)[:MOST_BUTTONS]):
+            if st.button(
+                widgets.literal(f"What if {id} never failed?"), key=f"harden_{rank}", icon=":material/alt_route:"
+            ):
+                work.add_variant(f"Harden {id}", harden(network, [id]))
+                st.switch_page(widgets.page_path("what_if"))
+else:
+    st.info("By this measure no single component makes a difference. Try another, or another deadline or demand.")
+
+widgets.table(tables.importance_rows(result, network, work.units, MOST_ROWS), "weak_links", result.to_dataframe)
+widgets.show_warnings(result.warnings)

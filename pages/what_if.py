@@ -1,0 +1,32 @@
+"""A baseline and its variants, side by side."""
+
+import streamlit as st
+
+from sfncore.charts import sentences, tables
+from sfncore.charts.comparisons import time_axis
+from sfncore.charts.distributions import running_total_chart
+from sfncore.dashboard import queries, variants, widgets
+from sfncore.dashboard.question import ask, need_network, open_page, settings
+from sfncore.dashboard.running import answers
+
+page = open_page("What if")
+study = ask(page, need_network())
+results = answers(queries.by_scenario(study, settings(page)), "what_if")
+
+with page.top:
+    widgets.headline(sentences.scenarios_headline(results, study))
+
+left, right = st.columns([3, 2])
+with right, st.container(border=True):
+    variants.new_variant(study)
+with left:
+    if results:
+        curves = {scenario.name: result for scenario, result in zip(study.scenarios, results, strict=False)}
+        widgets.chart(running_total_chart(curves, time_axis(study.units), float(study.deadline), "Deadline"), "curves")
+
+if results:
+    widgets.table(tables.scenario_rows(results, study), "what_if")
+variants.list_variants(study)
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    variants.baseline_controls(study)
+    variants.study_download(study)

@@ -1,0 +1,117 @@
+"""A table as the user has it, valid or not, and the model that it describes."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+from typing import Any, Generic, Self, TypeVar
+
+from sfncore.formats.boundary_table import parse_parts, parse_points, parts_to_table
+from sfncore.formats.network_table import network_to_table, parse_network
+from sfncore.formats.project_table import parse_project, project_to_table
+from sfncore.formats.table import Table
+from sfncore.model.boundary import BoundaryPoints, Part
+from sfncore.model.errors import InputError
+from sfncore.model.network import Network
+from sfncore.model.project import Project
+
+Model = TypeVar("Model")
+
+
+@dataclass(frozen=True, eq=False)
+class Document(Generic[Model]):
+    """The table is what is kept, so an invalid cell loses nothing."""
+
+    name: str
+    table: Table
+    parse: Callable[[Table], Model]
+    notes: tuple[str, ...] = ()  # what was understood when it was opened
+    warnings: tuple[str, ...] = ()
+    edited: bool = False
+    known: Model | None = field(default=None, repr=False)  # saves parsing a table that was written from a model
+
+    @cached_property
+    def outcome(self) -> Model | InputError:
+        try:
+            return self.parse(self.table) if self.known is None else self.known
+        except InputError as error:
+            return error
+
+    def with_table(self, table: Table, known: Model | None = None) -> Self:
+        return replace(self, table=renumbered(table), edited=True, known=known)
+
+    def with_column(self, name: str, text: str = "") -> Self:
+        """A copy that has this column, with `text` in the empty cell of every arc."""
+        header = [*self.table.header, *[name] * (name not in self.table.header)]
+        rows = [dict(zip(self.table.header, cells, strict=True)) for _, cells in self.table.rows]
+        for row in rows:
+            row[name] = row.get(name) or (text if row.get("to", True) else "")
+        return self.with_table(replace(self.table, header=header, rows=[(0, list(row.values())) for row in rows]))
+
+
+def renumbered(table: Table) -> Table:
+    """With rows counted as the editor shows them."""
+    return replace(table, rows=[(number, cells) for number, (_, cells) in enumerate(table.rows, 1)], warnings=())
+
+
+def without_blank_rows(table: Table) -> Table:
+    return replace(table, rows=[row for row in table.rows if any(row[1])])
+
+
+def apply_edits(table: Table, edits: Mapping[str, Any]) -> Table:
+    """`edits` is the state of a data editor that was opened on `table`."""
+
+    def changed(cells: Sequence[str], new: Mapping[str, object]) -> list[str]:
+        pairs = zip(table.header, cells, strict=True)
+        return [("" if new[name] is None else str(new[name]).strip()) if name in new else cell for name, cell in pairs]
+
+    edited = {int(index): cells for index, cells in edits.get("edited_rows", {}).items()}
+    deleted = set(edits.get("deleted_rows", ()))
+    rows = [
+        changed(cells, edited[index]) if index in edited else cells
+        for index, (_, cells) in enumerate(table.rows)
+        if index not in deleted
+    ]
+    rows += [changed([""] * len(table.header), cells) for cells in edits.get("added_rows", ())]
+    return replace(table, rows=list(enumerate(rows, 1)))
+
+
+def read_network_table(table: Table) -> Network:
+    return parse_network(without_blank_rows(table)).network
+
+
+def read_project_table(table: Table) -> Project:
+    return parse_project(without_blank_rows(table))
+
+
+def read_parts_table(table: Table) -> list[Part]:
+    return parse_parts(without_blank_rows(table))[0]
+
+
+def network_document(name: str, network: Network, notes: Sequence[str] = ()) -> Document[Network]:
+    table = renumbered(network_to_table(network))
+    return Document(name, table, read_network_table, tuple(notes), network.warnings, known=network)
+
+
+def project_document(name: str, project: Project, notes: Sequence[str] = ()) -> Document[Project]:
+    table = renumbered(project_to_table(project))
+    return Document(name, table, read_project_table, tuple(notes), project.warnings, known=project)
+
+
+def parts_document(name: str, parts: Sequence[Part], warnings: Sequence[str] = ()) -> Document[list[Part]]:
+    notes = (f"{len(parts):,} components.",)
+    return Document(name, renumbered(parts_to_table(parts)), read_parts_table, notes, tuple(warnings))
+
+
+def points_document(name: str, table: Table) -> Document[Table]:
+    """Points can only be checked against their components, so this keeps the table as it is."""
+    return Document(name, renumbered(table), without_blank_rows, (f"{len(table.rows):,} points.",), table.warnings)
+
+
+@lru_cache(maxsize=8)
+def boundary_points(parts: Document[list[Part]], points: Document[Table]) -> BoundaryPoints | InputError:
+    if isinstance(parts.outcome, InputError):
+        return parts.outcome
+    try:
+        return parse_points(without_blank_rows(points.table), parts.outcome)
+    except InputError as error:
+        return error

@@ -1,0 +1,159 @@
+"""Background jobs, which are also the cache of results. Each belongs to one visitor."""
+
+import pickle
+import threading
+import time
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from sfncore.analyses.run import Run
+from sfncore.engine.jit import is_first_compilation
+from sfncore.model.control import Control
+
+Answer = TypeVar("Answer")
+ABANDONED_AFTER = 120.0  # seconds; a browser lets a hidden tab call only once a minute
+MOST_JOBS, MOST_BYTES = 500, 200_000_000
+MOST_RESUMABLE = 2  # each may hold hundreds of megabytes of boxes
+
+
+@dataclass(frozen=True)
+class Query(Generic[Answer]):
+    """`key` says what is computed: the content of the input, and every parameter that affects the answer."""
+
+    key: Hashable
+    label: str
+    start: Callable[[Control], Answer | Run[Answer]]
+    live: bool = False  # whether to show interim results
+
+
+class _Watched(Control):
+    """Stops by itself when its visitor has not been seen for a while."""
+
+    def __init__(self, on_progress: Callable[[float], None], is_abandoned: Callable[[], bool]) -> None:
+        super().__init__(on_progress)
+        self._is_abandoned = is_abandoned
+
+    @property
+    def stopped(self) -> bool:
+        if self._is_abandoned():
+            self.stop()
+        return super().stopped
+
+
+class Job(Generic[Answer]):
+    def __init__(self, query: Query[Answer], is_abandoned: Callable[[], bool], on_end: Callable[[], None]) -> None:
+        self.query, self._is_abandoned, self._on_end = query, is_abandoned, on_end
+        self.result: Answer | None = None
+        self.error: Exception | None = None
+        self.run: Run[Answer] | None = None
+        self.version = self.bytes = 0
+        self.can_continue = False
+        self._allowed = 0.0  # seconds, over all stretches
+        self._done = threading.Event()
+        self._done.set()
+        self.resume()
+
+    @property
+    def running(self) -> bool:
+        return not self._done.is_set()
+
+    def wait(self, seconds: float) -> None:
+        self._done.wait(seconds)
+
+    def stop(self) -> None:
+        self.control.stop()
+
+    def resume(self) -> None:
+        """Start, or continue for as long again. A run whose state was let go starts over, with twice the time."""
+        if self.running:
+            return
+        self.progress, self.error, self.compiling = 0.0, None, is_first_compilation()
+        self.control = _Watched(self._report, self._is_abandoned)
+        self.began = time.monotonic()
+        self._done.clear()
+        threading.Thread(target=self._work, daemon=True, name="sfn-job").start()
+
+    def _report(self, share: float) -> None:
+        self.progress, self.compiling = max(self.progress, share), False
+
+    def _show(self, result: Answer) -> None:
+        self.result, self.version = result, self.version + 1
+
+    def _work(self) -> None:
+        try:
+            is_continued = self.run is not None
+            outcome = self.run or self.query.start(self.control)
+            if isinstance(outcome, Run):
+                limit = outcome.limit and max(outcome.limit, self._allowed * (1 if is_continued else 2))
+                self._allowed = (self._allowed if is_continued else 0) + (limit or 0)
+                is_live = self.query.live and (is_continued or self.result is None)
+                self._show(outcome.advance(self.control, limit, self._show if is_live else None))
+                self.can_continue = not outcome.finished
+                self.run = outcome if self.can_continue else None
+            else:
+                self._show(outcome)
+                self.can_continue = bool(getattr(outcome, "stopped", False))
+            self.bytes = len(pickle.dumps(self.result))
+        except Exception as error:  # the page shows it
+            self.error, self.run = error, None
+        finally:
+            self._done.set()
+            self._on_end()
+
+
+class Registry:
+    def __init__(self) -> None:
+        self._jobs: OrderedDict[tuple[str, Hashable], Job[Any]] = OrderedDict()
+        self._in_slot: dict[tuple[str, str], Hashable] = {}
+        self._seen: dict[str, float] = {}
+        self._lock = threading.RLock()
+
+    def touch(self, visitor: str) -> list[Job[Any]]:
+        """Note that the visitor is still there. Returns their running jobs."""
+        with self._lock:
+            running = [job for (owner, _), job in self._jobs.items() if owner == visitor and job.running]
+            if visitor in self._seen:
+                self._seen[visitor] = time.monotonic()
+            return running
+
+    def has(self, visitor: str, query: Query[Any]) -> bool:
+        return (visitor, query.key) in self._jobs
+
+    def job(self, visitor: str, slot: str, query: Query[Answer]) -> Job[Answer]:
+        """The job for `query`, started if need be. It displaces one still running in the same `slot` of a page."""
+        with self._lock:
+            self._seen[visitor] = time.monotonic()
+            if (visitor, query.key) not in self._jobs:
+                self._displace(visitor, slot)
+                self._jobs[visitor, query.key] = Job(query, lambda: self._is_abandoned(visitor), self._trim)
+            self._jobs.move_to_end((visitor, query.key))
+            job = self._jobs[visitor, query.key]
+            if job.running:
+                self._in_slot[visitor, slot] = query.key
+            return job
+
+    def _displace(self, visitor: str, slot: str) -> None:
+        key = visitor, self._in_slot.pop((visitor, slot), None)
+        if key in self._jobs and self._jobs[key].running:
+            self._jobs.pop(key).stop()
+
+    def _is_abandoned(self, visitor: str) -> bool:
+        return time.monotonic() - self._seen.get(visitor, 0.0) > ABANDONED_AFTER
+
+    def _trim(self) -> None:
+        with self._lock:
+            kept_bytes, kept_jobs, resumable = 0, 0, set[str]()
+            for key, job in reversed(list(self._jobs.items())):
+                if job.running:
+                    continue
+                if job.run and (key[0] in resumable or len(resumable) >= MOST_RESUMABLE):
+                    job.run = None
+                resumable |= {key[0]} if job.run else set()
+                kept_bytes, kept_jobs = kept_bytes + job.bytes, kept_jobs + 1
+                if kept_jobs > 1 and (kept_jobs > MOST_JOBS or kept_bytes > MOST_BYTES):
+                    del self._jobs[key]
+            visitors = {visitor for visitor, _ in self._jobs}
+            self._seen = {visitor: seen for visitor, seen in self._seen.items() if visitor in visitors}
+            self._in_slot = {slot: key for slot, key in self._in_slot.items() if slot[0] in visitors}

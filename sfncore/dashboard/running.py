@@ -1,0 +1,83 @@
+"""Getting a job's answer onto a page: progress, Stop, Refine further, and errors."""
+
+import time
+from collections.abc import Sequence
+from typing import Any
+
+import streamlit as st
+
+from sfncore.dashboard.jobs import Answer, Job, Query, Registry
+from sfncore.dashboard.widgets import literal, show_problems
+from sfncore.dashboard.workspace import workspace
+from sfncore.model.control import Stopped
+from sfncore.model.errors import InputError
+
+PATIENCE = 0.8  # seconds: a job that ends within this never shows a progress bar
+COMPILING = "Compiling the engine. This happens once, and takes about ten seconds."
+
+
+@st.cache_resource(show_spinner=False)
+def registry() -> Registry:
+    return Registry()
+
+
+@st.fragment(run_every=20)
+def keep_jobs_alive() -> None:
+    registry().touch(workspace().visitor)
+
+
+def answer(query: Query[Answer], slot: str) -> Answer | None:
+    """The result so far, if there is one. Whatever else there is to say is drawn in place."""
+    found = answers([query], slot)
+    return found[0] if found else None
+
+
+def answers(queries: Sequence[Query[Answer]], slot: str) -> list[Answer]:
+    """The results so far of queries that run one after another, so that their times are honest."""
+    visitor, patience = workspace().visitor, time.monotonic() + PATIENCE
+    results, unfinished = [], []
+    with st.container():  # one element whatever it holds, so that what follows keeps its place
+        for index, query in enumerate(queries):
+            if any(job.control.stopped for job in unfinished) and not registry().has(visitor, query):
+                break
+            job = registry().job(visitor, slot, query)
+            job.wait(max(0.0, min(patience, job.began + PATIENCE) - time.monotonic()))
+            running, version = job.running, job.version
+            if job.result is not None and not job.error:
+                results.append(job.result)
+            if running:
+                _progress(job, version, slot, f" ({index + 1} of {len(queries)})" * (len(queries) > 1))
+                return results
+            if job.error:
+                _failure(job, slot)
+                return results
+            unfinished += [job] * job.can_continue
+        if unfinished:
+            label = "Continue" if any(job.control.stopped for job in unfinished) else "Refine further"
+            least_refined = min(unfinished, key=lambda job: (not job.control.stopped, job.began))
+            st.button(label, key=f"{slot}_refine", icon=":material/play_arrow:", on_click=least_refined.resume)
+    return results
+
+
+def _failure(job: Job[Any], slot: str) -> None:
+    if isinstance(job.error, Stopped):
+        st.info("Stopped before there was an answer.", icon=":material/stop_circle:")
+    elif isinstance(job.error, InputError):
+        show_problems(job.error)
+    elif job.error:
+        raise job.error
+    if isinstance(job.error, Stopped) or "Dask" in str(job.error):
+        st.button("Run again", key=f"{slot}_again", icon=":material/play_arrow:", on_click=job.resume)
+
+
+@st.fragment(run_every=0.4)
+def _progress(job: Job[Any], shown_version: int, slot: str, count: str) -> None:
+    registry().touch(workspace().visitor)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        text = COMPILING if job.compiling else f"{job.query.label}{count}: {time.monotonic() - job.began:.0f} s so far"
+        st.progress(job.progress, literal(text))
+        if st.button("Stop", key=f"{slot}_stop", icon=":material/stop:"):
+            job.stop()
+            job.wait(0.5)
+    if not job.running or job.version != shown_version:
+        st.rerun()

@@ -1,0 +1,53 @@
+"""The web application around the pages: a cookie for each visitor, and a head start on compiling."""
+
+import secrets
+import threading
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from pathlib import Path
+
+import streamlit as st
+from starlette.datastructures import MutableHeaders
+from starlette.middleware import Middleware
+from starlette.requests import HTTPConnection
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+import sfncore
+
+COOKIE = "sfn_visitor"
+SHELL = Path(__file__).with_name("shell.py")
+
+
+class VisitorCookie:
+    """Gives each browser a random name, by which a reload finds its work. Unlike a URL, it is not passed on."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self.app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        request = HTTPConnection(scope) if scope["type"] == "http" else None
+        if request is None or COOKIE in request.cookies or "text/html" not in request.headers.get("accept", ""):
+            return await self.app(scope, receive, send)
+
+        async def send_with_cookie(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                cookie = f"{COOKIE}={secrets.token_urlsafe(24)}; Path=/; HttpOnly; SameSite=Lax"
+                MutableHeaders(scope=message).append("set-cookie", cookie)
+            await send(message)
+
+        return await self.app(scope, receive, send_with_cookie)
+
+
+def _warm_up() -> None:
+    network = sfncore.load_example("bridge6")
+    sfncore.quickest_time_distribution(network, 1)
+    sfncore.quickest_flow(network, 1)
+
+
+@asynccontextmanager
+async def lifespan(_: st.App) -> AsyncIterator[None]:
+    threading.Thread(target=_warm_up, daemon=True).start()  # while the browser is still opening
+    yield
+
+
+MIDDLEWARE = [Middleware(VisitorCookie)]

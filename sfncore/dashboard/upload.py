@@ -1,0 +1,213 @@
+"""Uploading a file, and settling what it leaves open. A failed upload changes nothing."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from pathlib import PurePath
+
+import pandas as pd
+import streamlit as st
+
+from sfncore.dashboard import documents
+from sfncore.dashboard.widgets import literal, show_problems
+from sfncore.dashboard.workspace import Workspace, workspace
+from sfncore.formats.boundary_table import parse_parts, recognise_points
+from sfncore.formats.columns import KEEP, NETWORK, PARTS, PROJECT, ColumnError
+from sfncore.formats.files import File
+from sfncore.formats.foreign.draft import Assumption, Assumptions
+from sfncore.formats.project_table import parse_project
+from sfncore.formats.reading import (
+    ReadOptions,
+    format_of,
+    is_companion,
+    main_file,
+    read_files,
+    table_in,
+    with_assumptions_noted,
+)
+from sfncore.formats.study import is_study, read_study
+from sfncore.formats.table import Table
+from sfncore.model.errors import InputError
+from sfncore.model.study import Units
+
+VOCABULARIES = {"network": NETWORK, "project": PROJECT, "parts": PARTS}
+PARSERS = {
+    "network": documents.read_network_table,
+    "project": documents.read_project_table,
+    "parts": documents.read_parts_table,
+}
+MARKS = {None: "Detect", ".": "Point: 1,200.5", ",": "Comma: 1.200,5"}
+MOST_ASSIGNED = 40
+
+
+@dataclass
+class Upload:
+    kind: str
+    files: list[File]
+    options: ReadOptions = field(default_factory=lambda: ReadOptions())
+    assumptions: tuple[Assumption, ...] = ()
+    error: InputError | None = None
+    table: Table | None = None  # as read, if the file is a table with problems
+
+    def open(self, work: Workspace) -> None:
+        self.error = self.table = None
+        try:
+            _OPENERS[self.kind](self, main_file(self.files), work)
+        except InputError as error:
+            self.error = error
+
+    def read_table(self, file: File) -> Table:
+        recognise = VOCABULARIES[self.kind].recognise if self.kind in VOCABULARIES else recognise_points
+        self.table = table_in(file, recognise, self.options)
+        return self.table
+
+
+def _open_network(upload: Upload, file: File, work: Workspace) -> None:
+    if is_study(file):
+        work.open_study(read_study(file.data))
+        return
+    assumptions = Assumptions(upload.options.get("assume") or {})
+    try:
+        reading = read_files(file, [other for other in upload.files if other is not file], assumptions, upload.options)
+    except InputError:
+        if format_of(file) == "table" and not assumptions.made:
+            upload.read_table(file)
+        raise
+    finally:  # also after a failure, since another assumption may be the cure
+        upload.assumptions = tuple(({a.name: a for a in upload.assumptions} | assumptions.made).values())
+    document = documents.network_document(file.name, with_assumptions_noted(reading), reading.understood)
+    work.open_network(replace(document, warnings=reading.network.warnings), reading.units)
+
+
+def _open_project(upload: Upload, file: File, work: Workspace) -> None:
+    project = parse_project(table := upload.read_table(file), upload.options.get("columns"))
+    note = f"{table.description}, with {len(project.activities):,} activities."
+    work.put("project", documents.project_document(file.name, project, [note]))
+    for name in {"project_deadline", "project_budget"} - work.typed:
+        work.values.pop(name, None)
+
+
+def _open_parts(upload: Upload, file: File, work: Workspace) -> None:
+    parts, warnings = parse_parts(upload.read_table(file), upload.options.get("columns"))
+    work.put("parts", documents.parts_document(file.name, parts, warnings))
+
+
+def _open_points(upload: Upload, file: File, work: Workspace) -> None:
+    work.put("points", documents.points_document(file.name, with_distinct_headers(upload.read_table(file))))
+
+
+_OPENERS: dict[str, Callable[[Upload, File, Workspace], None]] = {
+    "network": _open_network,
+    "project": _open_project,
+    "parts": _open_parts,
+    "points": _open_points,
+}
+
+
+def with_distinct_headers(table: Table) -> Table:
+    """A data frame needs them. A repeat keeps its meaning, as a bracketed part of a header is only its unit."""
+    header = [f"{name} ({at + 1})" if name in table.header[:at] else name for at, name in enumerate(table.header)]
+    return replace(table, header=header)
+
+
+def uploader(kind: str, label: str, meaning: str) -> None:
+    work = workspace()
+    key = f"{kind}_upload_{st.session_state.setdefault(f'{kind}_uploads', 0)}"
+
+    def receive() -> None:
+        given = st.session_state[key]
+        st.session_state[f"{kind}_uploads"] += 1  # a new key empties the box, ready for the next file
+        upload = Upload(kind, [])
+        try:
+            upload.files = [
+                File(PurePath(f.name).name, f.getvalue()) for f in (given if kind == "network" else [given]) if f
+            ]
+        except InputError as error:
+            upload.error = error
+        if (earlier := work.uploads.get(kind)) and upload.files and all(is_companion(f.name) for f in upload.files):
+            upload.files += [f for f in earlier.files if all(f.name != new.name for new in upload.files)]
+        work.uploads[kind] = upload
+        if upload.files:
+            upload.open(work)
+
+    with st.container(key=f"{kind}_upload"):
+        st.file_uploader(label, key=key, on_change=receive, accept_multiple_files=kind == "network", help=meaning)
+
+
+def upload_outcome(kind: str) -> None:
+    """What was understood, or what went wrong and the means to put it right."""
+    work = workspace()
+    upload: Upload | None = work.uploads.get(kind)
+    document = work.documents[kind]
+    if upload and upload.error:
+        show_problems(upload.error, f"The upload was not used, and {document.name} is unchanged.")
+        if isinstance(upload.error, ColumnError) and upload.table and kind in VOCABULARIES:
+            _assign_columns(upload, upload.table, work)
+        elif upload.table and kind in PARSERS:
+            st.button("Open it anyway, to correct it here", on_click=_open_as_it_is, args=(upload, upload.table, work))
+    elif upload:
+        st.success(literal(f"{document.name}: {' '.join(document.notes)}"), icon=":material/check_circle:")
+    else:
+        st.caption(literal(" ".join(document.notes)))
+    for warning in document.warnings if not (upload and upload.error) else ():
+        st.warning(literal(warning), icon=":material/warning:")
+    if upload and upload.files:
+        _reading_options(upload, work)
+
+
+def _open_as_it_is(upload: Upload, table: Table, work: Workspace) -> None:
+    header = [
+        role if (role := (upload.options.get("columns") or {}).get(name, KEEP)) != KEEP else name
+        for name in table.header
+    ]
+    table = documents.renumbered(with_distinct_headers(replace(table, header=header)))
+    document = documents.Document(main_file(upload.files).name, table, PARSERS[upload.kind], edited=True)
+    if upload.kind == "network":
+        work.open_network(document, Units())
+    else:
+        work.put(upload.kind, document)
+    del work.uploads[upload.kind]
+
+
+def _assign_columns(upload: Upload, table: Table, work: Workspace) -> None:
+    vocabulary, names = VOCABULARIES[upload.kind], list(dict.fromkeys(table.header))[:MOST_ASSIGNED]
+    preview = pd.DataFrame([cells for _, cells in table.rows[:6]], columns=with_distinct_headers(table).header)
+    with st.form(f"{upload.kind}_columns"):
+        st.markdown("**Say what each column holds**")
+        st.dataframe(preview, hide_index=True)
+        guesses = {name: found[0] if (found := vocabulary.role(name)) else KEEP for name in names}
+        roles = [KEEP, *vocabulary.roles]
+        with st.container(horizontal=True):
+            chosen = {
+                name: st.selectbox(
+                    literal(name), roles, roles.index(guess), width=170, key=f"{upload.kind}_role_{at}_{id(upload)}"
+                )
+                for at, (name, guess) in enumerate(guesses.items())
+            }
+        if st.form_submit_button("Use these columns", type="primary"):
+            upload.options["columns"] = {name: role for name, role in chosen.items() if role != guesses[name]}
+            upload.open(work)
+            st.rerun()
+
+
+def _reading_options(upload: Upload, work: Workspace) -> None:
+    title = "Assumptions made in reading the file" if upload.assumptions else "Read the file differently"
+    with st.expander(title, expanded=bool(upload.assumptions)), st.form(f"{upload.kind}_options", border=False):
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            assumed = {a.name: _assumption(a, f"assume_{a.name}_{id(upload)}") for a in upload.assumptions}
+            encoding = st.text_input("Encoding", placeholder="Detect", width=150, key=f"encoding_{id(upload)}")
+            mark = st.selectbox(
+                "Decimal mark", MARKS, format_func=MARKS.__getitem__, width=170, key=f"mark_{id(upload)}"
+            )
+        if st.form_submit_button("Read again"):
+            changed = {a.name: assumed[a.name] for a in upload.assumptions if assumed[a.name] != a.value}
+            upload.options["assume"] = {**(upload.options.get("assume") or {}), **changed}
+            upload.options["encoding"], upload.options["decimal"] = encoding.strip() or None, mark
+            upload.open(work)
+            st.rerun()
+
+
+def _assumption(assumption: Assumption, key: str) -> str:
+    label, choices = literal(assumption.meaning), assumption.choices
+    if choices:
+        return st.selectbox(label, choices, choices.index(assumption.value), width=300, key=f"{key}_{assumption.value}")
+    return st.text_input(label, assumption.value, width=300, key=f"{key}_{assumption.value}")

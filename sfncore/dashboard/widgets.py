@@ -1,0 +1,125 @@
+"""Small pieces that the pages share. A user's text passes through `literal` wherever Markdown is rendered."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, TypeVar
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from sfncore.dashboard.workspace import workspace
+from sfncore.examples import HOME
+from sfncore.formats.interop import frame_to_table
+from sfncore.model.errors import InputError
+
+Value = TypeVar("Value")
+MOST_OPTIONS = 5_000
+JOINER = "\u2060"
+
+
+def page_path(name: str) -> Path:
+    return HOME / "pages" / f"{name}.py"
+
+
+def literal(text: object) -> str:
+    """Markdown that shows `text` as it is.
+
+    Streamlit finds links, emoji and arrows after unescaping, so those are broken up by an invisible character.
+    """
+    broken = re.sub(r"(?i):(?=\S)|www(?=\.)|@|-(?=[->])|<(?=[-=])|>(?==)|~(?==)", rf"\g<0>{JOINER}", str(text))
+    return re.sub(r"[\\`*_{}\[\]<>#+\-!|~$&]", r"\\\g<0>", " ".join(broken.split()))
+
+
+def headline(text: str) -> None:
+    st.header(literal(text), anchor=False)
+
+
+def accuracy_note(text: str, *, exact: bool) -> None:
+    if exact:
+        st.caption(f":green-badge[:material/check: Exact] {literal(re.sub('^Exact[:.] ', '', text))}")
+    else:
+        st.warning(literal(text), icon=":material/rule:")
+
+
+def show_warnings(warnings: Sequence[str]) -> None:
+    if warnings:
+        with st.expander(f"Adjustments and assumptions ({len(warnings)})", icon=":material/warning:"):
+            st.text("\n".join(warnings))
+
+
+def show_problems(error: InputError, lead: str = "") -> None:
+    if len(error.problems) == 1:
+        st.error(literal(f"{lead} {error}"), icon=":material/error:")
+        return
+    st.error(literal(f"{lead} There are {len(error.problems):,} problems."), icon=":material/error:")
+    rows = [(str(p.row or ""), p.column or "", f"{p.cause} {p.remedy}") for p in error.problems]
+    st.dataframe(pd.DataFrame(rows, columns=["Row", "Column", "Problem"]), hide_index=True)
+
+
+def kept(widget: Callable[..., Value], label: str, name: str, default: Any = None, **options: Any) -> Value:
+    """A widget whose value lives in the workspace, and so survives a page switch or a reload."""
+    work = workspace()
+    value = work.values.setdefault(name, default)
+    if (choices := options.get("options")) is not None:  # the network may have changed under a choice
+        if isinstance(value, list):
+            known = set(choices)
+            value = [item for item in value if item in known]
+        elif value not in choices:
+            value = default
+    if name not in st.session_state or st.session_state[name] != value:
+        st.session_state[name] = value
+
+    def keep() -> None:
+        work.values[name] = st.session_state[name]
+        work.typed.add(name)
+
+    return widget(label, key=name, on_change=keep, persist_state="session", **options)
+
+
+def quantity(label: str, name: str, default: float, *, width: int = 170, **options: Any) -> Decimal:
+    """A number of zero or more, as the exact decimal that was typed."""
+    step = 10.0 ** max(0, len(f"{default:.0f}") - 2)
+    options = {"min_value": 0.0, "step": step, "format": "%g", "width": width} | options
+    value = kept(st.number_input, literal(label), name, float(default), **options)
+    return Decimal(f"{default if value is None else value:.15g}")
+
+
+def pick_many(label: str, name: str, options: Sequence[str], **more: Any) -> list[str]:
+    """In a large network the list offers the first few thousand, and any other can be typed."""
+    work, known = workspace(), set(options)
+    chosen = [item for item in work.values.get(name, []) if item in known]
+    offered = list(dict.fromkeys([*options[:MOST_OPTIONS], *chosen]))
+    picked = kept(
+        st.multiselect, label, name, [], options=offered, accept_new_options=len(options) > MOST_OPTIONS, **more
+    )
+    return [item for item in picked if item in known]
+
+
+def figures(values: Mapping[str, tuple[str, str]]) -> None:
+    """Key figures, each as label → (value, help)."""
+    with st.container(horizontal=True):
+        for label, (value, meaning) in values.items():
+            st.metric(literal(label), literal(value), help=literal(meaning), border=True)
+
+
+def chart(figure: go.Figure, key: str) -> None:
+    st.plotly_chart(figure, key=key, config={"displaylogo": False})
+
+
+def download(label: str, name: str, content: Callable[[], bytes], **options: Any) -> None:
+    file_name = re.sub(r"[^\w.()-]+", "_", name)
+    st.download_button(label, content, file_name, on_click="ignore", icon=":material/download:", **options)
+
+
+def table(rows: Iterable[Mapping[str, str]], name: str, exact: Callable[[], pd.DataFrame] | None = None) -> None:
+    """Rows as people read them, with a download that has the full figures from `exact`."""
+    frame = pd.DataFrame(list(rows))
+    st.dataframe(frame, hide_index=True)
+    download("Download table", f"{name}.csv", lambda: csv_of(exact() if exact else frame), key=f"{name}_csv")
+
+
+def csv_of(rows: pd.DataFrame | Sequence[Mapping[str, object]]) -> bytes:
+    return frame_to_table(pd.DataFrame(rows)).to_csv()

@@ -1,0 +1,139 @@
+"""Slow and obvious answers: every state is enumerated, and networkx solves it. Nothing here uses the engine."""
+
+import itertools
+import math
+import random
+from collections import defaultdict
+from fractions import Fraction
+
+import networkx as nx
+import pytest
+
+from sfncore import Component, Network
+
+SINK = ("all sinks",)
+
+
+def states(components):
+    """Each combination of capacities, by id, with its probability."""
+    choices = [list(zip(c.capacities, c.probabilities, strict=True)) for c in components]
+    for combination in itertools.product(*choices):
+        if chance := math.prod(p for _, p in combination):
+            yield {c.id: value for c, (value, _) in zip(components, combination, strict=True)}, chance
+
+
+def directed_arcs(network):
+    for arc in network.arcs:
+        yield arc, arc.tail, arc.head
+        if arc.kind == "link":
+            yield arc, arc.head, arc.tail
+
+
+def gates(network):
+    ends = {network.source, *network.sinks}
+    return {c.tail: c.id for c in network.components if c.kind == "node" and c.tail not in ends}
+
+
+def delivered_by(network, capacity, horizon, *, timeless=False):
+    """The maximum flow of the time-expanded network, in which flow may also wait at any node."""
+    graph, gate = nx.DiGraph(), gates(network)
+
+    def connect(tail, head, size=math.inf):
+        graph.add_edge(tail, head, **({} if size == math.inf else {"capacity": Fraction(size)}))
+
+    graph.add_nodes_from([("in", network.source, 0), SINK])
+    for step in range(horizon + 1):
+        for node in network.nodes:
+            connect(("in", node, step), ("out", node, step), capacity[gate[node]] if node in gate else math.inf)
+            connect(("in", node, step), ("in", node, step + 1))
+        for sink in network.sinks:
+            connect(("in", sink, step), SINK)
+        for arc, tail, head in directed_arcs(network):
+            arrival = step + (0 if timeless else int(arc.transit_time))
+            if arrival <= horizon:
+                connect(("out", tail, step), (arc.id, tail, step), capacity[arc.id])
+                connect((arc.id, tail, step), ("in", head, arrival))
+    try:
+        return nx.maximum_flow_value(graph, ("in", network.source, 0), SINK, flow_func=nx.flow.edmonds_karp)
+    except nx.NetworkXUnbounded:
+        return math.inf
+
+
+def max_flow(network, capacity):
+    return delivered_by(network, capacity, 0, timeless=True)
+
+
+def quickest_time(network, capacity, demand):
+    if not max_flow(network, capacity):
+        return math.inf
+    return next(time for time in itertools.count() if delivered_by(network, capacity, time) >= demand)
+
+
+def distribution(network, value_of):
+    masses = defaultdict(float)
+    for capacity, chance in states(network.components):
+        masses[float(value_of(capacity))] += chance
+    return dict(masses)
+
+
+def one_path_suffices(network, capacity, demand, deadline, system_capacity=None):
+    graph, gate = nx.MultiDiGraph(), gates(network)
+    graph.add_nodes_from(network.nodes)
+    graph.add_edges_from(
+        (tail, head, arc.id) for arc, tail, head in directed_arcs(network) if tail not in network.sinks
+    )
+    for path in nx.all_simple_edge_paths(graph, network.source, set(network.sinks)):
+        rate = min(capacity[id] for _, head, arc in path for id in (arc, gate.get(head, arc)))
+        if rate >= (system_capacity or 1e-9):
+            sending = max(1, math.ceil(demand / (system_capacity or rate)))
+            if sum(network[arc].transit_time for *_, arc in path) + sending <= deadline:
+                return True
+    return False
+
+
+def random_states(rng, sizes=(0, 0, 1, 2, 3, 5), most=3):
+    capacities = sorted(set(rng.sample(sizes, rng.randint(2, most))))
+    weights = [rng.choice((0, 1, 2, 5, 9, 9)) for _ in capacities]
+    weights[-1] += not any(weights)
+    return capacities, [weight / sum(weights) for weight in weights]
+
+
+def random_network(seed, most_states=100):
+    """Small, but with links, gates, loops, parallel arcs, zero times, decimals, unlimited arcs and several sinks."""
+    rng = random.Random(seed)
+    inner = list("abcd"[: rng.randint(1, 4)])
+    sinks = ["t", "u"] if rng.random() < 0.25 else ["t"]
+    sizes = (0, 0, 1, 2, 3, 5) if seed % 3 else (0, 0, 0.5, 1.2, 2, 4)
+    ends = [("s", inner[0]), *itertools.pairwise(inner), *((rng.choice(inner[-2:]), sink) for sink in sinks)]
+    ends += [
+        (rng.choice(["s", "s", *inner, *inner, "t"]), rng.choice([*inner, *inner, *sinks, "s"]))
+        for _ in range(rng.randint(1, 5))
+    ]
+    shapes = [(tail, head, rng.choice(("arc", "arc", "link"))) for tail, head in ends]
+    shapes += [(node, "", "node") for node in [*inner, "s"] if rng.random() < 0.2]
+    rng.shuffle(shapes)
+    components, count = [], 1
+    for index, (tail, head, kind) in enumerate(shapes):
+        capacities, chances = random_states(rng, sizes)
+        if count * len(capacities) > most_states:
+            capacities, chances = [max(sizes[2], capacities[-1])], [1]
+        if "s" not in (tail, head) and rng.random() < 0.1:
+            capacities[-1] = math.inf
+        count *= len(capacities)
+        time = None if kind == "node" else rng.randint(0, 2)
+        components.append(Component(f"c{index}", tail, head, capacities, chances, kind=kind, transit_time=time))
+    return Network(components, "s", sinks)
+
+
+def grid(side, capacities=(0, 1, 2), chances=(0.1, 0.1, 0.8)):
+    """A square of two-way links, from corner to corner."""
+    edges = nx.grid_2d_graph(side, side).edges
+    links = [
+        Component(f"e{index}", str(u), str(v), capacities, chances, kind="link", transit_time=1 + index % 3)
+        for index, (u, v) in enumerate(edges)
+    ]
+    return Network(links, "(0, 0)", str((side - 1, side - 1)))
+
+
+def close_to(expected, tolerance=1e-11):
+    return pytest.approx(expected, rel=tolerance, abs=1e-14)

@@ -1,0 +1,97 @@
+import dataclasses
+import random
+
+import numpy as np
+import oracles
+import pytest
+from scipy.optimize import linprog
+
+import sfncore
+from sfncore import Component, InputError, Network, expand_capacity, expansion_reliability
+
+
+def priced_network(seed):
+    rng, network = random.Random(seed), oracles.random_network(seed, 10**6)
+    return network.with_components(
+        dataclasses.replace(
+            component.with_states([min(component.capacities[-1], 9)]),
+            max_expansion=rng.choice((0, 1, 2.5, 4)),
+            unit_cost=rng.choice((0, 1, 2, 3.5, 7)),
+            transmission=rng.choice((1, 0.9, 0.66, 0.5, 0.5, 0)),
+        )
+        for component in network.components
+    )
+
+
+def linear_program(network, flow=None, *, expandable=True):
+    """The least cost of `flow` or, without one, the greatest flow. Variables: each arc's flow, then each purchase."""
+    arcs, components, gate = list(oracles.directed_arcs(network)), network.components, oracles.gates(network)
+    none = np.zeros(len(components))
+
+    def net_inflow(nodes):
+        return np.append([(head in nodes) - (tail in nodes) for _, tail, head in arcs], none)
+
+    uses = [[arc is c or gate.get(head) == c.id for arc, _, head in arcs] for c in components]
+    factors = np.array([float(c.transmission) for c in components])
+    inner = [node for node in network.nodes if node != network.source and node not in network.sinks]
+    arrivals, prices = (
+        net_inflow(network.sinks),
+        np.append(np.zeros(len(arcs)), [float(c.unit_cost) for c in components]),
+    )
+    solution = linprog(
+        -arrivals if flow is None else prices,
+        A_ub=np.hstack([uses, -np.diag(factors)]),
+        b_ub=factors * [float(c.capacities[-1]) for c in components],
+        A_eq=[net_inflow([node]) for node in inner] + [arrivals] * (flow is not None),
+        b_eq=[0] * len(inner) + [flow] * (flow is not None),
+        bounds=[(0, None)] * len(arcs) + [(0, float(c.max_expansion) * expandable) for c in components],
+    )
+    return abs(solution.fun)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_against_a_linear_program(seed):
+    network, increase = priced_network(seed), (0.3, 1, 2.5)[seed % 3]
+    result = expand_capacity(network, increase)
+    before, most = linear_program(network, expandable=False), linear_program(network)
+    assert result.flow_before == pytest.approx(before)
+    assert result.flow_after == pytest.approx(min(most, before + increase))
+    assert result.feasible == (before + increase <= most + 1e-9)
+    assert result.cost == pytest.approx(linear_program(network, result.flow_after), abs=1e-9)
+    for added, cost in result.curve:
+        assert cost == pytest.approx(linear_program(network, before + added), abs=1e-7)
+    built = network.with_components(
+        network[p.id].with_states([float(network[p.id].capacities[0]) + p.added]) for p in result.plan
+    )
+    assert linear_program(built, expandable=False) == pytest.approx(result.flow_after)
+    if not result.feasible:
+        cut = map(network.__getitem__, result.blocking_cut)
+        assert float(sum(c.transmission * (c.capacities[0] + c.max_expansion) for c in cut)) == pytest.approx(most)
+
+
+def test_two_disjoint_paths_give_the_closed_form_both_ways():
+    sizes = {("s", "a"): 3, ("a", "t"): 5, ("s", "b"): 6, ("b", "t"): 6}
+    network = Network([Component(u + v, u, v, [size], max_expansion=0) for (u, v), size in sizes.items()], "s", "t")
+    # A target that takes both paths; the plan itself is then empty.
+    plan = dataclasses.replace(expand_capacity(network, 0), flow_before=6.01)
+    result = expansion_reliability(network, plan, exceeds=3.89)
+    assert result.after.interval[0] < 0.3226694 < result.after.interval[1]
+    assert result.paper_estimate == pytest.approx(0.3226694, abs=1e-7)
+
+
+def test_ranges_and_beta_laws():
+    pipe = Component(
+        "p", "s", "t", [10], max_expansion=10, unit_cost=1, transmission_range=(0.2, 1), transmission_beta=(2, 1)
+    )
+    network = Network([pipe], "s", "t")
+    result = expansion_reliability(network, expand_capacity(network, 5), exceeds=6, seed=5)
+    # Beta(2, 1) exceeds x with chance 1 - x², and the factor must exceed 6/10, then 6/15.
+    assert (result.before.value, result.after.value) == pytest.approx((1 - 0.5**2, 1 - 0.25**2), abs=0.005)
+    assert result.after == expansion_reliability(network, expand_capacity(network, 5), exceeds=6, seed=5).after
+
+
+def test_missing_prices_are_named():
+    with pytest.raises(InputError, match="max_expansion"):
+        expand_capacity(sfncore.load_example("bridge6"), 1)
+    with pytest.raises(InputError, match="no unit cost for “p”"):
+        expand_capacity(Network([Component("p", "s", "t", [1], max_expansion=1)], "s", "t"), 1)
