@@ -59,7 +59,7 @@ with body:
     if wants_points and (points := answer(query, "project_points")):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(f"{len(points.lower):,} lower and {len(points.upper):,} upper points, in durations.")
-            widgets.download("Download points", "project_points.csv", lambda: points_to_table(points).to_csv())
+            widgets.download("Download points", "project_points.csv", points_to_table(points).to_csv)
             widgets.download("Download components", "project_components.csv", parts_to_table(points.parts).to_csv)
     st.subheader("What waits for what", anchor=False)
     widgets.chart(precedence_drawing(project), "precedence")

@@ -23,6 +23,7 @@ with page.top:
     widgets.accuracy_note(sentences.accuracy(result), exact=result.exact)
 
 in_time = result.reliability(study.deadline)
+as_json = json.dumps(result.to_dict() | in_time.to_dict()).encode
 widgets.figures(
     {
         f"Chance within {wording.duration(deadline, units)}": (
@@ -55,6 +56,4 @@ with st.expander("All figures and downloads", icon=":material/table:"):
     st.dataframe(tables.pair_rows(key_figures.time_figures(result, study.deadline, units)), hide_index=True)
     rows = tables.distribution_rows(result, time_axis(units), "Chance of being through")
     widgets.table(rows, "quickest_time", result.to_dataframe)
-    widgets.download(
-        "Download JSON", "quickest_time.json", lambda: json.dumps(result.to_dict() | in_time.to_dict()).encode()
-    )
+    widgets.download("Download JSON", "quickest_time.json", as_json)

@@ -125,7 +125,7 @@ def start_importance(
             reliability=overall.reliability(target),
             tolerance=outcome.tally.tolerance,
             samples=overall.samples,
-            components=_ranked(network, lowered, outcome.tally, step and float(step)),
+            components=_ranked(network, lowered, outcome.tally, float(step) if step else None),
         )
 
     return Run(settings.method_for(lowered), settings, build, began)
@@ -155,7 +155,7 @@ def _given_each_state(lowered: Lowered, tally: Tally) -> _Given:
 
     def margin(measure: int) -> Floats:
         low, high = binomial_interval(np.rint(counts[:, measure]), drawn)
-        return unknown * np.maximum(shares[:, measure] - low, high - shares[:, measure])  # type: ignore[no-any-return]
+        return np.asarray(unknown * np.maximum(shares[:, measure] - low, high - shares[:, measure]))
 
     values = {value: count for value, count in tally.samples.decided.items() if value != UNREACHABLE} or {0: 1.0}
     spread = math.sqrt(np.cov(list(values), aweights=list(values.values()), bias=True))

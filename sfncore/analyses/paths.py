@@ -178,7 +178,7 @@ def path_reliability(
                 capacity=to_number(path.capacity),
                 time=to_number((path.length + search.sending_steps(rate or path.capacity)) * grid.step),
                 # With only unlimited states, any finite rate that sends it all in one step will do.
-                needs=need and to_number(need if need.is_finite() else Fraction(question.demand) / grid.step),
+                needs=to_number(need if need.is_finite() else Fraction(question.demand) / grid.step) if need else None,
             )
         )
     return PathReliability(
@@ -217,7 +217,7 @@ def path_reliability_table(
 def nearby_questions(
     result: PathReliability, deadline: Quantity, system_capacity: Number | None
 ) -> tuple[tuple[Number, ...], tuple[Number | None, ...]]:
-    """Deadlines around the one asked or else the first that a path meets, and the system capacities at which something changes."""
+    """Deadlines around the one asked, or the first that a path meets, and the system capacities that matter."""
     asked, step = to_decimal(deadline, "deadline"), to_decimal(result.time_step, "time step")
     asked = max(asked, min((to_decimal(path.time, "time") for path in result.paths), default=asked))
     gap = step * max(1, round(asked / step / 25))

@@ -71,8 +71,8 @@ class ProjectDistribution(Result):
         affordable = int(np.searchsorted(self._costs, money, side="right"))
         weights, on_time = self._weights[:affordable], self._durations[:affordable] <= time
         if self.samples:
-            return Chance.sampled(round(weights @ on_time), self.samples)
-        return Chance.of(weights @ on_time, weights @ ~on_time + self._weights[affordable:].sum())
+            return Chance.sampled(round(float(weights @ on_time)), self.samples)
+        return Chance.of(float(weights @ on_time), float(weights @ ~on_time + self._weights[affordable:].sum()))
 
     def table(self, deadlines: Sequence[Quantity], budgets: Sequence[Quantity]) -> list[list[Chance]]:
         """The reliability with a row for each budget and a column for each deadline."""

@@ -76,7 +76,7 @@ class _Factors:
     def draw(self, generator: np.random.Generator, count: int) -> Floats:
         shares, shaped = generator.random((count, len(self.a))), (self.a != 1) | (self.b != 1)
         shares[:, shaped] = generator.beta(self.a[shaped], self.b[shaped], (count, int(shaped.sum())))
-        return self.low + (self.high - self.low) * shares  # type: ignore[no-any-return]
+        return np.asarray(self.low + (self.high - self.low) * shares)
 
     def exceeds(self, index: int, capacity: float, levels: Floats) -> Floats:
         """P(factor × capacity > level)."""
@@ -115,7 +115,8 @@ def expansion_reliability(
     after = before + [added.get(member.id, 0) for member in members]
     count = samples or max(100, min(100_000, 10_000_000 // max(1, len(members))))
     hits = _count_exceeding(strands, factors, (before, after), float(level), count, generator, clock)
-    groups, notes = (), [f"The paper's estimate is left out above {PAPER_MOST_COMPONENTS} components."]
+    groups: tuple[PathGroup, ...] = ()
+    notes = [f"The paper's estimate is left out above {PAPER_MOST_COMPONENTS} components."]
     if len(members) <= PAPER_MOST_COMPONENTS:
         target = Decimal(f"{expansion.flow_before + expansion.increase:.12g}")
         groups = _paper_groups(network, factors, target, float(level), np.random.default_rng([seed, 1]), clock)
@@ -163,7 +164,7 @@ def _paper_groups(
 ) -> tuple[PathGroup, ...]:
     """Expand for each sample of factors, and group the samples that succeed by the paths that they use."""
     strands = expansion_strands(network)
-    counts, first_plan = Counter[Any](), {}
+    counts, first_plan = Counter[Any](), dict[Any, dict[int, Fraction]]()
     for drawn in factors.draw(generator, min(1_000, max(100, PAPER_DRAWS // max(1, len(strands))))):
         try:
             market = Market(strands, [Decimal(f"{factor:.4f}") for factor in drawn], [target])

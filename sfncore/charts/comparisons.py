@@ -86,7 +86,7 @@ def demand_heat_map(results: Sequence[TimeDistribution], units: Units) -> go.Fig
 
 def time_against_demand(results: Sequence[TimeDistribution], confidence: float, units: Units) -> go.Figure:
     demands = [result.demand for result in results]
-    lines = {
+    lines: dict[str, Sequence[float | None]] = {
         "Expected, if a route is open": [result.expected for result in results],
         f"With {wording.percent(confidence)} confidence": [result.percentile(confidence) for result in results],
     }
@@ -119,11 +119,10 @@ def tolerance_against_runtime(results: Mapping[float, TimeDistribution]) -> go.F
     return figure(traces, "Runtime (s)", "Tolerance (probability set aside)", xaxis={"type": "log"}, yaxis=LOG_AXIS)
 
 
-def bar_comparison(values: Mapping[str, float], axis: str, *, log: bool = False) -> go.Figure:
+def bar_comparison(values: Mapping[str, float], axis: str) -> go.Figure:
     texts = [wording.number(value, 3) for value in values.values()]
     bars = go.Bar(x=list(values.values()), y=list(map(plain, values)), text=texts, orientation="h", marker_color=BLUE)
-    layout = {"xaxis": {"type": "log"} if log else {}, "yaxis": {"autorange": "reversed", "type": "category"}}
-    return figure([bars], axis, height=110 + 42 * len(values), **layout)
+    return figure([bars], axis, height=110 + 42 * len(values), yaxis=CATEGORIES | {"autorange": "reversed"})
 
 
 def importance_weights(result: Importance, measure: str) -> dict[str, float]:

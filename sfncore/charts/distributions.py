@@ -1,6 +1,7 @@
 """Charts of one distribution, or of several overlaid."""
 
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 import plotly.graph_objects as go
@@ -62,7 +63,7 @@ def distribution_chart(
     for bar in (bars := _bars(result)):
         groups[target is None or (bar[0] <= target if _is_time(result) else bar[0] >= target)].append(bar)
     window = _window([result], target, whole=log)
-    gaps = [later[0] - earlier[0] for earlier, later in zip(bars, bars[1:], strict=False)]  # noqa: RUF007
+    gaps = [later[0] - earlier[0] for earlier, later in pairwise(bars)]
     span = window["range"][1] - window["range"][0] if window else 1
     names = ("In time", "Too late") if _is_time(result) else ("Enough", "Too little")
     traces = [

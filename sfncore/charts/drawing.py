@@ -41,7 +41,7 @@ def _curves(ends: Sequence[tuple[str, str]], spots: Mapping[str, Spot], *, dodge
     curves = tails[:, np.newaxis] + span[:, np.newaxis] * (ALONG + 2j * bend[:, np.newaxis] * ALONG * (1 - ALONG))
     radius = max(np.ptp(points.real), np.ptp(points.imag), 1e-9) / 40 * (1 + bend[span == 0, np.newaxis])
     curves[span == 0] += 1j * radius * (1 - np.exp(2j * np.pi * ALONG))
-    return curves  # type: ignore[no-any-return]
+    return np.asarray(curves)
 
 
 def _xy(points: Curves) -> dict[str, Any]:
@@ -55,8 +55,14 @@ def _lines(curves: Curves, colour: str, width: float, dash: str = "solid") -> go
 
 
 def _arrows(curves: Curves, colour: str, size: float) -> go.Scatter:
-    marker = {"symbol": "arrow", "angleref": "previous", "color": colour, "size": [0, size] * len(curves)}
-    marker |= {"opacity": 1, "line": {"width": 0}}
+    marker = {
+        "opacity": 1,
+        "line": {"width": 0},
+        "symbol": "arrow",
+        "angleref": "previous",
+        "color": colour,
+        "size": [0, size] * len(curves),
+    }
     return go.Scatter(**_xy(curves[:, 4:6]), mode="markers", marker=marker, hoverinfo="skip", showlegend=False)
 
 

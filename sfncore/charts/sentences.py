@@ -67,7 +67,7 @@ def time_headline(result: TimeDistribution, confidence: float, units: Units) -> 
         return "Nothing gets through: no route leads from the source to the sink."
     if result.samples or result.no_route.bounds[0] > 1 - confidence:
         risk = chance(result.no_route)
-        return f"No time can be promised with {percent(confidence)} confidence: the chance that no route is open is {risk}."
+        return f"No time can be promised with {percent(confidence)} confidence: the chance of no route is {risk}."
     return f"Too little is decided so far to promise a time with {percent(confidence)} confidence."
 
 
@@ -130,7 +130,8 @@ def demands_headline(results: Sequence[TimeDistribution], confidence: float, uni
         time = percentile(result, confidence, units) if result.percentile(confidence) < math.inf else "an unknown time"
         return f"{counted(result.demand, units.amount)} {'needs' if result.demand == 1 else 'need'} {time}"
 
-    return f"With {percent(confidence)} confidence, {' and '.join(dict.fromkeys(map(outcome, (results[0], results[-1]))))}."
+    extremes = dict.fromkeys(map(outcome, (results[0], results[-1])))
+    return f"With {percent(confidence)} confidence, {' and '.join(extremes)}."
 
 
 def thresholds_headline(results: Mapping[float, TimeDistribution]) -> str:

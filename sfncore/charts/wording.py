@@ -17,8 +17,8 @@ def number(value: Value | None, digits: int = 10) -> str:
         return "–"
     if value == math.inf:
         return "unlimited"
-    if value == int(value) or abs(value) >= 10**digits:
-        return f"{round(value):,}" if abs(value) < 1e21 else f"{Decimal(value):.6g}"
+    if value == int(value) or math.fabs(value) >= 10**digits:
+        return f"{round(value):,}" if math.fabs(value) < 1e21 else f"{Decimal(value):.6g}"
     return f"{float(f'{value:.{digits}g}'):,}".removesuffix(".0")
 
 

@@ -66,7 +66,7 @@ def expand(
     say(sentences.expansion_headline(plan))
     print_table(tables.purchase_rows(plan, network))
     say(
-        f"The chance that the flow exceeds {wording.number(losses.exceeds)} under random losses ({losses.samples:,} samples):"
+        f"The chance of a flow above {wording.number(losses.exceeds)} under random losses ({losses.samples:,} samples):"
     )
     print_figures(
         {

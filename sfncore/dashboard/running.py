@@ -35,7 +35,8 @@ def answer(query: Query[Answer], slot: str) -> Answer | None:
 def answers(queries: Sequence[Query[Answer]], slot: str) -> list[Answer]:
     """The results so far of queries that run one after another, so that their times are honest."""
     visitor, patience = workspace().visitor, time.monotonic() + PATIENCE
-    results, unfinished = [], []
+    results: list[Answer] = []
+    unfinished: list[Job[Answer]] = []
     with st.container():  # one element whatever it holds, so that what follows keeps its place
         for index, query in enumerate(queries):
             if any(job.control.stopped for job in unfinished) and not registry().has(visitor, query):

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -30,7 +31,7 @@ from sfncore.model.errors import InputError
 from sfncore.model.study import Units
 
 VOCABULARIES = {"network": NETWORK, "project": PROJECT, "parts": PARTS}
-PARSERS = {
+PARSERS: dict[str, Callable[[Table], Any]] = {
     "network": documents.read_network_table,
     "project": documents.read_project_table,
     "parts": documents.read_parts_table,

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -15,7 +15,6 @@ from sfncore.examples import HOME
 from sfncore.formats.interop import frame_to_table
 from sfncore.model.errors import InputError
 
-Value = TypeVar("Value")
 MOST_OPTIONS = 5_000
 JOINER = "\u2060"
 
@@ -59,7 +58,7 @@ def show_problems(error: InputError, lead: str = "") -> None:
     st.dataframe(pd.DataFrame(rows, columns=["Row", "Column", "Problem"]), hide_index=True)
 
 
-def kept(widget: Callable[..., Value], label: str, name: str, default: Any = None, **options: Any) -> Value:
+def kept(widget: Callable[..., Any], label: str, name: str, default: Any = None, **options: Any) -> Any:
     """A widget whose value lives in the workspace, and so survives a page switch or a reload."""
     work = workspace()
     value = work.values.setdefault(name, default)
@@ -69,14 +68,21 @@ def kept(widget: Callable[..., Value], label: str, name: str, default: Any = Non
             value = [item for item in value if item in known]
         elif value not in choices:
             value = default
-    if name not in st.session_state or st.session_state[name] != value:
+    # Each page's copy of a widget starts from its default, so the value is passed as that. Setting it on every
+    # run instead would overwrite what is being typed while a job refreshes the page.
+    can_be_empty = "value" in options
+    if widget == st.selectbox:
+        options["index"] = list(options["options"]).index(value)
+    elif not can_be_empty:
+        options["value" if choices is None else "default"] = value
+    if can_be_empty or st.session_state.get(name, value) != value:
         st.session_state[name] = value
 
     def keep() -> None:
         work.values[name] = st.session_state[name]
         work.typed.add(name)
 
-    return widget(label, key=name, on_change=keep, persist_state="session", **options)
+    return widget(label, key=name, on_change=keep, **options)
 
 
 def quantity(label: str, name: str, default: float, *, width: int = 170, **options: Any) -> Decimal:

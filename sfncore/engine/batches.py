@@ -32,12 +32,8 @@ class Batch:
         return self.peak > other.peak
 
 
-def best_conceivable(goal: Goal) -> int:
-    return 0 if goal.quickest else goal.amount
-
-
 def whole_space(goal: Goal) -> Trails:
-    bound = np.array([best_conceivable(goal)], np.int64)
+    bound = np.array([0 if goal.quickest else goal.amount], np.int64)
     return Trails(np.zeros(2, np.int64), np.zeros(0, np.uint32), np.ones(1), np.ones(1), bound)
 
 
@@ -50,8 +46,8 @@ def empty_trails(count: int, steps: int) -> Trails:
 def part(trails: Trails, first: int, beyond: int) -> Trails:
     """A copy, so that the rest of the memory can be freed."""
     start = trails.start[first : beyond + 1]
-    per_trail = (array[first:beyond].copy() for array in trails[2:])
-    return Trails(start - start[0], trails.steps[start[0] : start[-1]].copy(), *per_trail)  # type: ignore[arg-type]
+    own, steps = slice(first, beyond), trails.steps[start[0] : start[-1]].copy()
+    return Trails(start - start[0], steps, trails.mass[own].copy(), trails.peak[own].copy(), trails.bound[own].copy())
 
 
 def joined(parts: Sequence[Trails]) -> Trails:

@@ -60,7 +60,7 @@ class Enumeration:
         tally = self._found.copy()
         if not self.finished:
             rest = max(1 - math.fsum(tally.decided.values()), 1e-15)  # what rounding may have hidden
-            tally.undecided = {batches.best_conceivable(self._instance.goal): rest}
+            tally.undecided = {int(batches.whole_space(self._instance.goal).bound[0]): rest}
         return tally
 
     def _next_task(self, workers: Workers, clock: Clock) -> Task | None:

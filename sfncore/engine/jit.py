@@ -15,6 +15,7 @@ Ints = NDArray[np.int64]
 Indices = NDArray[np.uint32]
 Floats = NDArray[np.float64]
 Words = NDArray[np.uint64]
+Whole = int | np.integer[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 ENGINE = Path(__file__).parent

@@ -1,7 +1,7 @@
 """An order of components that keeps the frontier of a sweep narrow."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from sfncore.engine.kernels.augment import SINK, SOURCE
@@ -34,9 +34,8 @@ def _orders(arcs: Sequence[Sequence[Arc]]) -> Iterator[Order]:
     by_file = {node: node for nodes in ends for node in nodes}
     for rank in filter(None, (_ranks(neighbours, greedy=False), _ranks(neighbours, greedy=True), by_file)):
         spans = [sorted(rank.get(node, len(rank)) for node in nodes) for nodes in ends]
-        keys: list[Callable[[int], object]] = [spans.__getitem__, [span[::-1] for span in spans].__getitem__]
-        for key in keys:
-            components = sorted(range(len(arcs)), key=key)  # type: ignore[arg-type]
+        for keys in (spans, [span[::-1] for span in spans]):
+            components = sorted(range(len(arcs)), key=keys.__getitem__)
             yield Order(*_measure([ends[component] - {SOURCE} for component in components]), components, arcs)
 
 

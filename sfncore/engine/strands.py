@@ -120,7 +120,8 @@ def least_of(
                 log_passes[capacity] -= math.log1p(chance / above)
             above += chance
     states, log_reached = {}, 0.0
-    for capacity, log_pass in [*sorted(log_passes.items()), (top, -math.inf)]:
+    log_passes[top] = -math.inf
+    for capacity, log_pass in sorted(log_passes.items()):
         if chance := -math.exp(log_reached) * math.expm1(log_pass):
             states[capacity] = chance
         log_reached += log_pass

@@ -52,7 +52,7 @@ def union_chance(families: Families, clock: Clock) -> tuple[Chance, int]:
     levels.reverse()
     table = single_row(packed(np.ones(len(levels[0][0]), bool)))
     rows, mass, missed, unknown, cases = table.rows, table.mass, 0.0, 0.0, 0
-    for turn, component in enumerate(binding):
+    for turn, component in enumerate(binding.tolist()):
         points, (following, numbers) = levels[turn][0], levels[turn + 1]
         members = np.array([packed(family[following] == side) for side in (0, 1)])
         implied = _implied(needs[following, turn + 1 :], family[following], members.shape[1])

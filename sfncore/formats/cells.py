@@ -118,7 +118,7 @@ class Numerals:
         if gap == "." and not self._seen and self._delimiter != ";":
             return False
         refuse(
-            f"{quoted(token)} could be {token.replace(gap, '')} or a decimal fraction, and the file does not settle it.",
+            f"{quoted(token)} could be {token.replace(gap, '')} or a decimal fraction; the file does not say.",
             "Write it without a thousands separator, or state the decimal mark (--decimal).",
         )
 

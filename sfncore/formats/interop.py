@@ -84,9 +84,11 @@ def to_networkx(network: Network) -> "nx.MultiDiGraph[str]":
             graph.add_node(component.tail)
             graph.nodes[component.tail].update(data)
         else:
-            graph.add_edges_from([(component.tail, component.head, component.id, data)])
+            graph.add_edge(component.tail, component.head, component.id)
+            graph.edges[component.tail, component.head, component.id].update(data)
         if component.kind == "link":
-            graph.add_edges_from([(component.head, component.tail, component.id, data)])
+            graph.add_edge(component.head, component.tail, component.id)
+            graph.edges[component.head, component.tail, component.id].update(data)
     return graph
 
 
@@ -97,9 +99,7 @@ def _plain(value: Decimal) -> int | float | Decimal:
     return float(value) if Decimal(repr(float(value))) == value else value
 
 
-def from_networkx(
-    graph: "nx.Graph[Any]", source: object = None, sinks: object | Sequence[object] | None = None
-) -> Network:
+def from_networkx(graph: "nx.Graph[Any]", source: object = None, sinks: Any = None) -> Network:
     """A network from any networkx graph whose attributes are named as columns would be.
 
     The edges of an undirected graph are two-way links. As in networkx, an edge without a capacity is unlimited.
@@ -115,7 +115,7 @@ def from_networkx(
     table = Table.of(header, ([record.get(name, "") for name in header] for record in records), first_row=1)
     source = graph.graph.get("source") if source is None else source
     ends = graph.graph.get("sinks", ()) if sinks is None else [sinks] if sinks in graph else sinks
-    return parse_network(table, None, None if source is None else str(source), [str(end) for end in ends]).network  # type: ignore[union-attr]
+    return parse_network(table, None, None if source is None else str(source), [str(end) for end in ends]).network
 
 
 def _record(data: Mapping[str, Any], *, kind: str, tail: object, head: object) -> dict[str, str]:

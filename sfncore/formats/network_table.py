@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache, lru_cache
+from typing import Any, cast
 
 from sfncore.formats.columns import NETWORK, Layout, split_unit
 from sfncore.formats.records import CHANCE_ROLES, Record, Records
@@ -90,7 +91,8 @@ def _kind_of(cell: str) -> str | None:
 def _components(records: Records) -> tuple[list[Component], dict[str, dict[str, int]]]:
     gathered = list(records.gather(("kind", "from", "to") if "id" not in records.layout else ("from", "to")))
     taken = {records.text(record, "id") for record in gathered}
-    components, node_rows = [], dict[str, int]()
+    components: list[Component] = []
+    node_rows: dict[str, int] = {}
     ends: dict[str, dict[str, int]] = {"source": {}, "sink": {}}
     described = {records.text(r, "from") for r in gathered if _kind_of(records.text(r, "kind")) == "node"}
     for record in gathered:
@@ -112,7 +114,7 @@ def _components(records: Records) -> tuple[list[Component], dict[str, dict[str, 
                 id = f"{id} ({record.row})"
             taken.add(id)
         try:
-            components.append(_component(records, record, id, name, kind))  # type: ignore[arg-type]
+            components.append(_component(records, record, id, name, cast(Kind, kind)))
         except InputError as error:
             records.problems.absorb(error, record.row)
     return components, ends
@@ -143,6 +145,11 @@ def _component(records: Records, record: Record, id: str, tail: str, kind: Kind)
     head = records.text(record, "to")
     if position and kind != "node":
         records.warn("Coordinates belong on node rows, and were left out elsewhere", record.row)
+    measures: dict[str, Any] = {
+        role: records.numbers(record, role, 2) if role in PAIRS else records.number(record, role)
+        for role in ("transit_time", *MEASURES, *PAIRS)
+        if role in records.layout.single
+    }
     return Component(
         id,
         tail,
@@ -152,8 +159,7 @@ def _component(records: Records, record: Record, id: str, tail: str, kind: Kind)
         kind=kind,
         position=position if position and kind == "node" else None,
         extra=records.extra(record),
-        **{role: records.number(record, role) for role in ("transit_time", *MEASURES) if role in records.layout.single},
-        **{role: records.numbers(record, role, 2) for role in PAIRS if role in records.layout.single},  # type: ignore[arg-type]
+        **measures,
     )
 
 

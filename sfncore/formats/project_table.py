@@ -41,8 +41,13 @@ def parse_project(table: Table, columns: Mapping[str, str] | None = None) -> Pro
 def _predecessors(cell: str, ids: Mapping[str, int]) -> list[str]:
     names = []
     for piece in map(str.strip, re.split("[,;|]", cell.strip("[]"))):
-        piece = piece if piece in ids else piece.strip("'\"")
-        names += [piece] if piece in ids else [] if is_blank(piece) else piece.split()
+        words = piece.split()
+        if piece not in ids and words and all(word in ids for word in words):
+            names += words
+        elif whole := next((name for name in (piece, piece.strip("'\"")) if name in ids), None):
+            names.append(whole)
+        elif not is_blank(piece):
+            names += words
     # A column of numbers with gaps comes out of pandas as 1.0, 2.0.
     return [name if name in ids else name.removesuffix(".0") for name in names]
 
@@ -55,7 +60,9 @@ def project_to_table(project: Project) -> Table:
             activity.id,
             activity.name,
             gap.join(activity.predecessors),
-            *map(numbers_cell, (activity.durations, activity.costs, activity.probabilities)),
+            numbers_cell(activity.durations),
+            numbers_cell(activity.costs),
+            numbers_cell(activity.probabilities),
             *(dict(activity.extra).get(name, "") for name in extras),
         ]
         for activity in project.activities

@@ -25,7 +25,7 @@ def read_sheets(data: bytes, most_cells: int) -> dict[str, list[tuple[int, list[
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
             sheets: dict[str, list[tuple[int, list[str]]]] = {}
             for sheet in book.worksheets:
-                sheet.reset_dimensions()  # type: ignore[attr-defined]  # some writers declare wrong ones
+                sheet.reset_dimensions()  # some writers declare wrong ones
                 for number, row in enumerate(sheet.iter_rows() if sheet.sheet_state == "visible" else (), 1):
                     if (most_cells := most_cells - len(row) - 10) < 0:
                         refuse("The workbook has too many cells.", "Copy the table alone into a new workbook.")

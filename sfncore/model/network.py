@@ -258,7 +258,7 @@ class Network:
         return self.source, self.sinks
 
     def with_terminals(self, source: str | None = None, sinks: str | Iterable[str] | None = None) -> Self:
-        return replace(self, source=source or self.source, sinks=sinks or self.sinks)  # type: ignore[arg-type]
+        return type(self)(self.components, source or self.source, sinks or self.sinks, self.warnings)
 
     def with_components(self, changed: Iterable[Component]) -> Self:
         """A copy in which each of `changed` replaces the component of the same id."""

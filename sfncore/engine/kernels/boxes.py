@@ -11,7 +11,7 @@ import numpy as np
 from sfncore.engine.jit import inlined, kernel
 from sfncore.engine.kernels.augment import Graph, Work, load
 from sfncore.engine.kernels.ledger import DEPTH, SOLVES, TRAILS, Ledger, is_full, record, slot_of
-from sfncore.engine.kernels.solve import MOST_TRIMS, UNREACHABLE, Goal, shed, solve
+from sfncore.engine.kernels.solve import MOST_TRIMS, UNREACHABLE, Goal, best_conceivable, shed, solve
 from sfncore.engine.kernels.trail import (
     HIGH,
     LOW,
@@ -98,7 +98,7 @@ def _decide(
     space: Space, graph: Graph, work: Work, cursor: Cursor, goal: Goal, ledger: Ledger, depth: int, mass: float
 ) -> int:
     """Solve the box in hand, split it and record the part that the flow decides. Returns the new depth."""
-    bound = np.int64(0) if goal.quickest else goal.amount
+    bound = best_conceivable(goal)
     if not goal.tuned:
         for component in range(len(work.free)):
             work.free[component] = work.capacity[component]

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from sfncore.engine.jit import Indices, Ints, inlined, kernel
+from sfncore.engine.jit import Indices, Ints, Whole, inlined, kernel
 from sfncore.engine.kernels.augment import Graph, Work
 from sfncore.engine.kernels.ledger import Ledger, is_full, record
-from sfncore.engine.kernels.solve import Goal, solve
+from sfncore.engine.kernels.solve import Goal, best_conceivable, solve
 from sfncore.engine.kernels.trail import OPEN, SIDE, Cursor, Space, Trails, follow, range_mass, turn_low, undo_step
 
 
 @inlined
-def _uniform(seed: int, counter: int) -> float:
+def _uniform(seed: int, counter: Whole) -> float:
     """SplitMix64 at a given position, so that a seeded draw does not depend on how the work is sliced."""
     bits = np.uint64(seed) + np.uint64(counter) * np.uint64(0x9E3779B97F4A7C15)
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -39,7 +39,7 @@ def _solve_point(
     for component in range(len(cursor.low)):
         cursor.low[component] = cursor.high[component]
         work.capacity[component] = work.free[component] = space.capacity[cursor.high[component]]
-    value = solve(graph, work, goal, np.int64(0) if goal.quickest else goal.amount)[0]
+    value = solve(graph, work, goal, best_conceivable(goal))[0]
     record(ledger, space, graph, work, cursor, goal, value, mass)
 
 
@@ -73,7 +73,7 @@ def enumerate_states(
 ) -> int:
     """Solve `count` states from number `first` on. Returns how many were done."""
     for component in range(len(cursor.low)):
-        states = np.int64(space.first_state[component + 1]) - np.int64(space.first_state[component])
+        states = int(np.int64(space.first_state[component + 1] - space.first_state[component]))
         cursor.high[component] = space.first_state[component + 1] - 1 - first % states
         first //= states
     for done in range(count):

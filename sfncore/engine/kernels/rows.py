@@ -136,7 +136,7 @@ def step_cuts(rows: Words, step: CutStep, capacity: int, carry: Words, result: W
             # No more than the cut with the whole frontier on the sink's side can ever get through.
             supply = 0
             for plane in range(row.shape[0]):
-                supply |= np.int64(row[plane, 0] & ONE) << plane
+                supply |= int(np.int64(row[plane, 0] & ONE)) << plane
             for word in range(len(carry)):
                 carry[word] = NONE
             _clip(row, supply, carry)

@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from sfncore.engine.jit import Ints, inlined, kernel
 from sfncore.engine.kernels.augment import FAR, SINK, SOURCE, Graph, Work, augment, clear_flow, find_path
 
@@ -21,6 +19,11 @@ class Goal(NamedTuple):
     shift: int  # an arc costs `time << shift`, which leaves the low bits to break ties
     tuned: bool  # prefer guaranteed capacity, trim the flow and order the splits
     pass_or_fail: bool  # every delivery short of `amount` counts as 0
+
+
+@inlined
+def best_conceivable(goal: Goal) -> int:
+    return 0 if goal.quickest else goal.amount
 
 
 @inlined
@@ -114,7 +117,7 @@ def solve_each(graph: Graph, work: Work, goal: Goal, capacities: Ints, values: I
     for row in range(len(values)):
         for component in range(len(work.capacity)):
             work.capacity[component] = work.free[component] = capacities[row, component]
-        values[row] = solve(graph, work, goal, np.int64(0) if goal.quickest else goal.amount)[0]
+        values[row] = solve(graph, work, goal, best_conceivable(goal))[0]
 
 
 @kernel

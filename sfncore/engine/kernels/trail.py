@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sfncore.engine.jit import Floats, Indices, Ints, inlined
+from sfncore.engine.jit import Floats, Indices, Ints, Whole, inlined
 from sfncore.engine.kernels.augment import Work
 
 HIGH, OPEN, LOW = 0, 1, 2
@@ -55,7 +55,7 @@ def new_cursor(space: Space, work: Work) -> Cursor:
 
 
 @inlined
-def range_mass(space: Space, first: int, beyond: int) -> float:
+def range_mass(space: Space, first: Whole, beyond: Whole) -> float:
     """Summed directly: a difference of running totals would lose a chance of 1e-20."""
     total = 0.0
     for state in range(np.uint32(first), np.uint32(beyond)):

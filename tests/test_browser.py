@@ -1,0 +1,165 @@
+"""The dashboard in a real browser, against a server of its own on loopback."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import oracles
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+import sfncore
+
+ROAD = "id,from,to,transit_time,capacities,probabilities\nroad,s,t,3,0 2 5,0.02 0.08 0.9\n"
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if path is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("No Chromium or Chrome is on the PATH.")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+@pytest.fixture(scope="module")
+def address(browser, tmp_path_factory):
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    command = [sys.executable, "-c", "from sfncore.cli import main; main()", "app", "--port", str(port), "--no-browser"]
+    with subprocess.Popen(command, cwd=tmp_path_factory.mktemp("server")) as server:
+        for _ in range(600):
+            with socket.socket() as probe:
+                if probe.connect_ex(("127.0.0.1", port)) == 0:
+                    break
+            time.sleep(0.1)
+        yield f"http://127.0.0.1:{port}"
+        server.kill()
+
+
+class Tab:
+    def __init__(self, browser, address):
+        self.page = browser.new_context(viewport={"width": 1366, "height": 1000}).new_page()
+        self.headline = self.page.get_by_test_id("stMain").locator("h2")
+        self.page.goto(f"{address}/network")
+        expect(self.headline).to_contain_text("Town evacuation")
+        self.settle()
+
+    def settle(self):
+        self.page.wait_for_timeout(300)
+        self.page.wait_for_selector("[data-test-script-state=notRunning]")
+        expect(self.page.get_by_test_id("stException")).to_have_count(0)
+
+    def go(self, title, headline):
+        self.page.get_by_test_id("stSidebarNav").get_by_role("link", name=title).click()
+        expect(self.headline).to_contain_text(headline)
+        self.settle()
+
+    def upload(self, path):
+        self.page.locator(".st-key-network_upload input[type=file]").set_input_files(path)
+        expect(self.page.get_by_test_id("stAlertContentSuccess")).to_be_visible()
+        self.settle()
+
+    def type(self, key, text):
+        box = self.page.locator(f".st-key-{key} input")
+        box.fill(text)
+        box.press("Enter")
+        self.settle()
+
+    def edit(self, row, column, text, *, confirm=True):
+        """The grid is a canvas, so the cell is reached by keyboard from the first."""
+        self.page.locator(".st-key-network_editor .dvn-scroller").click(position={"x": 110, "y": 52})
+        for key in ["Escape"] * self.page.locator(".gdg-input").count() + ["ArrowDown"] * row + ["ArrowRight"] * column:
+            self.page.wait_for_timeout(100)
+            self.page.keyboard.press(key)
+        self.page.wait_for_timeout(200)
+        self.page.keyboard.press("Enter")
+        self.page.locator(".gdg-input").fill(text)
+        if confirm:
+            self.page.keyboard.press("Enter")
+            self.settle()
+
+    def download(self, label):
+        with self.page.expect_download() as started:
+            self.page.get_by_role("button", name=label).click()
+        started.value.save_as(path := Path(started.value.suggested_filename).resolve())
+        return path
+
+
+@pytest.fixture
+def tab(browser, address):
+    opened = Tab(browser, address)
+    yield opened
+    opened.page.context.close()
+
+
+def test_the_demonstration_from_upload_to_report(tab, browser, address):
+    Path("road.csv").write_text(ROAD)
+    tab.upload("road.csv")
+    tab.go("Quickest time", "There is a 95% chance")
+    tab.type("demand", "10")
+    tab.type("deadline", "9")
+    expect(tab.headline).to_contain_text("all 10 units are through within 7 time steps")
+
+    tab.go("Network", "road.csv")
+    tab.edit(2, 4, "soon")
+    expect(tab.page.get_by_test_id("stAlertContentError")).to_contain_text("Row 3, column transit_time")
+    tab.edit(2, 4, "8")
+    tab.go("Quickest time", "within 12 time steps")
+    tab.page.reload()
+    expect(tab.headline).to_contain_text("within 12 time steps")
+
+    tab.go("Compare", "20 units need 17 time steps")
+    expect(tab.page.locator(".st-key-demand input")).to_have_value("10")
+    tab.go("What can we promise?", "or 4 units within 9 time steps")
+    tab.go("The plan", "through in 9 time steps")
+    tab.go("Weak links", "road matters most")
+    tab.page.get_by_role("button", name="What if road never failed?").click()
+    expect(tab.headline).to_contain_text("goes from 90% to 100%")
+    tab.go("Report", "within 12 time steps")
+    report, study = tab.download("Download report"), tab.download("Download study")
+
+    reader = browser.new_context(offline=True).new_page()
+    reader.goto(report.as_uri())
+    expect(reader.locator("h1")).to_contain_text("within 12 time steps")
+    expect(reader.locator(".js-plotly-plot")).to_have_count(7)
+    other = Tab(browser, address)  # another visitor: starts on the example, not on this network
+    other.upload(study)
+    other.go("What if", "Harden road: the chance of being through within 9 time steps goes from 90% to 100%")
+
+
+def test_an_edit_survives_leaving_the_page_in_the_middle_of_it(tab):
+    Path("road.csv").write_text(ROAD)
+    tab.upload("road.csv")
+    tab.edit(2, 4, "100", confirm=False)
+    tab.page.get_by_test_id("stSidebarNav").get_by_role("link", name="Compare").click()
+    tab.settle()
+    tab.go("The plan", "through in 109 time steps")
+
+
+def test_names_stay_text(tab):
+    name = "![x](x.png) <b>b</b> **c** :smile: www.example.test $d$"
+    Path("odd.csv").write_text(ROAD.replace("road", name))
+    tab.upload("odd.csv")
+    tab.go("Weak links", "matters most")
+    assert tab.headline.inner_text().replace("\u2060", "").startswith(name)
+    expect(tab.page.locator(".st-key-ranking .ytick")).to_contain_text("<b>b</b>")
+    expect(tab.headline.locator("img, a, strong, .katex")).to_have_count(0)
+
+
+def test_a_long_run_can_be_stopped_and_continued(tab):
+    sfncore.write_network(oracles.grid(9), "grid.csv")
+    tab.upload("grid.csv")
+    tab.page.get_by_role("link", name="See the answer").click()
+    tab.page.locator(".st-key-quickest_stop button").click()
+    expect(tab.page.get_by_test_id("stAlertContentWarning")).to_contain_text("Stopped early, so not exact")
+    tab.page.get_by_role("button", name="Continue").click()
+    expect(tab.page.get_by_role("button", name="Refine further")).to_be_visible()
+    expect(tab.page.get_by_test_id("stAlertContentWarning")).to_contain_text("Not exact.")
