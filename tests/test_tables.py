@@ -10,6 +10,7 @@ import pytest
 
 import sfncore
 from sfncore import Component, InputError, Network, read_network
+from sfncore.examples import DATA
 from sfncore.formats import files, workbook
 
 EXPECTED = Network(
@@ -222,3 +223,20 @@ def test_projects_and_points_take_the_same_path():
     assert (points.lower, points.upper) == (((1.5, 1),), ())
     with pytest.raises(InputError, match="component “a”"):
         sfncore.read_boundary_points(b"id,capacity\na,1\n", b"bound,b\nlower,1\n")
+
+
+def test_node_numbers_that_pandas_made_floats():
+    network = read_network(pd.read_csv(DATA / "ford21.csv").to_csv().encode())
+    assert network == sfncore.load_example("ford21")
+    assert network.warnings == ("Node numbers such as 2.0 were read as 2.",)
+
+
+def test_likely_slips_are_pointed_out():
+    warnings = read_network(b"from,to,capacity,reliability\ns,Mill,1,0.9\nmill,t,1,#N/A\n").warnings
+    assert "counts as certain (row 3)" in warnings[0]
+    assert "“Mill” and “mill”" in warnings[1]
+
+
+def test_a_stray_byte_in_utf8_is_not_taken_for_a_code_page():
+    with pytest.raises(InputError, match="Row 4: The file is UTF-8, but"):
+        read_network(CLEAN.encode() + b"e3,s,t\xe9,1,1,1\n")

@@ -15,6 +15,7 @@ from sfncore.model.control import Clock
 WIDEST_SWEPT = 14
 GLANCE = 0.02  # seconds of boxes before a sweep: a network with one tight cut needs no more
 TRIAL = 0.25  # seconds that boxes get to show that they pay
+UNSEEN = 1e-6  # bounds this close need no interim estimate
 SWEEP_SHARE = 0.5
 LEAST_SAMPLES = 10_000
 
@@ -57,7 +58,8 @@ class Auto:
     def tally(self) -> Tally:
         if self._sweep and self._sweep.finished:
             return self._sweep.tally()
-        return self._estimate if self._estimate and self._search.waiting else self._search.tally()
+        bounds_only, estimate = self._search.tally(), self._estimate
+        return estimate if estimate and _spread(estimate) <= bounds_only.tolerance else bounds_only
 
     def work(self, workers: Workers, clock: Clock) -> Iterator[None]:
         yield from self._try_sweep(workers, clock)
@@ -102,7 +104,7 @@ class Auto:
             before, was_full = self._search.undecided, self._search.is_full
             self._run_boxes(workers, clock, min(spell, 0.5) if was_full else spell)
             self._stalled = was_full and self._search.undecided > 0.995 * before
-            if self._search.waiting and spell < left:
+            if self._search.undecided > UNSEEN and spell < left:
                 self._sample(workers, clock, min(0.2, 0.05 * spell))
             yield
 

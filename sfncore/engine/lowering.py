@@ -19,6 +19,7 @@ from sfncore.engine.kernels.solve import Goal
 from sfncore.engine.kernels.trail import Space
 from sfncore.engine.scaling import LARGEST, TimeGrid, common_unit, refuse_overflow
 from sfncore.engine.strands import Arc, IntStates, Strand, least_of, reachable, strands_of
+from sfncore.model.bulk import in_bulk
 from sfncore.model.errors import refuse
 from sfncore.model.network import Component, Network
 
@@ -48,6 +49,7 @@ class Lowered:
     states_of: Callable[[Component], IntStates]
 
 
+@in_bulk()
 def lower_quickest(network: Network, demand: Decimal, grid: TimeGrid, style: Style = "tuned") -> Lowered:
     """For the least time to send `demand`. A rate above the demand never helps, so capacities are cut to it."""
     strands = _strands(network, style)
@@ -61,6 +63,7 @@ def lower_quickest(network: Network, demand: Decimal, grid: TimeGrid, style: Sty
     return _lowered(strands, goal, unit, _scaler(grid.step / unit, amount, style), transit_steps(strands, grid))
 
 
+@in_bulk()
 def lower_delivery(
     network: Network,
     enough: Decimal | None = None,
@@ -164,12 +167,18 @@ def transit_steps(strands: Sequence[Strand], grid: TimeGrid) -> list[int]:
 
 def _scaler(factor: Fraction, ceiling: int, style: Style) -> Callable[[Component], IntStates]:
     @cache
+    def units(capacity: Decimal) -> int:
+        if capacity.is_infinite():
+            return ceiling
+        top, bottom = capacity.as_integer_ratio()
+        return min(ceiling, top * factor.numerator // (bottom * factor.denominator))
+
+    @cache
     def scaled(capacities: tuple[Decimal, ...], probabilities: tuple[float, ...]) -> IntStates:
         total, merged = math.fsum(probabilities), defaultdict[int, float](float)
         for capacity, chance in zip(capacities, probabilities, strict=True):
             if chance or (style == "importance" and capacity in (capacities[0], capacities[-1])):
-                whole = min(ceiling, int(Fraction(capacity) * factor)) if capacity.is_finite() else ceiling
-                merged[whole] += chance / total or VANISHING
+                merged[units(capacity)] += chance / total or VANISHING
         return tuple(merged), tuple(merged.values())
 
     return lambda component: scaled(component.capacities, component.probabilities)

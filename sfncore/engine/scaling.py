@@ -26,10 +26,10 @@ def refuse_overflow(what: str) -> NoReturn:
 
 def common_unit(values: Iterable[Decimal], factor: Fraction = Fraction(1)) -> Fraction:
     """The largest number of which every finite value, times `factor`, is a whole multiple."""
-    fractions = [Fraction(value) for value in set(values) if value.is_finite() and value]
-    if not fractions:
+    ratios = [value.as_integer_ratio() for value in set(values) if value.is_finite() and value]
+    if not ratios:
         return factor
-    return factor * Fraction(math.gcd(*(f.numerator for f in fractions)), math.lcm(*(f.denominator for f in fractions)))
+    return factor * Fraction(math.gcd(*(top for top, _ in ratios)), math.lcm(*(bottom for _, bottom in ratios)))
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import heapq
 import math
+import threading
 from collections.abc import Iterator
 from functools import partial
 
@@ -21,12 +22,23 @@ SLICE_TRAILS, SLICE_STEPS = 50_000, 1_500_000  # the most that one slice stores
 GENTLE_DROP, STEEPEST_DROP = 4.0, 1e12
 
 
+_scratch = threading.local()
+
+
+def _buffer(steps: int) -> Trails:
+    """One for each thread, reused: workers that touch fresh memory hold each other up."""
+    if not hasattr(_scratch, "trails") or len(_scratch.trails.steps) < steps:
+        _scratch.trails = batches.empty_trails(SLICE_TRAILS, steps)
+    trails: Trails = _scratch.trails
+    return trails
+
+
 def explore_slice(instance: Instance, trails: Trails, orders: Orders) -> tuple[Tally, list[Batch], float]:
     """Work on `trails` for one slice. Returns what was decided, what is left, and the seconds taken."""
     space, graph, goal, target = instance
     work, ledger = new_work(graph), new_ledger(space, target)
     cursor = new_cursor(space, work)
-    kept = batches.empty_trails(SLICE_TRAILS if orders.keep else 1, len(cursor.step) + orders.keep * SLICE_STEPS)
+    kept = _buffer(len(cursor.step) + SLICE_STEPS)
     begun, seconds = timed(explore, space, graph, goal, work, cursor, trails, orders, ledger, kept)
     total = len(trails.mass)
     middle = (begun + total) // 2

@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple, TypeVar
 
 from sfncore.engine.kernels.augment import SINK, SOURCE
+from sfncore.model.bulk import in_bulk
 from sfncore.model.network import Component, Network
 
 Arc = tuple[int, int]
@@ -23,6 +24,7 @@ class Strand(NamedTuple):
 
 
 @lru_cache(maxsize=2)  # a sweep over demands or thresholds asks again and again
+@in_bulk()
 def strands_of(network: Network, *, join: bool, keep_closed: bool = False) -> list[Strand]:
     """Strands on numbered nodes: 0 is the source, 1 is every sink, and a node that limits flow is split in two."""
     source, sinks = network.terminals()

@@ -6,7 +6,7 @@ from decimal import Decimal, InvalidOperation
 from functools import lru_cache
 
 from sfncore.model.errors import quoted, refuse
-from sfncore.model.numbers import EXACT, UNLIMITED, to_decimal
+from sfncore.model.numbers import EXACT, MOST_DIGITS, UNLIMITED, to_decimal
 
 LONGEST_NUMBER = 400
 _UNLIMITED = {"inf", "+inf", "infinity", "infinite", "∞", "unlimited"}
@@ -14,6 +14,7 @@ _PLAIN = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d{1,4})?", re.IGNORECA
 _GROUPED = re.compile(
     r"[+-]?[1-9]\d{0,2}(?P<gap>[,.' ’_\u00a0\u202f\u2009])\d{3}((?P=gap)\d{3})*((?!(?P=gap))[.,]\d+)?"
 )
+_SPACED = re.compile(r"[0-9]+(\.[0-9]+)?( [0-9]+(\.[0-9]+)?)*")  # the usual list, which needs no second look
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _BLANKS = {"na", "n/a", "nan", "null", "none", "-", "–", "—", "#n/a"}
 
@@ -55,6 +56,8 @@ def list_readings(cell: str) -> list[list[str]]:
         return [[]]
     if isinstance(cell, Stored):
         return [[cell]]
+    if _SPACED.fullmatch(cell):
+        return [cell.split(), [cell]] if _GROUPED.fullmatch(cell) else [cell.split()]
     text = re.sub(r"\s%", "%", cell).strip()
     bracketed = text[0] + text[-1] in ("[]", "()", "{}")
     text = text[1:-1].strip() if bracketed else text
@@ -98,6 +101,8 @@ class Numerals:
         return self._cached(token)
 
     def parse(self, token: str) -> Decimal:
+        if len(token) < MOST_DIGITS and token.isascii() and token.isdigit():
+            return Decimal(token)
         text = _bare(token)
         if text.lower() in _UNLIMITED:
             return UNLIMITED

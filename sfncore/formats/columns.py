@@ -105,7 +105,7 @@ class Vocabulary:
                 problems.append(Problem(cause, "Keep one layout, or assign the others to other.", column=role))
         for role in self.required:
             if not any(claimed == role for claimed, _ in claims):
-                cause = f"No column is recognised as {role}; the table has {listed(header, 12)}."
+                cause = f"No column is recognised as {role}; there is {listed(header, 12) or 'no other'}."
                 problems.append(Problem(cause, f"Name one {role}, or assign it (--column NAME={role}).", column=role))
         if problems:
             raise ColumnError(problems)

@@ -77,7 +77,11 @@ def _unmarked_utf(data: bytes) -> str | None:
         return "utf-16-le" if odd > even else "utf-16-be"
     try:
         data.decode()
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        beyond_ascii = re.sub(r"[\0-\x7f]+", "", data[:1_000_000].decode(errors="replace"))
+        if 0 < 3 * beyond_ascii.count("\ufffd") <= len(beyond_ascii) or (error.start > 1_000_000 and beyond_ascii):
+            cause = "The file is UTF-8, but for some bytes, the first of them here."
+            refuse(cause, "Retype that text, or set the encoding.", row=data.count(b"\n", 0, error.start) + 1)
         return None
     return "utf-8"
 

@@ -1,7 +1,9 @@
 """Between a network and its table."""
 
+import re
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cache, lru_cache
 from typing import Any, cast
@@ -9,6 +11,7 @@ from typing import Any, cast
 from sfncore.formats.columns import NETWORK, Layout, split_unit
 from sfncore.formats.records import CHANCE_ROLES, Record, Records
 from sfncore.formats.table import Table
+from sfncore.model.bulk import in_bulk
 from sfncore.model.errors import InputError, listed, quoted, refuse
 from sfncore.model.network import MOST_ARCS, Component, Kind, Network
 from sfncore.model.numbers import UNLIMITED, written
@@ -35,6 +38,7 @@ class Parsed:
     units: dict[str, str]  # by role, as the headers give them
 
 
+@in_bulk()
 def parse_network(
     table: Table,
     columns: Mapping[str, str] | None = None,
@@ -45,7 +49,7 @@ def parse_network(
     _adopt_lesser_names(table, layout, columns or {})
     if len(table.rows) > MOST_ARCS and _count_arcs(table, layout) > MOST_ARCS:
         refuse(f"The table has more than {MOST_ARCS:,} arcs.", "Use a part of the network.")
-    records = Records(table, NETWORK, layout)
+    records = Records(_without_float_names(table, layout), NETWORK, layout)
     components, ends = _components(records)
     nodes = {name for component in components for name in (component.tail, component.head)}
     for role, overridden in (("source", source), ("sink", sinks)):
@@ -60,7 +64,7 @@ def parse_network(
     sinks = sinks or list(ends["sink"])
     chosen = _default_terminals(components, source, sinks)
     warnings = records.warnings + records.doubt_extras(NETWORK, CHANCE_ROLES, "every capacity counts as certain")
-    network = Network(components, *chosen, warnings)
+    network = Network(components, *chosen, warnings + _lookalikes(nodes))
     units = {role: split_unit(table.header[layout.indices(role)[0]])[1] for role in NETWORK.roles if role in layout}
     return Parsed(network, _understood(records, network, guessed=not (source and sinks)), units)
 
@@ -75,6 +79,27 @@ def _adopt_lesser_names(table: Table, layout: Layout, assigned: Mapping[str, str
             names = [cell for cell in table.column(index) if cell]
             if len(set(names)) == len(names):
                 layout.single["id"] = layout.extra.pop(name)
+
+
+def _without_float_names(table: Table, layout: Layout) -> Table:
+    """pandas writes a column of numbered nodes as 2.0, 3.0 if it has gaps, as `to` has beside a source row."""
+    tail, head = layout.single["from"], layout.single["to"]
+    heads = set(table.column(head)) - {""}
+    if not all(re.fullmatch(r"\d+\.0", name) for name in heads):
+        return table
+    tails = set(table.column(tail))
+    if tails & heads or not tails & {name[:-2] for name in heads}:
+        return table
+    rows = [(row, [*cells[:head], cells[head][:-2], *cells[head + 1 :]]) for row, cells in table.rows]
+    return replace(table, rows=rows, warnings=(*table.warnings, "Node numbers such as 2.0 were read as 2."))
+
+
+def _lookalikes(nodes: set[str]) -> list[str]:
+    alike = defaultdict(list)
+    for name in nodes:
+        alike["".join(name.casefold().split()).removesuffix(".0")].append(name)
+    pairs = sorted(" and ".join(map(quoted, sorted(names)[:2])) for names in alike.values() if len(names) > 1)
+    return [f"These count as different nodes, which may be a slip: {'; '.join(pairs[:5])}."] * bool(pairs)
 
 
 def _count_arcs(table: Table, layout: Layout) -> int:
@@ -143,6 +168,10 @@ def _component(records: Records, record: Record, id: str, tail: str, kind: Kind)
         records.warn("States of equal capacity were merged", record.row)
     position = [value for role in "xy" if (value := records.number(record, role)) is not None]
     head = records.text(record, "to")
+    if kind != "node" and not (head or capacities):
+        refuse("The row has neither an end nor a capacity.", "Complete or remove it, or begin a note with #.")
+    if kind != "node" and not record.chances and any(role in records.layout for role in CHANCE_ROLES):
+        records.warn("A capacity without a probability counts as certain", record.row)
     if position and kind != "node":
         records.warn("Coordinates belong on node rows, and were left out elsewhere", record.row)
     measures: dict[str, Any] = {
@@ -206,6 +235,7 @@ def numbers_cell(values: Iterable[Decimal | float] | None) -> str:
     return " ".join(map(written, values or ()))
 
 
+@in_bulk()
 def network_to_table(network: Network) -> Table:
     """The table that `parse_network` reads back as the same network."""
     components = network.components

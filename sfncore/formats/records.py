@@ -50,6 +50,7 @@ class Records:
         cells = {cell for index in numeric for cell in table.column(index)}
         self.numerals = Numerals(cells, table.decimal_mark, table.delimiter)
         self._cached_states = lru_cache(maxsize=4096, typed=True)(self._states)
+        self._cached_list = lru_cache(maxsize=4096, typed=True)(self._list)
         self._cached_chances = lru_cache(maxsize=4096)(self._normalised)
 
     def text(self, record: Record, role: str) -> str:
@@ -97,13 +98,16 @@ class Records:
         by_column, problems = dict(zip(self._state_columns, cells, strict=True)), Problems()
         found: dict[str, Values] = {}
         for role, indices in reversed(self._lists):  # chances first: their number settles how to split the rest
+            if not indices:
+                found[role] = ()
+                continue
             with problems.at(column=role):
                 if role in self.layout.numbered:
                     filled = (by_column[index] for _, index in sorted(self.layout.numbered[role].items()))
                     found[role] = tuple(self.numerals.number(cell) for cell in filled if not is_blank(cell))
                 else:
                     count = len(found.get("probabilities", ())) if "probabilities" in self.layout else 1
-                    found[role] = self._list(by_column[indices[0]], count or None) if indices else ()
+                    found[role] = self._cached_list(by_column[indices[0]], count or None)
         problems.raise_if_any()
         gaps = {
             tuple(number for number, index in sorted(numbered.items()) if not is_blank(by_column[index]))

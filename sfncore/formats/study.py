@@ -57,7 +57,7 @@ def read_study(file: Source) -> Study:
         content = json.loads(decode(load(file).data)[0])
         if content["format"] != FORMAT:
             raise KeyError("format")
-        if content["version"] != VERSION:
+        if str(content["version"]) != str(VERSION):
             cause = f"The study has format version {quoted(content['version'])}, and this release reads {VERSION}."
             refuse(cause, "Upgrade to open it.")
         return _study(content)

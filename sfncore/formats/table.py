@@ -10,6 +10,7 @@ from itertools import islice
 
 from sfncore.formats.cells import Stored, protect, unprotect
 from sfncore.formats.files import MOST_BYTES, File, decode
+from sfncore.model.bulk import in_bulk
 from sfncore.model.errors import Problems, quoted, refuse
 
 Row = tuple[int, list[str]]
@@ -49,6 +50,7 @@ class Table:
         return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 
 
+@in_bulk()
 def read_table(file: File, recognise: Recogniser, encoding: str | None = None) -> Table:
     if file.data.startswith(b"PK\x03\x04"):
         return _from_workbook(file.data, recognise)

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
+from itertools import compress
 from typing import Literal, Self
 
 from sfncore.model.errors import InputError, Problems, listed, quoted, refuse
@@ -127,7 +128,7 @@ class Component:
     @property
     def possible(self) -> tuple[Decimal, ...]:
         """The capacities whose probability is above zero."""
-        return tuple(value for value, chance in zip(self.capacities, self.probabilities, strict=True) if chance)
+        return tuple(compress(self.capacities, self.probabilities))
 
     @property
     def place(self) -> str:

@@ -31,9 +31,13 @@ def to_decimal(value: Quantity, name: str, *, unlimited: bool = False, signed: b
     if number.is_infinite():
         if not unlimited:
             refuse(f"The {name} cannot be unlimited.", "Write a finite number.")
-    elif abs(number.adjusted()) > LARGEST_EXPONENT or len(number.as_tuple().digits) > MOST_DIGITS:
+    elif abs(number.adjusted()) > LARGEST_EXPONENT or _is_too_precise(number):
         refuse(f"The {name} {quoted(value)} has too many digits.", "Round it, or use another unit.")
     return number or Decimal(0)
+
+
+def _is_too_precise(number: Decimal) -> bool:
+    return len(str(number)) > MOST_DIGITS and len(number.as_tuple().digits) > MOST_DIGITS  # the first test is quicker
 
 
 def to_positive(value: Quantity, name: str) -> Decimal:

@@ -49,7 +49,7 @@ class Activity:
         with problems.at(column="costs"):
             prices = [to_decimal(cost, "cost") for cost in costs] * (len(durations) if len(costs) == 1 else 1)
         with problems.at():
-            chances = checked_probabilities(probabilities, len(durations), "durations") if durations else ()
+            chances = checked_probabilities(tuple(probabilities), len(durations), "durations") if durations else ()
         problems.raise_if_any()
         outcomes = zip(*sorted(zip(times, prices, chances, strict=True)), strict=True)
         for attribute, values in zip(("durations", "costs", "probabilities"), outcomes, strict=True):

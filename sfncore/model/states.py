@@ -1,9 +1,9 @@
 """The capacities that one component can take, and how likely each is."""
 
 import math
-from collections.abc import Sequence
 from decimal import Decimal
 from functools import lru_cache
+from operator import lt
 
 from sfncore.model.errors import Problems, quoted, refuse
 from sfncore.model.numbers import Quantity, to_decimal
@@ -14,7 +14,8 @@ SUM_SLACK = 1e-9
 States = tuple[tuple[Decimal, ...], tuple[float, ...]]
 
 
-def checked_probabilities(probabilities: Sequence[Quantity], count: int, of: str) -> tuple[float, ...]:
+@lru_cache(maxsize=1024)
+def checked_probabilities(probabilities: tuple[Quantity, ...], count: int, of: str) -> tuple[float, ...]:
     """One probability for each of `count` outcomes, named `of` in messages. A lone outcome needs none."""
     column = "probabilities"
     if count > MOST_STATES:
@@ -46,6 +47,8 @@ def checked_states(capacities: tuple[Quantity, ...], probabilities: tuple[Quanti
     with problems.at():
         chances = checked_probabilities(probabilities, len(capacities), "capacities")
     problems.raise_if_any()
+    if all(map(lt, values, values[1:])):
+        return tuple(values), chances
     merged: dict[Decimal, float] = {}
     for value, chance in sorted(zip(values, chances, strict=True)):
         merged[value] = min(1.0, merged.get(value, 0.0) + chance)

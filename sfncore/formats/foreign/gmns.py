@@ -4,11 +4,12 @@ import statistics
 from collections.abc import Sequence
 from decimal import Decimal
 
-from sfncore.formats.cells import Numerals, is_blank, is_number
+from sfncore.formats.cells import Numerals, is_blank
 from sfncore.formats.columns import NETWORK
 from sfncore.formats.foreign.draft import METRES, METRES_AN_HOUR, UNIT_NAMES, YES_NO, Assumptions, Draft, converted
 from sfncore.formats.network_table import TRUTH
 from sfncore.formats.table import Table
+from sfncore.model.errors import Problems
 
 FIELDS = {"link_id", "from_node_id", "to_node_id", "node_id", "x_coord", "y_coord", "long_length", "speed"}
 MEASURED = ("length", "capacity", "free_speed", "lanes")
@@ -32,15 +33,18 @@ def is_gmns(table: Table) -> bool:
 
 
 def _records(table: Table | None, numeric: Sequence[str] = ()) -> list[tuple[int, dict[str, str]]]:
-    """Rows by field, with the `numeric` ones in plain notation, or empty if they hold no number."""
+    """Rows by field, with the `numeric` ones in plain notation, or empty."""
     if table is None:
         return []
     records = [(row, dict(zip(map(_field, table.header), cells, strict=True))) for row, cells in table.rows]
     cells = {record.get(name, "") for _, record in records for name in numeric}
     numerals = Numerals(cells, table.decimal_mark, table.delimiter)
-    for _, record in records:
+    problems = Problems()
+    for row, record in records:
         for name in numeric:
-            record[name] = str(numerals.number(record[name])) if is_number(record.get(name, "")) else ""
+            with problems.at(row, name):
+                record[name] = "" if is_blank(record.get(name, "")) else str(numerals.number(record[name]))
+    problems.raise_if_any()
     return records
 
 
