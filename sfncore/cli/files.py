@@ -1,7 +1,6 @@
 """The commands that start the dashboard, and check or convert files."""
 
-import os
-import subprocess
+import runpy
 import sys
 from typing import Annotated
 
@@ -22,11 +21,9 @@ def launch(
     browser: Annotated[bool, Option(help="Open a browser.")] = True,
 ) -> None:
     """Open the dashboard."""
-    command = [sys.executable, "-P", "-m", "streamlit", "run", str(HOME / "app.py"), f"--server.address={address}"]
-    command += [f"--server.port={port}"] * bool(port) + ["--server.headless=true"] * (not browser)
-    if os.name == "posix":
-        os.execv(sys.executable, command)
-    sys.exit(subprocess.call(command))
+    sys.argv = ["streamlit", "run", str(HOME / "app.py"), f"--server.address={address}"]
+    sys.argv += [f"--server.port={port}"] * bool(port) + ["--server.headless=true"] * (not browser)
+    runpy.run_module("streamlit", run_name="__main__")  # in this process, which has the library loaded already
 
 
 def _describe(reading: Reading, as_json: bool) -> None:

@@ -39,8 +39,14 @@ class VisitorCookie:
 
 
 def _warm_up() -> None:
+    """Load what the first page needs, which is mostly done on first use."""
+    from sfncore.charts.distributions import distribution_chart, running_total_chart
+
     network = sfncore.load_example("bridge6")
-    sfncore.quickest_time_distribution(network, 1)
+    result = sfncore.quickest_time_distribution(network, 1)
+    result.to_dataframe()
+    distribution_chart(result, "", 1).to_json()
+    running_total_chart({"": result}, "", 1).to_json()
     sfncore.quickest_flow(network, 1)
 
 

@@ -1,0 +1,1 @@
+"""Speed and memory, against the baselines and other tools: `python -m benchmarks`."""

@@ -1,0 +1,32 @@
+"""The networks that are measured, by name."""
+
+import random
+from pathlib import Path
+
+import networkx as nx
+
+import sfncore
+from sfncore.examples import EXAMPLES
+
+GRIDS = Path(__file__).parents[1] / "tests" / "data"
+
+
+def load(name: str) -> sfncore.Network:
+    """An example, a grid of the reference cases, `roadsN` for N × N junctions, or a path."""
+    if name in EXAMPLES:
+        return sfncore.load_example(name)
+    if name.startswith("roads") and name[5:].isdigit():
+        return roads(int(name[5:]))
+    return sfncore.read_network(GRIDS / f"{name}.csv" if name.startswith("grid") else name)
+
+
+def roads(side: int) -> sfncore.Network:
+    """A street grid of mixed widths and lengths. Each direction is closed 2% and halved 8% of the time."""
+    generator, arcs = random.Random(1), list[sfncore.Component]()
+    for ends in nx.grid_2d_graph(side, side).edges:
+        size, time = generator.choice([30, 30, 60, 90, 120]), generator.randint(1, 5)
+        for tail, head in (ends, ends[::-1]):
+            states = [0, size // 2, size], [0.02, 0.08, 0.9]
+            arcs.append(sfncore.Component(f"e{len(arcs)}", str(tail), str(head), *states, transit_time=time))
+    near, far = side // 8, side - 1 - side // 8
+    return sfncore.Network(arcs, str((near, near)), str((far, far)))

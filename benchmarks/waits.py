@@ -1,0 +1,75 @@
+"""The waits that people feel."""
+
+import os
+import shutil
+import socket
+import statistics
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import sfncore
+from benchmarks import networks
+from sfncore.examples import DATA
+
+SFN = str(Path(sys.executable).with_name("sfn"))
+
+
+def _command(**environment: str) -> float:
+    began = time.perf_counter()
+    command = [SFN, "quickest", str(DATA / "lin12.csv"), "--demand", "20"]
+    subprocess.run(command, check=True, capture_output=True, env=os.environ | environment)
+    return time.perf_counter() - began
+
+
+def _stop_delay(name: str) -> float:
+    control, network, asked = sfncore.Control(), networks.load(name), list[float]()
+    threading.Timer(3, lambda: (asked.append(time.perf_counter()), control.stop())).start()
+    sfncore.quickest_time_distribution(network, 5_000, control=control)
+    return time.perf_counter() - asked[0]
+
+
+def _dashboard(chromium: str) -> Iterator[tuple[str, float]]:
+    from playwright.sync_api import sync_playwright
+
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=chromium, args=["--disable-background-networking"]).new_page()
+        began = time.perf_counter()
+        with subprocess.Popen([SFN, "app", "--no-browser", "--port", str(port)], stdout=subprocess.DEVNULL) as server:
+            try:
+                while time.perf_counter() < began + 60:
+                    with socket.socket() as probe:
+                        if probe.connect_ex(("127.0.0.1", port)) == 0:
+                            break
+                    time.sleep(0.02)
+                page.goto(f"http://127.0.0.1:{port}")
+                page.wait_for_selector(".js-plotly-plot .bars")
+                yield "`sfn app` to the first chart", time.perf_counter() - began
+                moves = []
+                for deadline in range(30, 37):
+                    page.wait_for_timeout(700)
+                    page.locator(".st-key-deadline input").fill(str(deadline))
+                    began = time.perf_counter()
+                    page.keyboard.press("Enter")
+                    done = "document.querySelector('[data-test-script-state=notRunning]')"
+                    page.wait_for_function(f"document.body.innerText.includes('Chance within {deadline} ') && {done}")
+                    moves.append(time.perf_counter() - began)
+                yield "Moving the deadline", statistics.median(moves)
+            finally:
+                server.kill()
+
+
+def waits() -> Iterator[tuple[str, float]]:
+    with tempfile.TemporaryDirectory() as empty:
+        yield "The first `sfn quickest`, which compiles", _command(NUMBA_CACHE_DIR=empty)
+    yield "`sfn quickest` on lin12", statistics.median(_command() for _ in range(5))
+    yield "Stop, on 19,880 arcs", _stop_delay("roads71")
+    if chromium := shutil.which("chromium"):
+        yield from _dashboard(chromium)
