@@ -28,6 +28,8 @@ def exact_races() -> Iterator[Race]:
         yield f"{name}, demand {demand}", name, (demand, 30), both("decomposition", "auto", "paper")
     for method, demand in (("decomposition", 400), ("auto", 400), ("paper", 100)):
         yield f"ford21, demand {demand}", "ford21", (demand, 25), both(method, workers=2) | both(method)
+    ranking = {"`auto`, with all weak links": partial(contenders.weak_links, workers=1)}
+    yield "ford21, demand 200, deadline 20", "ford21", (200, 20), both("auto") | ranking
     plainly, mbnpy = {"the same on networkx": contenders.networkx_boxes}, {"MBNpy, one deadline": contenders.mbnpy}
     yield "lin12, demand 5", "lin12", (5, 8), both("decomposition", "paper") | plainly
     yield "lin12, demand 20, deadline 8", "lin12", (20, 8), both("decomposition", "paper", "exhaustive") | mbnpy

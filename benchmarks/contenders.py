@@ -1,4 +1,7 @@
-"""Each way to get an answer. A contender takes a network and a question, and returns one number to compare."""
+"""Each way to get an answer. A contender takes a network and a question, and returns one number to compare.
+
+The adapters for other tools handle only what they are given: one sink, no failing nodes, whole capacities.
+"""
 
 import contextlib
 import io
@@ -11,12 +14,14 @@ import networkx as nx
 import sfncore
 from sfncore import Network
 
-# Written for networks of one-way arcs with whole capacities, which is what they are given.
-
 
 def quickest(network: Network, demand: int, deadline: int, **options: Any) -> float:
     result = sfncore.quickest_time_distribution(network, demand, **options)
     return result.reliability(deadline).value if result.exact else math.nan
+
+
+def weak_links(network: Network, demand: int, deadline: int, **options: Any) -> float:
+    return sfncore.importance(network, demand, deadline, **options).reliability.value
 
 
 def mean_flow(network: Network, **options: Any) -> float:

@@ -8,7 +8,7 @@ from sfncore.analyses.suggest import suggest_flow
 from sfncore.charts import sentences, tables, wording
 from sfncore.charts.comparisons import points_chart
 from sfncore.dashboard import queries, widgets
-from sfncore.dashboard.documents import boundary_points
+from sfncore.dashboard.documents import boundary_points, with_column_for_each
 from sfncore.dashboard.editor import document_buttons, editor
 from sfncore.dashboard.question import open_plain_page
 from sfncore.dashboard.running import answer
@@ -43,6 +43,8 @@ for column, (kind, (title, meaning)) in zip(st.columns(2), TABLES.items(), stric
         st.subheader(title, anchor=False)
         uploader(kind, f"Upload {title.lower()}", meaning)
         upload_outcome(kind)
+        if kind == "points":
+            work.documents[kind] = with_column_for_each(work.documents["parts"], work.documents[kind])
         editor(kind)
         with st.container(horizontal=True):
             document_buttons(kind)

@@ -2,15 +2,16 @@
 
 import streamlit as st
 
-from sfncore.analyses.run import TIME_METHODS
+from sfncore.analyses.run import FLOW_METHODS, TIME_METHODS
 from sfncore.charts import comparisons, sentences, tables, wording
 from sfncore.charts.distributions import running_total_chart
 from sfncore.dashboard import queries, widgets
-from sfncore.dashboard.question import ask, need_network, numbers_input, open_page, settings
+from sfncore.dashboard.question import METHOD_HELP, ask, need_network, numbers_input, open_page, settings
 from sfncore.dashboard.running import answers
+from sfncore.model.numbers import written
 
 page = open_page("Compare")
-with page.inputs:
+with (choices := st.container(horizontal=True, vertical_alignment="bottom")):
     views = ["Demands", "Thresholds", "Methods"]
     view = widgets.kept(st.segmented_control, "Compare", "compare_view", "Demands", options=views, required=True)
 study = ask(page, need_network(), deadline=view == "Demands", confidence=view == "Demands")
@@ -18,7 +19,9 @@ chosen, units = settings(page), study.units
 
 
 def demands() -> None:
-    numbers_input("Demands to compare", "network_demands", "", placeholder=" ".join(map(str, study.compared_demands)))
+    with choices:
+        usual = "  ".join(map(written, study.compared_demands))
+        numbers_input("Demands to compare", "network_demands", "", placeholder=usual)
     if not (results := answers(queries.by_demand(study, chosen), "compare")):
         return
     with page.top:
@@ -39,9 +42,9 @@ def demands() -> None:
 
 
 def thresholds() -> None:
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with choices:
         meaning = "Groups of states less likely than the threshold are set aside. Their total is the tolerance."
-        given = numbers_input("Thresholds", "thresholds", "1e-4 1e-5 1e-6 1e-7 1e-8 1e-10", help=meaning)
+        given = numbers_input("Thresholds", "thresholds", "1e-5  1e-7  1e-9  1e-11  1e-14", help=meaning)
         method = widgets.kept(
             st.selectbox, "Order", "threshold_method", "decomposition", options=TIME_METHODS[1:3], width=180
         )
@@ -56,13 +59,21 @@ def thresholds() -> None:
 
 
 def methods() -> None:
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        names = widgets.kept(
-            st.multiselect, "Methods", "methods", [*TIME_METHODS[:3], "sampling"], options=TIME_METHODS
+    with choices:
+        subjects = ["Quickest time", "Maximum flow"]
+        is_flow = (
+            widgets.kept(st.selectbox, "For", "method_subject", subjects[0], options=subjects, width=170) != subjects[0]
         )
+        usual = [*TIME_METHODS[:3], "sampling", *["frontier"] * is_flow]
+        offered = FLOW_METHODS if is_flow else TIME_METHODS
+        names = widgets.kept(st.multiselect, "Methods", f"methods_{is_flow}", usual, options=offered, help=METHOD_HELP)
+    with page.inputs:
         limit = float(widgets.quantity("Time limit for each (s)", "method_limit", 5, min_value=0.1))
-    names.sort(key=lambda name: name == "exhaustive")  # it may be refused, which ends the series
-    runs = [queries.quickest(study, queries.with_method(chosen, name, limit)) for name in names]
+    names = sorted(names, key=lambda name: name in ("exhaustive", "frontier", "levels"))  # a refusal ends the series
+    runs: list[queries.AnyQuery] = [
+        queries.max_flow(study.network, each) if is_flow else queries.quickest(study, each)
+        for each in (queries.with_method(chosen, name, limit) for name in names)
+    ]
     if not (results := dict(zip(names, answers(runs, "compare"), strict=False))):
         return
     with page.top:

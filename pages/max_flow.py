@@ -33,7 +33,7 @@ rate, within = wording.rate_unit(units), result.between(demand, upper)
 widgets.figures(
     {
         "Expected flow": (
-            wording.number(result.expected, 4),
+            "about " * (not result.exact) + wording.number(result.expected, 4),
             f"The average: {wording.expected_with_margin(result, rate)}.",
         ),
         "Flow with 95% confidence": (wording.assured(result, 0.95, ""), "At least this much, 19 times in 20."),

@@ -55,4 +55,4 @@ if not isinstance(network, InputError):
     if not network.log10_states:
         st.info("Every capacity is certain. Use “Set failure chances” to make some fail.", icon=":material/casino:")
     st.subheader(widgets.literal(sentences.network_summary(network)), anchor=False)
-    widgets.chart(network_drawing(network), "drawing")
+    widgets.chart(network_drawing(network, height=440 if len(network.arcs) < 50 else 680), "drawing")

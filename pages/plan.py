@@ -3,7 +3,7 @@
 import streamlit as st
 
 from sfncore.charts import sentences, tables, wording
-from sfncore.charts.comparisons import arrivals_chart
+from sfncore.charts.comparisons import arrivals_chart, time_axis
 from sfncore.charts.drawing import network_drawing
 from sfncore.dashboard import queries, widgets
 from sfncore.dashboard.question import ask, need_network, open_page
@@ -34,7 +34,7 @@ if not plan.routes:
 now = 0.0
 if plan.time:
     end, step = float(min(plan.time, 1e15)), float(plan.time_step)
-    label = widgets.literal(f"Time ({units.time})")
+    label = widgets.literal(time_axis(units))
     now = st.slider(label, 0.0, end, end // (2 * step) * step, step, format="%g", key=f"now_{end}")
 
 left, right = st.columns([3, 2])

@@ -31,7 +31,7 @@ widgets.figures(
             f"The chance of meeting the deadline: {wording.chance_with_margins(in_time)}.",
         ),
         "Expected time": (
-            wording.duration(result.expected, units, 3),
+            "about " * (not result.exact) + wording.duration(result.expected, units, 3),
             f"The average, given that some route is open: {wording.expected_with_margin(result, units.time)}.",
         ),
         "Typical time": (wording.percentile(result, 0.5, units), "The median: half of the time it is no slower."),

@@ -40,7 +40,7 @@ with left:
     with st.container(horizontal=True):
         name = f"{study.name} report.html"
         widgets.download("Download report", name, lambda: render(findings).encode(), type="primary", key="report")
-        variants.study_download(study)
+        variants.study_download(study, chosen)
 with right:
     widgets.chart(
         distribution_chart(findings.main, time_axis(study.units), float(study.deadline), "Deadline"), "preview"

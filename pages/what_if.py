@@ -11,7 +11,8 @@ from sfncore.dashboard.running import answers
 
 page = open_page("What if")
 study = ask(page, need_network())
-results = answers(queries.by_scenario(study, settings(page)), "what_if")
+chosen = settings(page)
+results = answers(queries.by_scenario(study, chosen), "what_if")
 
 with page.top:
     widgets.headline(sentences.scenarios_headline(results, study))
@@ -29,4 +30,4 @@ if results:
 variants.list_variants(study)
 with st.container(horizontal=True, vertical_alignment="bottom"):
     variants.baseline_controls(study)
-    variants.study_download(study)
+    variants.study_download(study, chosen)

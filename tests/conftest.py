@@ -31,8 +31,3 @@ def sfn_json(sfn):
         return json.loads(out, parse_constant=pytest.fail)
 
     return run
-
-
-@pytest.fixture(autouse=True)
-def in_scratch_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)

@@ -106,33 +106,33 @@ def test_the_demonstration_from_upload_to_report(tab, browser, address):
     tab.go("Quickest time", "There is a 95% chance")
     tab.type("demand", "10")
     tab.type("deadline", "9")
-    expect(tab.headline).to_contain_text("all 10 units are through within 7 time steps")
+    expect(tab.headline).to_contain_text("all 10 units are through within 7 time units")
 
     tab.go("Network", "road.csv")
     tab.edit(2, 4, "soon")
     expect(tab.page.get_by_test_id("stAlertContentError")).to_contain_text("Row 3, column transit_time")
     tab.edit(2, 4, "8")
-    tab.go("Quickest time", "within 12 time steps")
+    tab.go("Quickest time", "within 12 time units")
     tab.page.reload()
-    expect(tab.headline).to_contain_text("within 12 time steps")
+    expect(tab.headline).to_contain_text("within 12 time units")
 
-    tab.go("Compare", "20 units need 17 time steps")
+    tab.go("Compare", "20 units need 17 time units")
     expect(tab.page.locator(".st-key-demand input")).to_have_value("10")
-    tab.go("What can we promise?", "or 4 units within 9 time steps")
-    tab.go("The plan", "through in 9 time steps")
+    tab.go("What can we promise?", "or 4 units within 9 time units")
+    tab.go("The plan", "through in 9 time units")
     tab.go("Weak links", "road matters most")
     tab.page.get_by_role("button", name="What if road never failed?").click()
     expect(tab.headline).to_contain_text("goes from 90% to 100%")
-    tab.go("Report", "within 12 time steps")
+    tab.go("Report", "within 12 time units")
     report, study = tab.download("Download report"), tab.download("Download study")
 
     reader = browser.new_context(offline=True).new_page()
     reader.goto(report.as_uri())
-    expect(reader.locator("h1")).to_contain_text("within 12 time steps")
+    expect(reader.locator("h1")).to_contain_text("within 12 time units")
     expect(reader.locator(".js-plotly-plot")).to_have_count(7)
     other = Tab(browser, address)  # another visitor: starts on the example, not on this network
     other.upload(study)
-    other.go("What if", "Harden road: the chance of being through within 9 time steps goes from 90% to 100%")
+    other.go("What if", "Harden road: the chance of being through within 9 time units goes from 90% to 100%")
 
 
 def test_an_edit_survives_leaving_the_page_in_the_middle_of_it(tab):
@@ -141,7 +141,24 @@ def test_an_edit_survives_leaving_the_page_in_the_middle_of_it(tab):
     tab.edit(2, 4, "100", confirm=False)
     tab.page.get_by_test_id("stSidebarNav").get_by_role("link", name="Compare").click()
     tab.settle()
-    tab.go("The plan", "through in 109 time steps")
+    tab.go("The plan", "through in 109 time units")
+
+
+def test_rows_can_be_added_and_deleted(tab):
+    Path("road.csv").write_text(ROAD + "lane,s,t,1,1,1\n")
+    tab.upload("road.csv")
+    grid = tab.page.locator(".st-key-network_editor .dvn-scroller")
+    grid.click(position={"x": 15, "y": 52 + 3 * 35})
+    tab.page.wait_for_timeout(300)
+    tab.page.keyboard.press("Delete")
+    expect(tab.page.get_by_role("heading", name="2 nodes, 1 one-way arc;")).to_be_visible()
+    grid.hover()
+    tab.page.get_by_role("button", name="Add row").click()
+    tab.settle()
+    for column, text in ((2, "s"), (3, "t"), (4, "1"), (5, "9")):
+        tab.edit(3, column, text)
+    expect(tab.page.get_by_role("heading", name="2 nodes, 2 one-way arcs")).to_be_visible()
+    assert sfncore.read_network(tab.download("Download CSV")).arcs[1].capacities == (9,)
 
 
 def test_names_stay_text(tab):

@@ -74,6 +74,7 @@ def test_a_report_on_a_study_has_its_what_ifs(sfn):
     report = Path("out.html").read_text(encoding="utf-8")
     assert "ford: capacity always 10, was 0 (25%), 10 (75%)" in report
     assert "100% (+25 points)" in report
+    assert "(paper)" in report
 
 
 def test_importing_the_library_stays_light():

@@ -76,7 +76,7 @@ def test_the_question_carries_across_pages_and_a_deadline_recomputes_nothing(vis
     visitor.upload("road.csv", ROAD)
     visitor.visit("quickest")
     visitor.set("number_input", "demand", 10)
-    assert visitor.text().endswith("all 10 units are through within 7 time steps.")
+    assert visitor.text().endswith("all 10 units are through within 7 time units.")
     started, caption = len(running.registry()._jobs), visitor.text("caption")
     visitor.set("number_input", "deadline", 4)
     assert visitor.app.metric[0].value == "90%"
@@ -84,7 +84,7 @@ def test_the_question_carries_across_pages_and_a_deadline_recomputes_nothing(vis
     assert visitor.visit("quickest").number_input("deadline").value == 4
     assert (len(running.registry()._jobs), visitor.text("caption")) == (started, caption)
     visitor.visit("sizing")
-    assert visitor.text().endswith("10 units within 7 time steps, or 4 units within 4 time steps.")
+    assert visitor.text().endswith("10 units within 7 time units, or 4 units within 4 time units.")
 
 
 def test_a_failed_upload_loses_nothing_and_a_replacement_can_be_undone(visitor):
@@ -127,9 +127,11 @@ def test_thresholds_methods_and_levels_side_by_side(visitor):
     visitor.work.open_example("bridge6")
     visitor.visit("compare")
     visitor.set("segmented_control", "compare_view", "Thresholds")
-    assert len(visitor.app.dataframe[0].value) == 6
+    assert len(visitor.app.dataframe[0].value) == 5
     visitor.set("segmented_control", "compare_view", "Methods")
     assert list(visitor.app.dataframe[0].value["Accuracy"])[:3] == ["Exact"] * 3
+    visitor.set("selectbox", "method_subject", "Maximum flow")
+    assert list(visitor.app.dataframe[0].value["Method"])[-1] == "frontier"
     visitor.visit("max_flow")
     visitor.set("toggle", "compare_levels", True)
     assert len(visitor.app.get("plotly_chart")) == 3
@@ -147,6 +149,14 @@ def test_projects_and_boundary_points(visitor):
     visitor.visit("boundary")
     visitor.click("Generate")
     assert "67.9%" in visitor.text()  # flows 2 and 3 of the reference distribution
+
+
+def test_a_component_that_is_typed_in_gets_a_column(visitor):
+    parts = visitor.work.documents["parts"]
+    added = apply_edits(parts.table, {"added_rows": [{"id": "new", "capacities": "1"}]})
+    visitor.work.documents["parts"] = parts.with_table(added)
+    assert list(visitor.visit("boundary").data_editor[1].value.columns)[-1] == "new"
+    assert "Row 1, column new" in visitor.text("error")
 
 
 def test_an_inexact_answer_says_so_and_can_be_refined(visitor):

@@ -113,7 +113,16 @@ def test_boundary_points(ids, data):
 @settings(max_examples=20)
 def test_studies(network, other, name):
     parts = {"units": Units(name, "hours"), "baseline": Variant(name, other), "variants": (Variant("b", network),)}
-    study = Study(name=name, network=network, demand=Decimal("0.1"), deadline=7, demands=(1, 2), time_step=2, **parts)
+    study = Study(
+        name=name,
+        network=network,
+        demand=Decimal("0.1"),
+        deadline=7,
+        demands=(1, 2),
+        time_step=2,
+        options={"seed": 3},
+        **parts,
+    )
     assert sfncore.read_study(study_to_bytes(study)) == study
 
 

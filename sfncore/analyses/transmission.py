@@ -67,10 +67,11 @@ class ExpansionReliability(Result):
 
 
 class _Factors:
-    """Each is low + (high − low) · Beta(a, b); uniform on [0, 1] by default."""
+    """Each is low + (high − low) · Beta(a, b); by default uniform on [0, 1], and 1 for a node."""
 
     def __init__(self, components: Sequence[Component]) -> None:
-        self.low, self.high = np.array([c.transmission_range or (0, 1) for c in components], float).reshape(-1, 2).T
+        ranges = [c.transmission_range or (c.kind == "node" and not c.transmission_beta, 1) for c in components]
+        self.low, self.high = np.array(ranges, float).reshape(-1, 2).T
         self.a, self.b = np.array([c.transmission_beta or (1, 1) for c in components], float).reshape(-1, 2).T
 
     def draw(self, generator: np.random.Generator, count: int) -> Floats:
@@ -101,7 +102,7 @@ def expansion_reliability(
 ) -> ExpansionReliability:
     """The chance that the maximum flow exceeds a level (default: today's flow), before and after the plan.
 
-    Each transmission factor is uniform on [0, 1], unless its component has a `transmission_range` or
+    Each arc's transmission factor is uniform on [0, 1], unless its component has a `transmission_range` or
     `transmission_beta`. The default number of samples is 100,000, or fewer in a large network.
     """
     level = to_decimal(expansion.flow_before if exceeds is None else exceeds, "flow to exceed")

@@ -38,7 +38,7 @@ CATEGORIES = {"type": "category", "showgrid": False}
 
 
 def time_axis(units: Units) -> str:
-    return f"Time ({units.time})"
+    return "Time" if units.time == Units.time else f"Time ({units.time})"
 
 
 def round_steps(low: float, high: float, most: int, *, least_step: float = 0.0) -> list[Number]:

@@ -72,7 +72,7 @@ def distribution_chart(
             y=[bar[1] for bar in own],
             width=max(0.85 * min(gaps, default=span / 4), span / 250),
             name=names[not meets],
-            marker_color=BLUE if meets else ORANGE,
+            marker={"color": BLUE if meets else ORANGE, "line": {"width": 0}},
             **hover([f"{text}: {wording.percent(chance)} ({chance:.3g})" for _, chance, text in own]),
         )
         for meets, own in groups.items()
@@ -146,7 +146,7 @@ def running_total_chart(
         axis,
         meanings[log],
         xaxis=window,
-        yaxis=LOG_AXIS if log else SHARE_AXIS,
+        yaxis=LOG_AXIS | {"dtick": 1} if log else SHARE_AXIS,
         showlegend=len(traces) > 1,
         **(mark(target, label) if target is not None else {}),
     )

@@ -68,7 +68,7 @@ def _arrows(curves: Curves, colour: str, size: float) -> go.Scatter:
 
 def _dots(names: Sequence[str], spots: Mapping[str, Spot], **look: Any) -> go.Scatter:
     xs, ys = ([spots[name][axis] for name in names] for axis in (0, 1))
-    return go.Scatter(x=xs, y=ys, textposition="top center", cliponaxis=False, **look)
+    return go.Scatter(x=xs, y=ys, textposition="top center", textfont_size=13, cliponaxis=False, **look)
 
 
 def _canvas(traces: list[go.Scatter], height: int, *, to_scale: bool) -> go.Figure:
@@ -112,12 +112,12 @@ def network_drawing(
     traces = []
     for shade, indices in sorted(shades.items()):
         colour = {-2: PINK, -1: GREY}.get(shade) or weight_colour(shade / SHADES)
-        width = size * (3 + shade * 0.7 if shade >= 0 else 2.5 if shade == -2 else 1.4)
+        width = size * (3 + shade * 0.7 if shade >= 0 else 2.5 if shade == -2 else 1.4 if is_small else 0.7)
         drawn = curves[indices] if is_small else curves[indices][:, :: len(ALONG) - 1]
         traces.append(_lines(drawn, colour, width, "dot" if shade == -2 else "solid"))
         if is_small:
             one_way = [index for index in indices if arcs[index].kind == "arc"]
-            traces.append(_arrows(curves[one_way], colour, 9 * size + 1.6 * width))
+            traces.append(_arrows(curves[one_way], colour, 9 * size + 2.2 * width))
     described = [index for index, arc in enumerate(arcs) if is_small or arc.id in weights][:MOST_DETAILED]
     texts = [_details(arcs[index], notes.get(arcs[index].id, "")) for index in described]
     unseen = {"size": 14, "opacity": 0, "color": GREY}

@@ -77,11 +77,12 @@ def flow_headline(result: FlowDistribution, demand: Value, units: Units) -> str:
 
 def importance_headline(result: Importance) -> str:
     first = result.components[0]
-    if first.gain <= 0:
+    if first.gain <= 0 and result.exact:
         return "Making any one component fully reliable would not change the chance of success."
     if first.gain <= first.gain_error:
         return "No component stands out yet: the differences are within the margin of error."
-    after = percent(result.reliability.value + first.gain, max(0.0, result.reliability.complement - first.gain))
+    risk = max(first.gain_error, result.reliability.complement - first.gain)
+    after = percent(1 - risk, risk)
     before = chance(result.reliability)
     about = "about " * (not result.exact)
     return f"{first.id} matters most: always at its best, it would raise the chance from {before} to {about}{after}."
@@ -114,10 +115,10 @@ def importance_accuracy(result: Importance) -> str:
 
 def chance_accuracy(value: Chance, result: Result) -> str:
     """For an analysis whose answer is one probability."""
-    effort = f"{seconds(result.seconds)}, {result.method}"
+    effort = f"in {seconds(result.seconds)} ({result.method})"
     if result.exact:
-        return f"Exact: {value.value:.10g} ({effort})."
-    return f"{'Stopped early, so not' if result.stopped else 'Not'} exact: {margins(value)} ({effort})."
+        return f"Exact: a probability of {value.value:.10g}, {effort}."
+    return f"{'Stopped early, so not' if result.stopped else 'Not'} exact: {margins(value)}, {effort}."
 
 
 def between_headline(value: Chance, boundary: BoundaryPoints) -> str:
@@ -141,7 +142,7 @@ def thresholds_headline(results: Mapping[float, TimeDistribution]) -> str:
     return f"A threshold of {threshold:g} {outcome}, in {seconds(best.seconds)}."
 
 
-def methods_headline(results: Mapping[MethodName, TimeDistribution]) -> str:
+def methods_headline(results: Mapping[MethodName, Distribution]) -> str:
     name = min(results, key=lambda name: (results[name].margin, results[name].seconds))
     if results[name].exact:
         return f"The fastest exact answer comes from {name}, in {seconds(results[name].seconds)}."

@@ -53,10 +53,12 @@ def hover(texts: list[str]) -> dict[str, Any]:
 def mark(at: float, label: str) -> dict[str, Any]:
     """Layout for a labelled vertical line."""
     line = {"color": GREY, "dash": "dash", "width": 2}
-    note = {"y": 0.3, "yref": "paper", "text": plain(label), "showarrow": False, "xanchor": "left", "xshift": 4}
+    note = {"y": 1, "yref": "paper", "yanchor": "bottom", "text": plain(label), "showarrow": False}
     return {
         "shapes": [{"type": "line", "x0": at, "x1": at, "y0": 0, "y1": 1, "yref": "paper", "line": line}],
         "annotations": [{"x": at, **note}],
+        "margin": {"t": 50},
+        "legend": {"y": 1.08},
     }
 
 

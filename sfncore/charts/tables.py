@@ -169,7 +169,7 @@ def threshold_rows(results: Mapping[float, TimeDistribution]) -> Rows:
     ]
 
 
-def method_rows(results: Mapping[MethodName, TimeDistribution]) -> Rows:
+def method_rows(results: Mapping[MethodName, Distribution]) -> Rows:
     reference = min(results, key=lambda name: results[name].margin)
     return [
         {

@@ -41,7 +41,7 @@ def quickest(
         result = sfncore.quickest_time_distribution(network, demand, time_step=time_step, control=control, **options)
     if as_json:
         return print_json(result.to_dict() | (NO_RELIABILITY if limit is None else result.reliability(limit).to_dict()))
-    units = found.units if result.time_step == 1 or found.units.time != Units.time else Units(time="time units")
+    units = found.units
     say(sentences.time_headline(result, confidence, units), sentences.accuracy(result))
     print_figures(key_figures.time_figures(result, limit, units))
     print_table(tables.distribution_rows(result, "Time", "Chance of being through"))

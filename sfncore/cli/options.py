@@ -4,11 +4,11 @@ import functools
 import inspect
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 from typer import Argument, Option
 
-from sfncore.analyses.run import MethodName, Options
+from sfncore.analyses.run import MethodName, Options, Settings
 from sfncore.formats.reading import ReadOptions, TableOptions
 from sfncore.model.errors import quoted, refuse
 
@@ -80,7 +80,7 @@ def run_options(
         str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.", rich_help_panel=COMPUTING)
     ] = None,
 ) -> Options:
-    return {
+    given = {
         "method": method,
         "threshold": threshold,
         "tolerance": tolerance,
@@ -89,6 +89,7 @@ def run_options(
         "seed": seed,
         "scheduler": scheduler,
     }
+    return cast(Options, {name: value for name, value in given.items() if value != getattr(Settings, name)})
 
 
 Group = Callable[..., Any]

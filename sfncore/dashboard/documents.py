@@ -1,5 +1,6 @@
 """A table as the user has it, valid or not, and the model that it describes."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
@@ -62,7 +63,7 @@ def apply_edits(table: Table, edits: Mapping[str, Any]) -> Table:
 
     def changed(cells: Sequence[str], new: Mapping[str, object]) -> list[str]:
         pairs = zip(table.header, cells, strict=True)
-        return [("" if new[name] is None else str(new[name]).strip()) if name in new else cell for name, cell in pairs]
+        return [re.sub(" +", " ", str(new[name] or "")).strip() if name in new else cell for name, cell in pairs]
 
     edited = {int(index): cells for index, cells in edits.get("edited_rows", {}).items()}
     deleted = set(edits.get("deleted_rows", ()))
@@ -115,3 +116,12 @@ def boundary_points(parts: Document[list[Part]], points: Document[Table]) -> Bou
         return parse_points(without_blank_rows(points.table), parts.outcome)
     except InputError as error:
         return error
+
+
+def with_column_for_each(parts: Document[list[Part]], points: Document[Table]) -> Document[Table]:
+    """An editor cannot add columns, so a component that was typed in gets an empty one here."""
+    if parts.edited and not isinstance(parts.outcome, InputError):
+        headed = {name.casefold() for name in points.table.header}
+        for part in (part for part in parts.outcome if part.id.casefold() not in headed):
+            points = points.with_column(part.id)
+    return points

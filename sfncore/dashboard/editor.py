@@ -14,6 +14,7 @@ from sfncore.dashboard.workspace import workspace
 from sfncore.formats.interop import table_to_frame
 from sfncore.formats.table import Table
 
+LISTS = {"capacities", "probabilities", "durations", "costs", "transmission_range", "transmission_beta"}
 HELP = {
     "kind": "arc (one-way), link (two-way), node, source or sink.",
     "from": "Where it starts. For a node, source or sink row: the node's name.",
@@ -45,6 +46,8 @@ def editor(kind: str, columns: Sequence[str] | None = None, *, height: int | Non
     document, mount = work.documents[kind], st.session_state.get(slot)
     if mount is None or mount.latest is not document or mount.key not in st.session_state:
         frame = table_to_frame(document.table)
+        for name in LISTS & set(frame.columns):  # the grid's spaces are so narrow that 1 2 3 looks like 123
+            frame[name] = frame[name].str.replace(r"(?<=\d) (?=\d)", "   ", regex=True)
         frame.index = pd.RangeIndex(1, len(frame) + 1)
         mount = st.session_state[slot] = _Mount(
             f"{kind}_editor_{secrets.token_hex(4)}", document.table, frame, document

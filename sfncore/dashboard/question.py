@@ -187,9 +187,9 @@ def settings(page: Page, methods: Sequence[MethodName] = TIME_METHODS) -> Settin
         method = kept(st.selectbox, "Method", "method", "auto", options=methods, help=METHOD_HELP)
         chosen = Settings(method, scheduler=os.environ.get("SFN_SCHEDULER") or None)
         if method in ("auto", "sampling"):
-            limit = quantity("Time limit (s)", "time_limit", TIME_LIMIT, min_value=0.1, max_value=86_400.0, width=300)
+            limit = quantity("Time limit (s)", "time_limit", TIME_LIMIT, width=300)
             seed = kept(st.number_input, "Seed", "seed", 0, min_value=0, step=1)
-            chosen = replace(chosen, time_limit=float(limit), seed=seed or 0)
+            chosen = replace(chosen, time_limit=float(limit) or TIME_LIMIT, seed=seed or 0)
         if method in ("auto", "sampling", "decomposition", "paper"):
             meaning = "Stop early once no probability can be off by more than this."
             chosen = replace(chosen, tolerance=kept(st.number_input, "Tolerance", "tolerance", help=meaning, **small))

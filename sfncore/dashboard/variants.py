@@ -1,7 +1,10 @@
 """Making, listing and saving what-if variants."""
 
+from dataclasses import asdict, replace
+
 import streamlit as st
 
+from sfncore.analyses.run import Settings
 from sfncore.charts.wording import number
 from sfncore.dashboard.widgets import download, kept, literal, page_path, pick_many, quantity
 from sfncore.dashboard.workspace import workspace
@@ -65,6 +68,7 @@ def baseline_controls(study: Study) -> None:
         st.switch_page(page_path("network"))
 
 
-def study_download(study: Study) -> None:
+def study_download(study: Study, settings: Settings) -> None:
+    study = replace(study, options=asdict(settings))
     meaning = "Networks, names, units and the question in one file. Upload it on the Network page to carry on."
     download("Download study", f"{study.name}.sfn.json", lambda: study_to_bytes(study), help=meaning, key="study")

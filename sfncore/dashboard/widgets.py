@@ -15,6 +15,7 @@ from sfncore.examples import HOME
 from sfncore.formats.interop import frame_to_table
 from sfncore.model.errors import InputError
 
+MOST_SPELLED_OUT = 6
 MOST_OPTIONS = 5_000
 JOINER = "\u2060"
 
@@ -50,12 +51,13 @@ def show_warnings(warnings: Sequence[str]) -> None:
 
 
 def show_problems(error: InputError, lead: str = "") -> None:
-    if len(error.problems) == 1:
-        st.error(literal(f"{lead} {error}"), icon=":material/error:")
+    if len(error.problems) <= MOST_SPELLED_OUT:
+        lines = filter(None, (lead, *error.problems))
+        st.error("  \n".join(map(literal, lines)), icon=":material/error:")
         return
     st.error(literal(f"{lead} There are {len(error.problems):,} problems."), icon=":material/error:")
-    rows = [(str(p.row or ""), p.column or "", f"{p.cause} {p.remedy}") for p in error.problems]
-    st.dataframe(pd.DataFrame(rows, columns=["Row", "Column", "Problem"]), hide_index=True)
+    rows = [(str(p.row or ""), p.column or "", p.cause, p.remedy) for p in error.problems]
+    st.dataframe(pd.DataFrame(rows, columns=["Row", "Column", "Problem", "Remedy"]), hide_index=True)
 
 
 def kept(widget: Callable[..., Any], label: str, name: str, default: Any = None, **options: Any) -> Any:

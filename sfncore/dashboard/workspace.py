@@ -15,6 +15,7 @@ from sfncore.dashboard.server import COOKIE
 from sfncore.examples import DATA, EXAMPLES, load_example
 from sfncore.formats.boundary_table import points_to_table
 from sfncore.formats.reading import read_boundary_points, read_project
+from sfncore.formats.study import OPTIONS
 from sfncore.model.boundary import BoundaryPoints
 from sfncore.model.network import Network
 from sfncore.model.study import Study, Units, Variant
@@ -110,6 +111,9 @@ class Workspace:
             "time_step": study.time_step and float(study.time_step),
             "network_demands": " ".join(map(str, study.demands)),
         }
+        for name in OPTIONS:
+            self.values.pop(name, None)
+        self.values |= {k: v if k in ("method", "seed") else float(v) for k, v in study.options.items()}
 
     def open_project_example(self) -> None:
         note = "The boundary-point paper's case study. Its precedence is reconstructed, and gives the published table."

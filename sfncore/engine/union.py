@@ -68,7 +68,7 @@ def union_chance(families: Families, clock: Clock) -> tuple[Chance, int]:
                 table.add(stepped[: len(weights)][kept], weights[kept])
                 missed, cases = missed + weights[~kept].sum(), cases + len(weights)
             if clock.halted:
-                return Chance.of(0, 0, 1 - missed), cases
+                return Chance.of(0, missed, max(1 - missed, 1e-15)), cases
             if len(table) > 2 * _room(table):
                 rows_so_far, mass_so_far, dropped = _likeliest(table)
                 table, unknown = RowTable(members.shape[1], 2 * len(rows)), unknown + dropped

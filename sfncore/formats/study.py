@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
@@ -15,6 +16,13 @@ from sfncore.model.numbers import to_decimal, to_positive, to_share, written
 from sfncore.model.study import Study, Units, Variant
 
 FORMAT, VERSION = "sfn-study", 1
+OPTIONS: dict[str, Callable[[Any], bool]] = {  # never a scheduler: a file must not choose where work is sent
+    "method": lambda value: isinstance(value, str),
+    "threshold": lambda value: 0 <= value <= 1,
+    "tolerance": lambda value: 0 <= value <= 1,
+    "time_limit": lambda value: 0 < value < 1e9,
+    "seed": lambda value: isinstance(value, int) and 0 <= value < 2**53,
+}
 
 
 def study_to_bytes(study: Study) -> bytes:
@@ -37,6 +45,7 @@ def study_to_bytes(study: Study) -> bytes:
         "confidence": study.confidence,
         "time_step": None if study.time_step is None else number(study.time_step),
         "demands": [number(demand) for demand in study.demands],
+        "options": {name: value for name, value in study.options.items() if name in OPTIONS and value is not None},
         "network": text(study.network),
         "baseline": study.baseline and named(study.baseline),
         "variants": [named(variant) for variant in study.variants],
@@ -71,6 +80,12 @@ def _text(value: Any) -> str:
     return str(value.encode().decode())  # fails on anything but sound text
 
 
+def _option(name: str, value: Any) -> Any:
+    if not OPTIONS[name](value):
+        raise ValueError(f"{name} is out of range")
+    return value
+
+
 def _study(content: dict[str, Any]) -> Study:
     def network(text: str) -> Network:
         return parse_network(table_in(File("the study", text.encode()), NETWORK.recognise, {"decimal": "."})).network
@@ -89,4 +104,5 @@ def _study(content: dict[str, Any]) -> Study:
         demands=tuple(to_positive(demand, "demand") for demand in content["demands"]),
         baseline=variant(content["baseline"]) if content["baseline"] else None,
         variants=tuple(map(variant, content["variants"])),
+        options={name: _option(name, value) for name, value in content["options"].items()},
     )

@@ -1,7 +1,9 @@
 """Everything behind one comparison: a baseline, its what-ifs, the units and the question."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from decimal import Decimal
+from typing import Any
 
 from sfncore.model.network import Network
 
@@ -11,7 +13,7 @@ class Units:
     """The user's words for what flows and for time, in the plural."""
 
     amount: str = "units"
-    time: str = "time steps"
+    time: str = "time units"
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,8 @@ class Study:
     baseline: Variant | None = None
     """What the variants are compared with; by default `network`."""
     variants: tuple[Variant, ...] = ()
+    options: Mapping[str, Any] = field(default_factory=dict)
+    """How to compute: any of `method`, `threshold`, `tolerance`, `time_limit` and `seed`."""
 
     @property
     def compared_demands(self) -> tuple[Decimal, ...]:

@@ -2,7 +2,7 @@
 
 import os
 from dataclasses import replace
-from typing import Unpack
+from typing import Unpack, cast
 
 from sfncore.analyses.compare import in_turn
 from sfncore.analyses.importance import METHODS, importance
@@ -21,6 +21,7 @@ def write_report(
     """Write the report on a study, and return its main result. A time limit applies to each run in it."""
     from sfncore.report.page import Findings, render  # loads Plotly
 
+    options = cast(Options, {**study.options, **options})
     demand = to_positive(study.demand, "demand")
     study = replace(study, demand=demand, deadline=to_decimal(study.deadline, "deadline"))
     to_share(study.confidence, "confidence")
