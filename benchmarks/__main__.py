@@ -31,7 +31,7 @@ def exact_races() -> Iterator[Race]:
     ranking = {"`auto`, with all weak links": partial(contenders.weak_links, workers=1)}
     yield "ford21, demand 200, deadline 20", "ford21", (200, 20), both("auto") | ranking
     plainly, mbnpy = {"the same on networkx": contenders.networkx_boxes}, {"MBNpy, one deadline": contenders.mbnpy}
-    yield "lin12, demand 5", "lin12", (5, 8), both("decomposition", "paper") | plainly
+    yield "hassan8, demand 8", "hassan8", (8, 8), both("decomposition", "paper") | plainly
     yield "lin12, demand 20, deadline 8", "lin12", (20, 8), both("decomposition", "paper", "exhaustive") | mbnpy
     yield "lin12, demand 20, deadline 10", "lin12", (20, 10), both("decomposition") | mbnpy
 

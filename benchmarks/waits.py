@@ -10,7 +10,10 @@ import tempfile
 import threading
 import time
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+
+from playwright.sync_api import Page, sync_playwright
 
 import sfncore
 from benchmarks import networks
@@ -33,37 +36,55 @@ def _stop_delay(name: str) -> float:
     return time.perf_counter() - asked[0]
 
 
-def _dashboard(chromium: str) -> Iterator[tuple[str, float]]:
-    from playwright.sync_api import sync_playwright
+@contextmanager
+def _serving(port: int) -> Iterator[None]:
+    with subprocess.Popen([SFN, "app", "--no-browser", "--port", str(port)], stdout=subprocess.DEVNULL) as server:
+        try:
+            while server.poll() is None:
+                with socket.socket() as probe:
+                    if probe.connect_ex(("127.0.0.1", port)) == 0:
+                        break
+                time.sleep(0.02)
+            yield
+        finally:
+            server.kill()
 
+
+def _open_dashboard(page: Page, port: int) -> None:
+    page.goto(f"http://127.0.0.1:{port}")
+    page.wait_for_selector(".js-plotly-plot .bars")
+
+
+def _first_chart(page: Page, port: int) -> float:
+    page.goto("about:blank")
+    began = time.perf_counter()
+    with _serving(port):
+        _open_dashboard(page, port)
+        return time.perf_counter() - began
+
+
+def _move_deadline(page: Page, deadline: int) -> float:
+    page.wait_for_timeout(700)
+    page.locator(".st-key-deadline input").fill(str(deadline))
+    began = time.perf_counter()
+    page.keyboard.press("Enter")
+    done = "document.querySelector('[data-test-script-state=notRunning]')"
+    page.wait_for_function(f"document.body.innerText.includes('Chance within {deadline} ') && {done}")
+    return time.perf_counter() - began
+
+
+def _dashboard(chromium: str) -> Iterator[tuple[str, float]]:
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=chromium, args=["--disable-background-networking"]).new_page()
-        began = time.perf_counter()
-        with subprocess.Popen([SFN, "app", "--no-browser", "--port", str(port)], stdout=subprocess.DEVNULL) as server:
-            try:
-                while time.perf_counter() < began + 60:
-                    with socket.socket() as probe:
-                        if probe.connect_ex(("127.0.0.1", port)) == 0:
-                            break
-                    time.sleep(0.02)
-                page.goto(f"http://127.0.0.1:{port}")
-                page.wait_for_selector(".js-plotly-plot .bars")
-                yield "`sfn app` to the first chart", time.perf_counter() - began
-                moves = []
-                for deadline in range(30, 37):
-                    page.wait_for_timeout(700)
-                    page.locator(".st-key-deadline input").fill(str(deadline))
-                    began = time.perf_counter()
-                    page.keyboard.press("Enter")
-                    done = "document.querySelector('[data-test-script-state=notRunning]')"
-                    page.wait_for_function(f"document.body.innerText.includes('Chance within {deadline} ') && {done}")
-                    moves.append(time.perf_counter() - began)
-                yield "Moving the deadline", statistics.median(moves)
-            finally:
-                server.kill()
+        first, *later = (_first_chart(page, port) for _ in range(6))
+        yield "`sfn app` to the first chart, in a new browser", first
+        yield "The same, in a browser that has seen it before", statistics.median(later)
+        with _serving(port):
+            _open_dashboard(page, port)
+            yield "Moving the deadline", statistics.median(_move_deadline(page, deadline) for deadline in range(30, 37))
 
 
 def waits() -> Iterator[tuple[str, float]]:

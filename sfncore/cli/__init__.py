@@ -1,5 +1,7 @@
 """The `sfn` command."""
 
+import atexit
+import gc
 import sys
 
 import typer
@@ -28,7 +30,14 @@ app.command("import")(files.convert)
 app.command()(flows.report)
 
 
+def _collect_less() -> None:
+    """Searching numba's and Streamlit's objects for garbage, on the way in and out, is a third of a short run."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+
+
 def main(arguments: list[str] | None = None) -> None:
+    _collect_less()
     try:
         app(arguments, prog_name="sfn")
     except InputError as error:
