@@ -22,7 +22,7 @@ has_prices = any(component.max_expansion is not None for component in getattr(cu
 with st.expander("Costs, limits and losses of each arc", expanded=not has_prices, icon=":material/edit:"):
     add_columns([*MEASURES, *PAIRS])
     fill_column({"max_expansion": 10.0, "unit_cost": 1.0})
-    editor("network", ["id", "from", "to", "capacities", *MEASURES, *PAIRS])
+    editor("network", ["id", "kind", "from", "to", "capacities", *MEASURES, *PAIRS])
 
 with body:
     network = need_network(times=False)

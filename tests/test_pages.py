@@ -120,7 +120,7 @@ def test_missing_costs_can_be_filled_in(visitor):
     visitor.visit("expansion")
     visitor.click("Fill the empty cells")
     visitor.set("number_input", "network_increase", 3)
-    assert visitor.text() == "Raising the maximum flow from 5 to 8 costs 3 at the least."
+    assert visitor.text() == "The cheapest way to raise the maximum flow from 5 to 8 costs 3."
 
 
 def test_thresholds_methods_and_levels_side_by_side(visitor):

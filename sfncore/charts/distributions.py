@@ -31,9 +31,11 @@ def _window(results: Sequence[Distribution], target: float | None, *, whole: boo
             covered += chance
     if not ends:
         return {}
-    gap = (max(ends) - min(ends)) / 20 or max(1, abs(ends[0]) / 20)
-    pad = max(gap, *(0.6 * result.time_step if isinstance(result, TimeDistribution) else 0 for result in results))
-    return {"range": [min(ends) - pad, max(ends) + pad]}
+    span = max(ends) - min(ends)
+    step = max(result.time_step if isinstance(result, TimeDistribution) else 0 for result in results)
+    pad = max(span / 20 or max(1, abs(ends[0]) / 20), 0.55 * step)
+    has_few_steps = span + 2 * pad < 12 * step  # Plotly would put ticks between them
+    return {"range": [min(ends) - pad, max(ends) + pad], **({"dtick": step} if has_few_steps else {})}
 
 
 def _bars(result: Distribution) -> list[tuple[float, float, str]]:

@@ -20,6 +20,7 @@ Curves = NDArray[np.complex128]  # by arc and point, as x + iy
 MOST_DETAILED = 1_200  # arcs; beyond it only the lines are drawn, and details only for what is highlighted
 MOST_LABELLED = 60
 SHADES = 6
+LABEL_PLACES = {"top center": 1j, "bottom center": -1j, "top right": 1 + 1j, "bottom right": 1 - 1j}
 ALONG = np.linspace(0, 1, 9)
 
 
@@ -66,9 +67,21 @@ def _arrows(curves: Curves, colour: str, size: float) -> go.Scatter:
     return go.Scatter(**_xy(curves[:, 4:6]), mode="markers", marker=marker, hoverinfo="skip", showlegend=False)
 
 
-def _dots(names: Sequence[str], spots: Mapping[str, Spot], **look: Any) -> go.Scatter:
+def _label_places(points: Curves, curves: Curves) -> list[str]:
+    """For each point, the first place that no arc runs through."""
+    ends, inward = curves[:, [0, -1]].ravel(), curves[:, [1, -2]].ravel()
+    places = []
+    for point in points:
+        arcs = (inward - ends)[np.isclose(ends, point, rtol=1e-12)]
+        free = (place for place, way in LABEL_PLACES.items() if (abs(np.angle(arcs / way)) > 0.4).all())
+        places.append(next(free, "top right"))
+    return places
+
+
+def _dots(names: Sequence[str], spots: Mapping[str, Spot], curves: Curves, **look: Any) -> go.Scatter:
     xs, ys = ([spots[name][axis] for name in names] for axis in (0, 1))
-    return go.Scatter(x=xs, y=ys, textposition="top center", textfont_size=13, cliponaxis=False, **look)
+    places = _label_places(np.array(xs) + 1j * np.array(ys), curves) if len(spots) <= MOST_LABELLED else "top center"
+    return go.Scatter(x=xs, y=ys, textposition=places, textfont_size=13, cliponaxis=False, **look)
 
 
 def _canvas(traces: list[go.Scatter], height: int, *, to_scale: bool) -> go.Figure:
@@ -103,7 +116,7 @@ def network_drawing(
 ) -> go.Figure:
     """Components with a weight, from 0 to 1, are coloured and thickened by it. `notes` add to their hover text."""
     weights, notes = weights or {}, notes or {}
-    spots, curves, to_scale = _geometry(network)
+    _, curves, to_scale = _geometry(network)
     arcs, is_small = network.arcs, len(network.arcs) <= MOST_DETAILED
     size = 1.0 if len(arcs) <= 150 else 0.55
     shades: dict[int, list[int]] = defaultdict(list)
@@ -124,12 +137,13 @@ def network_drawing(
     traces.append(
         go.Scatter(**_xy(curves[described, 4]), mode="markers", marker=unseen, showlegend=False, **hover(texts))
     )
-    return _canvas(traces + _node_traces(network, spots, weights, notes, size), height, to_scale=to_scale)
+    return _canvas(traces + _node_traces(network, weights, notes, size), height, to_scale=to_scale)
 
 
 def _node_traces(
-    network: Network, spots: Mapping[str, Spot], weights: Mapping[str, float], notes: Mapping[str, str], size: float
+    network: Network, weights: Mapping[str, float], notes: Mapping[str, str], size: float
 ) -> list[go.Scatter]:
+    spots, curves, _ = _geometry(network)
     ends = {network.source, *network.sinks}
     gates = {c.tail: c for c in network.components if c.kind == "node" and c.carries and c.tail not in ends}
     inner = [node for node in network.nodes if node not in ends] * (len(network.arcs) <= MOST_DETAILED)
@@ -147,7 +161,9 @@ def _node_traces(
         is_labelled = len(spots) <= MOST_LABELLED or name in ("Source", "Sink")
         look = {"mode": "markers+text" if is_labelled else "markers", "text": [plain(node[:24]) for node in nodes]}
         marker = {"symbol": symbol, "color": colours, "size": diameter}
-        traces.append(_dots(nodes, spots, name=name, showlegend=bool(name), marker=marker, **look, **hover(texts)))
+        traces.append(
+            _dots(nodes, spots, curves, name=name, showlegend=bool(name), marker=marker, **look, **hover(texts))
+        )
     return traces
 
 
@@ -167,5 +183,5 @@ def precedence_drawing(project: Project) -> go.Figure:
     ]
     labels = [plain((a.name or a.id)[:22]) * (len(spots) <= MOST_LABELLED) for a in project.activities]
     look = {"mode": "markers+text", "text": labels, "marker": {"color": BLUE, "size": 15}, "showlegend": False}
-    dots = _dots([activity.id for activity in project.activities], spots, **look, **hover(texts))
+    dots = _dots([activity.id for activity in project.activities], spots, curves, **look, **hover(texts))
     return _canvas([_lines(curves, GREY, 1.4), _arrows(curves, GREY, 11), dots], 380, to_scale=False)

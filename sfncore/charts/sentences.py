@@ -40,9 +40,8 @@ def there_is(value: Chance, that: str) -> str:
 
 def accuracy(result: Distribution) -> str:
     """Whether the result is exact and, if not, how far off it can be."""
-    effort = (
-        f"{result.solves:,} {'sweep states' if result.method == 'frontier' else 'solves'} in {seconds(result.seconds)}"
-    )
+    work = counted(result.solves, "sweep states" if result.method == "frontier" else "solves")
+    effort = f"{work} in {seconds(result.seconds)}"
     if result.exact:
         return f"Exact: {effort} ({result.method})."
     start = "Stopped early, so not exact" if result.stopped else "Not exact"
@@ -90,9 +89,10 @@ def importance_headline(result: Importance) -> str:
 
 def expansion_headline(result: Expansion) -> str:
     flows = f"from {number(result.flow_before)} to {number(result.flow_after)}"
+    cost = number(round(result.cost, 2)) if result.cost >= 1 else number(result.cost, 3)
     if result.feasible:
-        return f"Raising the maximum flow {flows} costs {number(result.cost, 7)} at the least."
-    return f"The target is out of reach: the flow can only go {flows}, at a cost of {number(result.cost, 7)}."
+        return f"The cheapest way to raise the maximum flow {flows} costs {cost}."
+    return f"The target is out of reach: the flow can only go {flows}, at a cost of {cost}."
 
 
 def network_summary(network: Network) -> str:
@@ -106,7 +106,7 @@ def network_summary(network: Network) -> str:
 
 
 def importance_accuracy(result: Importance) -> str:
-    effort = f"All components from one run of {result.solves:,} solves in {seconds(result.seconds)}."
+    effort = f"All components from one run of {counted(result.solves, 'solves')} in {seconds(result.seconds)}."
     if result.exact:
         return f"Exact. {effort}"
     margin = "a 95% margin" if result.samples else "the most that a figure can be off"
@@ -117,7 +117,7 @@ def chance_accuracy(value: Chance, result: Result) -> str:
     """For an analysis whose answer is one probability."""
     effort = f"in {seconds(result.seconds)} ({result.method})"
     if result.exact:
-        return f"Exact: a probability of {value.value:.10g}, {effort}."
+        return f"Exact. The probability is {value.value:.10g}, found {effort}."
     return f"{'Stopped early, so not' if result.stopped else 'Not'} exact: {margins(value)}, {effort}."
 
 
@@ -174,7 +174,7 @@ def scenarios_headline(results: Sequence[TimeDistribution], study: Study) -> str
 def plan_headline(plan: Plan, units: Units) -> str:
     if not plan.routes:
         return "In this state no route is open, so nothing gets through."
-    routes = f"{len(plan.routes)} route{'s' * (len(plan.routes) > 1)}"
+    routes = counted(len(plan.routes), "routes")
     return f"In this state, {everything(plan.demand, units)} through in {duration(plan.time, units)}, using {routes}."
 
 

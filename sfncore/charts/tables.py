@@ -198,7 +198,7 @@ def route_rows(plan: Plan, units: Units) -> Rows:
         {
             "Route": route_text(route.nodes),
             f"Per {units.time.removesuffix('s')}": wording.number(route.rate),
-            "Departures": f"0 to {wording.number(route.last_departure)}",
+            "Departures": f"0 to {wording.number(route.last_departure)}" if route.last_departure else "0 only",
             "Travel time": wording.number(route.length),
             "In all": wording.number(route.amount),
         }

@@ -9,6 +9,7 @@ from sfncore.model.study import Units
 
 Value = float | Decimal
 SMALLEST_SHOWN = 1e-8
+REGULAR_PLURALS = {"seconds", "minutes", "hours", "days", "weeks", "steps", "units", "vehicles", "solves", "routes"}
 
 
 def number(value: Value | None, digits: int = 10) -> str:
@@ -24,16 +25,7 @@ def number(value: Value | None, digits: int = 10) -> str:
 
 def counted(value: Value | None, unit: str, digits: int = 10) -> str:
     """`unit` is a plural."""
-    is_regular = unit.rpartition(" ")[2] in (
-        "seconds",
-        "minutes",
-        "hours",
-        "days",
-        "weeks",
-        "steps",
-        "units",
-        "vehicles",
-    )
+    is_regular = unit.rpartition(" ")[2] in REGULAR_PLURALS
     return f"{number(value, digits)} {unit[:-1] if value == 1 and is_regular else unit}".strip()
 
 

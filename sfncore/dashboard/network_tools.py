@@ -68,7 +68,8 @@ def fill_column(defaults: Mapping[str, float]) -> None:
     add_columns(list(defaults))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         given = {
-            name: st.number_input(name, 0.0, value=value, format="%g", width=170) for name, value in defaults.items()
+            name: st.number_input(name.replace("_", " ").capitalize(), 0.0, value=value, format="%g", width=170)
+            for name, value in defaults.items()
         }
         if st.button("Fill the empty cells", key="fill_column"):
             document = work.network
