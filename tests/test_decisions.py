@@ -71,13 +71,14 @@ def test_inexact_importance_is_within_its_error(options):
     exact = {c.id: c for c in importance(load_example("town"), 2000, 40).components}
     rough = importance(load_example("town"), 2000, 40, **options)
     assert not rough.exact
-    outside = [
-        (c.id, name)
+    misses = [
+        abs(getattr(c, name) - getattr(exact[c.id], name)) / (getattr(c, f"{name}_error") + 1e-12)
         for c in rough.components
         for name in ("birnbaum", "gain")
-        if abs(getattr(c, name) - getattr(exact[c.id], name)) > getattr(c, f"{name}_error") + 1e-12
     ]
-    assert len(outside) <= (2 if rough.samples else 0), outside
+    # A 95% margin is passed now and then, but not often and not by far.
+    assert max(misses) <= (2.5 if rough.samples else 1)
+    assert sum(miss > 1 for miss in misses) <= len(misses) / 4
     assert rough.components[0].id == "Old Bridge"
 
 

@@ -167,6 +167,19 @@ def test_every_problem_is_listed():
     assert places == [(2, "transit_time"), (3, "capacities"), (4, "probabilities"), (4, "transit_time")]
 
 
+def test_bad_states_do_not_hide_the_other_problems_of_their_row():
+    with pytest.raises(InputError) as caught:
+        read_network((HEADER + "e1,s,,-3,0 2,0.1 lots\n").encode())
+    assert {problem.column for problem in caught.value.problems} == {"to", "transit_time", "probabilities"}
+
+
+def test_a_capacity_at_the_source_is_said_to_go_unused():
+    network = read_network(b"kind,from,to,time,capacity,reliability\nnode,s,,,1,0.5\narc,s,t,3,5,1\n")
+    result = sfncore.quickest_time_distribution(network, 10)
+    assert result.probabilities == {4: 1}
+    assert "the capacity of “s” is not used" in result.warnings[0]
+
+
 def test_what_is_left_open_can_be_settled():
     columns = {"a": "from", "b": "to", "c": "capacities"}
     assert read_network(b"a;b;c\ns;t;1.200", columns=columns, decimal=",").arcs[0].capacities == (1200,)

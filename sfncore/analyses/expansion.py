@@ -18,7 +18,7 @@ from sfncore.engine.scaling import LARGEST, common_unit, refuse_overflow
 from sfncore.engine.strands import Strand, reachable, strands_of
 from sfncore.model.control import Clock, Control
 from sfncore.model.errors import InputError, listed, refuse
-from sfncore.model.network import Component, Network
+from sfncore.model.network import Component, Network, caveats
 from sfncore.model.numbers import EXACT, Number, Quantity, to_decimal, to_number
 from sfncore.model.result import Result, data_frame
 
@@ -187,5 +187,5 @@ def expand_capacity(network: Network, increase: Quantity, *, control: Control | 
         exact=True,
         seconds=clock.elapsed,
         solves=market.paths,
-        warnings=(*network.warnings, *[short + why] * (after < target)),
+        warnings=(*caveats(network), *[short + why] * (after < target)),
     )

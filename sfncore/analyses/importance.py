@@ -22,7 +22,7 @@ from sfncore.engine.tally import Tally
 from sfncore.model.chance import Chance, binomial_interval
 from sfncore.model.control import Control
 from sfncore.model.distribution import FlowDistribution, TimeDistribution
-from sfncore.model.network import Network
+from sfncore.model.network import Network, caveats
 from sfncore.model.numbers import Quantity, to_positive
 from sfncore.model.result import Result, data_frame
 
@@ -100,7 +100,7 @@ def start_importance(
 ) -> Run[Importance]:
     began = time.perf_counter()
     settings.check(METHODS)
-    amount, warnings, step = to_positive(demand, "demand"), network.warnings, None
+    amount, warnings, step = to_positive(demand, "demand"), caveats(network), None
     if deadline is None:
         lowered = lower_delivery(network, amount, "importance")
         goal = lowered.instance.goal._replace(pass_or_fail=True)

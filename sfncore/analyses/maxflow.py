@@ -11,7 +11,7 @@ from sfncore.engine.lowering import Lowered, lower_delivery
 from sfncore.engine.scaling import time_grid
 from sfncore.model.control import Control
 from sfncore.model.distribution import FlowDistribution
-from sfncore.model.network import Network
+from sfncore.model.network import Network, caveats
 from sfncore.model.numbers import Number, Quantity, to_decimal, to_number, written
 
 MOST_UNCAPPED = 30
@@ -59,7 +59,7 @@ def start_max_flow(network: Network, demand: Quantity | None, settings: Settings
         if cap
         else []
     )
-    build = _builder(lowered, cap, [*network.warnings, *notes])
+    build = _builder(lowered, cap, [*caveats(network), *notes])
     return Run(settings.method_for(lowered, may_sweep=True), settings, build, began)
 
 
@@ -91,7 +91,7 @@ def start_delivery(
     grid = time_grid(network, time_step)
     lowered = lower_delivery(network, None, settings.style, (grid, grid.steps_within(deadline)))
     return Run(
-        settings.method_for(lowered), settings, _builder(lowered, None, [*network.warnings, *grid.warnings]), began
+        settings.method_for(lowered), settings, _builder(lowered, None, [*caveats(network), *grid.warnings]), began
     )
 
 

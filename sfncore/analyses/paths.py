@@ -20,7 +20,7 @@ from sfncore.model.chance import Chance
 from sfncore.model.control import Clock, Control
 from sfncore.model.distribution import TimeDistribution
 from sfncore.model.errors import quoted, refuse
-from sfncore.model.network import Network
+from sfncore.model.network import Network, caveats
 from sfncore.model.numbers import Number, Quantity, to_decimal, to_number, to_positive
 from sfncore.model.result import Result, data_frame
 
@@ -186,7 +186,7 @@ def path_reliability(
         paths=tuple(sorted(paths, key=lambda path: (not path.valid, path.time, path.length))),
         lists_all_paths=question.lists_all,
         time_step=to_number(grid.step),
-        **union_facts(chance, cases, clock, method, (*network.warnings, *grid.warnings)),
+        **union_facts(chance, cases, clock, method, (*caveats(network), *grid.warnings)),
     )
 
 

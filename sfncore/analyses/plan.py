@@ -14,7 +14,7 @@ from sfncore.engine.scaling import time_grid
 from sfncore.engine.strands import members_along, node_names
 from sfncore.model.changes import close
 from sfncore.model.errors import quoted, refuse
-from sfncore.model.network import Component, Network
+from sfncore.model.network import Component, Network, caveats
 from sfncore.model.numbers import Number, Quantity, to_number, to_positive
 from sfncore.model.result import data_frame
 
@@ -108,7 +108,7 @@ def quickest_flow(
     space, graph, goal, _ = lowered.instance
     values, work = solve_rows(graph, goal, space.capacity.reshape(1, -1))
     steps = int(values[0])
-    plan = Plan(grid.time(steps), to_number(amount), to_number(grid.step), (), (*network.warnings, *grid.warnings))
+    plan = Plan(grid.time(steps), to_number(amount), to_number(grid.step), (), (*caveats(network), *grid.warnings))
     found = []
     for hops, units in routes_of(lowered.strands, work.flow):
         members = members_along(lowered.strands, hops)

@@ -8,7 +8,7 @@ from sfncore.engine.lowering import Instance, lower_quickest
 from sfncore.engine.scaling import time_grid
 from sfncore.model.control import Control
 from sfncore.model.distribution import TimeDistribution
-from sfncore.model.network import Network
+from sfncore.model.network import Network, caveats
 from sfncore.model.numbers import Quantity, to_number, to_positive
 
 
@@ -57,7 +57,7 @@ def start_quickest(
 
     def build(outcome: Outcome) -> TimeDistribution:
         return TimeDistribution(
-            **outcome.facts(*network.warnings, *grid.warnings),
+            **outcome.facts(*caveats(network), *grid.warnings),
             **outcome.masses(grid.time),
             _worst=worst,
             demand=to_number(amount),

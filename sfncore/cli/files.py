@@ -11,6 +11,7 @@ from sfncore.cli.options import File, Json, Output, with_groups
 from sfncore.cli.output import print_json, print_warnings, say
 from sfncore.examples import HOME
 from sfncore.formats.reading import Reading, ReadOptions, check_network, import_network
+from sfncore.model.network import caveats
 
 
 def launch(
@@ -34,7 +35,7 @@ def _describe(reading: Reading, as_json: bool) -> None:
     say(sentences.network_summary(network), ends, *reading.understood, *map(str, reading.assumptions))
     if any(arc.transit_time is None for arc in network.arcs):
         say("Transit times are missing: maximum flow works without them, quickest time does not.")
-    return print_warnings(network.warnings)
+    return print_warnings(caveats(network))
 
 
 @with_groups

@@ -23,7 +23,7 @@ from sfncore.formats.table import Recogniser, Table, read_table
 from sfncore.model.boundary import BoundaryPoints
 from sfncore.model.changes import apply_states
 from sfncore.model.errors import listed, refuse
-from sfncore.model.network import Network
+from sfncore.model.network import Network, caveats
 from sfncore.model.project import Project
 from sfncore.model.study import Units
 
@@ -69,7 +69,7 @@ class Reading:
             "log10_states": network.log10_states,
             "understood": list(self.understood),
             "assumptions": {assumption.name: assumption.value for assumption in self.assumptions},
-            "warnings": list(network.warnings),
+            "warnings": list(caveats(network)),
         }
 
 

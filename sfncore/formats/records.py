@@ -146,7 +146,7 @@ class Records:
                 self.problems.raise_if_any()
 
     def gather(self, ends: Sequence[str] = ()) -> Iterator[Record]:
-        """The sound records. A row joins an earlier one by its id, by its `ends`, or by having neither."""
+        """The records. A row joins an earlier one by its id, by its `ends`, or by having neither."""
         records: list[Record] = []
         by_id: dict[str, Record] = {}
         by_ends: dict[tuple[str, ...], Record] = {}
@@ -168,7 +168,11 @@ class Records:
             if record.is_one_state:
                 first.total = EXACT.add(first.total, record.chances[0])
             last = first
-        return (record for record in records if not record.broken and self._complete(record))
+        for record in records:
+            if record.broken or not self._complete(record):
+                # Its problem is noted. A stand-in state lets the row's other cells be checked too.
+                record.values, record.chances = ((Decimal(1),),) * len(self._value_roles), (Decimal(1),)
+            yield record
 
     def _sample(self) -> Iterator[Record]:
         """The first sound rows, to see whether probabilities are written as bare percentages."""

@@ -267,5 +267,18 @@ class Network:
         return replace(self, components=tuple(by_id.get(component.id, component) for component in self.components))
 
 
+def caveats(network: Network) -> tuple[str, ...]:
+    """The warnings that go with every result for this network."""
+    ends = {network.source, *network.sinks}
+    ignored = [c.tail for c in network.components if c.kind == "node" and c.tail in ends and _limits(c)]
+    notes = [f"The source and the sinks have no limit and never fail: the capacity of {listed(ignored)} is not used."]
+    return (*network.warnings, *notes * bool(ignored))
+
+
+def _limits(node: Component) -> bool:
+    """A capacity of 0 alone only bars the way through, as in a TNTP zone, and is no surprise at an end."""
+    return node.carries and any(node.capacities)
+
+
 def _repeated(names: Iterable[str]) -> list[str]:
     return [name for name, count in Counter(names).items() if count > 1]
