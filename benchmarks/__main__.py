@@ -24,8 +24,10 @@ def ours(contender: Contender, *methods: str, workers: int = 1) -> dict[str, Con
 
 def exact_races() -> Iterator[Race]:
     both = partial(ours, contenders.quickest)
-    for name, demand in (("ford21", 50), ("ford21", 100), ("ford21", 200), ("town", 2000)):
+    for name, demand in (("ford21", 50), ("ford21", 200), ("town", 2000)):
         yield f"{name}, demand {demand}", name, (demand, 30), both("decomposition", "auto", "paper")
+    for name, demand in (("ford21", 20), ("ford21", 100), *((f"layers{seed}", 60) for seed in range(4))):
+        yield f"{name}, demand {demand}", name, (demand, 20), both("decomposition", "paper")
     for method, demand in (("decomposition", 400), ("auto", 400), ("paper", 100)):
         yield f"ford21, demand {demand}", "ford21", (demand, 25), both(method, workers=2) | both(method)
     ranking = {"`auto`, with all weak links": partial(contenders.weak_links, workers=1)}

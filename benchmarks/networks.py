@@ -1,6 +1,7 @@
 """The networks that are measured, by name."""
 
 import random
+from itertools import pairwise
 from pathlib import Path
 
 import networkx as nx
@@ -12,12 +13,27 @@ GRIDS = Path(__file__).parents[1] / "tests" / "data"
 
 
 def load(name: str) -> sfncore.Network:
-    """An example, a grid of the reference cases, `roadsN` for N × N junctions, or a path."""
+    """An example, a grid of the reference cases, `roadsN` for N × N junctions, `layersSEED`, or a path."""
     if name in EXAMPLES:
         return sfncore.load_example(name)
     if name.startswith("roads") and name[5:].isdigit():
         return roads(int(name[5:]))
+    if name.startswith("layers") and name[6:].isdigit():
+        return layers(int(name[6:]))
     return sfncore.read_network(GRIDS / f"{name}.csv" if name.startswith("grid") else name)
+
+
+def layers(seed: int) -> sfncore.Network:
+    """Four layers of three nodes, each joined to two of the next at random: 24 arcs of three states."""
+    generator, arcs = random.Random(seed), list[sfncore.Component]()
+    columns = [["s"], *([f"{layer}.{place}" for place in range(3)] for layer in range(4)), ["t"]]
+    for tails, heads in pairwise(columns):
+        for tail in tails:
+            for head in generator.sample(heads, 2) if len(tails) == len(heads) else heads:
+                size, time = generator.choice([4, 6, 10, 16]), generator.randint(1, 5)
+                states = [0, size // 2, size], [0.03, 0.1, 0.87]
+                arcs.append(sfncore.Component(f"e{len(arcs)}", tail, head, *states, transit_time=time))
+    return sfncore.Network(arcs, "s", "t")
 
 
 def roads(side: int) -> sfncore.Network:

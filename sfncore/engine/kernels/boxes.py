@@ -64,14 +64,35 @@ def _trim(space: Space, graph: Graph, work: Work, cursor: Cursor, goal: Goal, ti
 
 
 @inlined
-def _rank(graph: Graph, work: Work, goal: Goal, component: int, flow: int, lower: int) -> float:
-    """How much losing a state would hurt: the flow displaced, times its detour. The worst is split first."""
+def _spare(graph: Graph, work: Work, node: int, arc: int, outward: bool) -> float:
+    """The unused capacity of the other arcs that leave `node`, or that enter it."""
+    spare = 0.0
+    for edge in range(graph.first_edge[node], graph.first_edge[node + 1]):
+        other = graph.arc[edge]
+        if other != arc and (graph.forward[other] == edge) == outward:
+            spare += work.capacity[graph.component[other]] - work.flow[other]
+    return spare
+
+
+@inlined
+def _rank(space: Space, graph: Graph, work: Work, cursor: Cursor, goal: Goal, state: int, flow: int) -> float:
+    """How much falling below `state` would hurt. The worst is split first; any order gives the same answer.
+
+    It hurts more as it displaces more flow, over a longer detour, with less room beside it. The powers were fitted
+    to the number of boxes on random networks, and checked on others.
+    """
+    component = space.component[np.uint32(state)]
     arc = graph.first_arc[component]
     if work.flow[arc] == 0:
         arc = np.uint32(arc + 1)
-    edge = graph.forward[arc]
-    detour = work.potential[graph.head[edge]] - work.potential[graph.tail[edge]] - graph.cost[arc]
-    return float(flow - lower) * (1.0 + max(0, detour) / (1 << goal.shift)) * flow / (float(flow) + lower)
+    tail, head = graph.tail[graph.forward[arc]], graph.head[graph.forward[arc]]
+    displaced = float(flow - space.capacity[np.uint32(state - 1)])
+    detour = 1.0 + max(0, work.potential[head] - work.potential[tail] - graph.cost[arc]) / (1 << goal.shift)
+    room = (displaced + _spare(graph, work, tail, arc, True)) * (displaced + _spare(graph, work, head, arc, False))
+    at_stake = float(flow - work.free[component]) * (cursor.high[component] - state + 1)
+    if cursor.low[component] > space.first_state[component]:
+        at_stake /= 4  # the box already rules out its worst
+    return float(displaced**3 * detour * at_stake / np.sqrt(room))
 
 
 @inlined
@@ -83,7 +104,7 @@ def _list_splits(space: Space, graph: Graph, work: Work, cursor: Cursor, goal: G
         if flow > space.capacity[cursor.low[component]]:
             state, place = _state_for(space, cursor, component, flow), end
             if goal.tuned and end - depth < MOST_RANKED:
-                rank = _rank(graph, work, goal, component, flow, space.capacity[np.uint32(state - 1)])
+                rank = _rank(space, graph, work, cursor, goal, state, flow)
                 while place > depth and cursor.rank[place - 1] < rank:
                     cursor.rank[place], cursor.step[place] = cursor.rank[place - 1], cursor.step[place - 1]
                     place -= 1
