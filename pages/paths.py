@@ -31,7 +31,7 @@ if result is None:
     st.stop()
 
 with page.top:
-    widgets.headline(sentences.path_headline(result, study))
+    widgets.headline(sentences.path_headline(result, study, rate))
     widgets.accuracy_note(sentences.chance_accuracy(result.reliability, result), exact=result.exact)
 
 with body:
@@ -44,7 +44,7 @@ with body:
     left, right = st.columns(2)
     with left:
         routes = [tables.route_text(path.nodes) for path in result.paths[:MOST_OFFERED]]
-        index = st.selectbox("Show a path", range(len(routes)), format_func=lambda at: f"{at + 1}. {routes[at]}")
+        index = st.selectbox("Show a path", range(len(routes)), format_func=lambda at: f"#{at + 1}: {routes[at]}")
         on_path = dict.fromkeys(() if index is None else result.paths[index].components, 1.0)
         widgets.chart(network_drawing(network, on_path, height=340), "drawing")
     with right:
@@ -59,9 +59,7 @@ with body:
                 heat_map(cells, rows, list(map(wording.number, deadlines)), "Deadline", "System capacity"), "grid"
             )
 
-    paths, points = st.tabs(
-        ["Minimal paths" if result.lists_all_paths else "Paths fast enough", "Lower boundary points"]
-    )
+    paths, points = st.tabs(["Minimal paths" if result.lists_all_paths else "Fastest paths", "Lower boundary points"])
     with paths:
         widgets.table(tables.path_rows(result), "paths", result.to_dataframe)
     with points:

@@ -11,6 +11,7 @@ from oracles import close_to
 
 import sfncore
 from sfncore import Activity, BoundaryPoints, InputError, Part, Project, between_reliability, path_reliability
+from sfncore.analyses import paths
 from sfncore.analyses.paths import path_reliability_table, with_all_routes
 from sfncore.engine import schedule, union
 from sfncore.examples import DATA
@@ -36,6 +37,15 @@ def test_hassans_paths_and_points():
     result = path_reliability(sfncore.load_example("hassan8"), 8, 9, 2)
     assert len(result.paths) == 6
     assert result.lower_points == [{"a1": 2, "a2": 2, "a6": 2}, {"a3": 2, "a6": 2}]
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_the_fastest_path_is_given_when_none_is_in_time(seed, monkeypatch):
+    monkeypatch.setattr(paths, "FEW_MOVES", 0)  # as in a network with too many paths to list
+    network = oracles.random_network(seed)
+    best = {component.id: component.possible[-1] for component in network.components}
+    fastest = next((time for time in range(99) if oracles.one_path_suffices(network, best, 7, time, None)), None)
+    assert [path.time for path in path_reliability(network, 7, 0).paths] == ([fastest] if fastest else [])
 
 
 def test_too_many_paths_are_refused_and_a_deadline_prunes_them():

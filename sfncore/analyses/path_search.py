@@ -1,5 +1,6 @@
 """The minimal paths of a network, and how long each takes to carry a demand on its own."""
 
+import heapq
 import math
 from collections import defaultdict
 from dataclasses import dataclass
@@ -75,3 +76,33 @@ class PathSearch:
                 hops.append(hop)
                 stack.append((head, iter(self._leaving[head]), longer, narrower))
         return None
+
+    def quickest(self, clock: Clock) -> FoundPath | None:
+        """The path that is through first at full capacity. A longer way to a node counts only if it is wider."""
+        best, least = None, math.inf
+        widest: dict[int, Decimal] = {}
+        came_by: list[tuple[int, Hop]] = []  # for each way to a node: the way before it, and the last hop
+        heap = [(0, Decimal("-Infinity"), SOURCE, -1)]
+        while heap:
+            clock.check()
+            length, negated, node, way = heapq.heappop(heap)
+            capacity = negated.copy_negate()
+            time = length + self._to_sink[node] + self.sending_steps(capacity)
+            if capacity <= widest.get(node, 0) or time >= least:
+                continue
+            widest[node] = capacity
+            if node == SINK:
+                best, least = FoundPath(_hops_of(way, came_by), length, capacity), time
+            for head, hop in self._leaving[node]:
+                narrower = min(capacity, self._tops[hop[0]])
+                heapq.heappush(heap, (length + self._steps[hop[0]], narrower.copy_negate(), head, len(came_by)))
+                came_by.append((way, hop))
+        return best
+
+
+def _hops_of(way: int, came_by: list[tuple[int, Hop]]) -> tuple[Hop, ...]:
+    hops = []
+    while way >= 0:
+        way, hop = came_by[way]
+        hops.append(hop)
+    return tuple(reversed(hops))

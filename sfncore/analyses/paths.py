@@ -53,7 +53,8 @@ class Path:
 class PathReliability(Result):
     reliability: Chance
     paths: tuple[Path, ...]
-    """All minimal paths if `lists_all_paths`; otherwise those fast enough at full capacity. Valid ones first."""
+    """All minimal paths if `lists_all_paths`; otherwise those fast enough at full capacity, or the fastest if none
+    is. Valid ones come first."""
     lists_all_paths: bool
     time_step: Number
 
@@ -100,7 +101,7 @@ class _Question:
         if found is None or len(found) * len({hop[0] for path in found for hop in path.hops}) > MOST_ENTRIES:
             cause = f"Too many paths could meet this deadline; the limit is {MOST_PATHS:,}, or fewer long ones."
             refuse(cause, "Try an earlier deadline, or the quickest time, which uses all routes at once.")
-        self.paths = found
+        self.paths = found or list(filter(None, [self.search.quickest(clock)]))
 
     def need(self, path: FoundPath, steps: int, system_capacity: Decimal | None) -> Decimal | None:
         """The least capacity with which a path meets the deadline."""

@@ -116,7 +116,8 @@ def tolerance_against_runtime(results: Mapping[float, TimeDistribution]) -> go.F
     if exact and approximate:
         line = {"color": GREY, "dash": "dash"}
         traces.append(go.Scatter(x=[exact] * 2, y=[min(trace.y), max(trace.y)], name="Exact", mode="lines", line=line))
-    return figure(traces, "Runtime (s)", "Tolerance (probability set aside)", xaxis={"type": "log"}, yaxis=LOG_AXIS)
+    runtime = {"type": "log", "dtick": "D2", "tickformat": ".2~g"}
+    return figure(traces, "Runtime (s)", "Tolerance (probability set aside)", xaxis=runtime, yaxis=LOG_AXIS)
 
 
 def bar_comparison(values: Mapping[str, float], axis: str) -> go.Figure:

@@ -67,20 +67,22 @@ def _arrows(curves: Curves, colour: str, size: float) -> go.Scatter:
     return go.Scatter(**_xy(curves[:, 4:6]), mode="markers", marker=marker, hoverinfo="skip", showlegend=False)
 
 
-def _label_places(points: Curves, curves: Curves) -> list[str]:
-    """For each point, the first place that no arc runs through."""
+def _label_places(labels: Sequence[str], points: Curves, curves: Curves) -> list[str]:
+    """For each label, the first place that no arc runs through. A long one at a corner would lie along an arc."""
     ends, inward = curves[:, [0, -1]].ravel(), curves[:, [1, -2]].ravel()
     places = []
-    for point in points:
+    for label, point in zip(labels, points, strict=True):
+        options = list(LABEL_PLACES.items())[: 4 if len(label) <= 4 else 2]
         arcs = (inward - ends)[np.isclose(ends, point, rtol=1e-12)]
-        free = (place for place, way in LABEL_PLACES.items() if (abs(np.angle(arcs / way)) > 0.4).all())
-        places.append(next(free, "top right"))
+        free = (place for place, way in options if (abs(np.angle(arcs / way)) > 0.4).all())
+        places.append(next(free, "top center"))
     return places
 
 
 def _dots(names: Sequence[str], spots: Mapping[str, Spot], curves: Curves, **look: Any) -> go.Scatter:
     xs, ys = ([spots[name][axis] for name in names] for axis in (0, 1))
-    places = _label_places(np.array(xs) + 1j * np.array(ys), curves) if len(spots) <= MOST_LABELLED else "top center"
+    points = np.array(xs) + 1j * np.array(ys)
+    places = _label_places(look["text"], points, curves) if len(spots) <= MOST_LABELLED else "top center"
     return go.Scatter(x=xs, y=ys, textposition=places, textfont_size=13, cliponaxis=False, **look)
 
 

@@ -178,10 +178,12 @@ def plan_headline(plan: Plan, units: Units) -> str:
     return f"In this state, {everything(plan.demand, units)} through in {duration(plan.time, units)}, using {routes}."
 
 
-def path_headline(result: PathReliability, study: Study) -> str:
+def path_headline(result: PathReliability, study: Study, system_capacity: float | None) -> str:
     carried = f"{counted(study.demand, study.units.amount)} within {duration(study.deadline, study.units)}"
     if result.lower_points:
         return there_is(result.reliability, f"one path alone carries {carried}")
+    if system_capacity:
+        return f"No path alone can carry {carried} at a rate of {number(system_capacity)}."
     fastest = min((path.time for path in result.paths), default=0)
     reason = f": the fastest needs {duration(fastest, study.units)}" * (fastest > study.deadline)
     return f"No path alone can carry {carried}{reason}."
