@@ -8,6 +8,8 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from sfncore import Units
+from sfncore.analyses.quickest import start_quickest
+from sfncore.analyses.run import Settings
 from sfncore.dashboard import jobs, running
 from sfncore.dashboard.documents import apply_edits, network_document
 from sfncore.dashboard.jobs import Query, Registry
@@ -193,6 +195,16 @@ def test_jobs_belong_to_their_visitor_and_a_new_question_displaces_the_old():
     assert (mine.running, theirs.running, newer.running) == (False, True, True)
     theirs.stop()
     newer.stop()
+
+
+def test_a_displaced_job_lets_go_of_its_boxes():
+    registry = Registry()
+    long = Query("long", "", lambda _: start_quickest(oracles.grid(9), 60, None, Settings()))
+    job = registry.job("me", "slot", long)
+    registry.job("me", "slot", Query("short", "", lambda _: 1))
+    job.wait(60)
+    assert job.result.stopped
+    assert job.run is None
 
 
 def test_an_abandoned_job_ends(monkeypatch):

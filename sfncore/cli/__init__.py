@@ -32,7 +32,7 @@ app.command()(flows.report)
 
 def _collect_less() -> None:
     """Searching numba's and Streamlit's objects for garbage, on the way in and out, is a third of a short run."""
-    gc.set_threshold(100_000)
+    gc.set_threshold(100_000, 2, 2)
     atexit.register(gc.freeze)
 
 

@@ -49,7 +49,7 @@ class Job(Generic[Answer]):
         self.error: Exception | None = None
         self.run: Run[Answer] | None = None
         self.version = self.bytes = 0
-        self.can_continue = False
+        self.can_continue = self._is_discarded = False
         self._allowed = 0.0  # seconds, over all stretches
         self._done = threading.Event()
         self._done.set()
@@ -64,6 +64,11 @@ class Job(Generic[Answer]):
 
     def stop(self) -> None:
         self.control.stop()
+
+    def discard(self) -> None:
+        """Stop, and free the boxes at once: a job is in a reference cycle, which may wait long for the collector."""
+        self._is_discarded, self.run = True, None
+        self.stop()
 
     def resume(self) -> None:
         """Start, or continue for as long again. A run whose state was let go starts over, with twice the time."""
@@ -99,6 +104,8 @@ class Job(Generic[Answer]):
         except Exception as error:  # the page shows it
             self.error, self.run = error, None
         finally:
+            if self._is_discarded:
+                self.run = None
             self._done.set()
             self._on_end()
 
@@ -137,7 +144,7 @@ class Registry:
     def _displace(self, visitor: str, slot: str) -> None:
         key = visitor, self._in_slot.pop((visitor, slot), None)
         if key in self._jobs and self._jobs[key].running:
-            self._jobs.pop(key).stop()
+            self._jobs.pop(key).discard()
 
     def _is_abandoned(self, visitor: str) -> bool:
         return time.monotonic() - self._seen.get(visitor, 0.0) > ABANDONED_AFTER
@@ -153,7 +160,7 @@ class Registry:
                 resumable |= {key[0]} if job.run else set()
                 kept_bytes, kept_jobs = kept_bytes + job.bytes, kept_jobs + 1
                 if kept_jobs > 1 and (kept_jobs > MOST_JOBS or kept_bytes > MOST_BYTES):
-                    del self._jobs[key]
+                    self._jobs.pop(key).run = None
             visitors = {visitor for visitor, _ in self._jobs}
             self._seen = {visitor: seen for visitor, seen in self._seen.items() if visitor in visitors}
             self._in_slot = {slot: key for slot, key in self._in_slot.items() if slot[0] in visitors}
