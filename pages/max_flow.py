@@ -3,7 +3,6 @@
 import streamlit as st
 
 from sfncore.analyses.run import FLOW_METHODS
-from sfncore.analyses.suggest import suggest_flow
 from sfncore.charts import sentences, tables, wording
 from sfncore.charts.comparisons import bar_comparison
 from sfncore.charts.distributions import distribution_chart, running_total_chart
@@ -19,7 +18,7 @@ network, units = need_network(times=False), workspace().units
 demand = flow_demand(page, network)
 with page.inputs:
     meaning = "For the chance that the flow lies from the first figure to this one."
-    upper = max(demand, widgets.quantity("And at most", "network_flow_upper", suggest_flow(network, 0.9), help=meaning))
+    upper = max(demand, widgets.quantity("And at most", "network_flow_upper", 1.5 * float(demand), help=meaning))
     units_popover()
 chosen = settings(page, FLOW_METHODS)
 result = answer(queries.max_flow(network, chosen), "max_flow")
