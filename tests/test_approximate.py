@@ -61,15 +61,14 @@ def test_flow_bounds_contain_the_oracles_answer(seed):
 )
 def test_intervals_cover_at_their_stated_rate(options, ford, monkeypatch):
     monkeypatch.setattr(auto, "LEAST_SAMPLES", 2_000)
-    network, runs = load_example("ford21"), 150
-    fewest = 129  # a true rate of 95% falls below this once in 160,000 tries
+    network, runs = load_example("ford21"), 400  # enough that a true rate of 95% hardly ever shows as under 90%
     results = [quickest_time_distribution(network, 50, seed=seed, workers=1, **options) for seed in range(runs)]
     for deadline in (17, 18, 19, 22, 27):  # the last are events that most runs never draw
         chances = [result.reliability(deadline) for result in results]
         assert all(chance.interval[0] < chance.interval[1] for chance in chances)
         assert all(contains(chance.bounds, ford.reliability(deadline).value) for chance in chances)
-        assert sum(contains(chance.interval, ford.reliability(deadline).value) for chance in chances) >= fewest
-    assert sum(contains(result.expected_interval, ford.expected) for result in results) >= fewest
+        assert sum(contains(chance.interval, ford.reliability(deadline).value) for chance in chances) >= 0.9 * runs
+    assert sum(contains(result.expected_interval, ford.expected) for result in results) >= 0.9 * runs
     # Nor are they needlessly wide: a third as wide would miss often.
     errors = [
         (abs(c.value - ford.reliability(17).value), c.interval[1] - c.interval[0])
@@ -88,7 +87,7 @@ def test_a_seed_repeats_whatever_the_workers():
 
 @pytest.mark.parametrize("method", ["auto", "decomposition", "paper", "sampling"])
 def test_a_time_limit_returns_what_is_known(method):
-    result = quickest_time_distribution(oracles.grid(7), 60, method=method, time_limit=0.6)
+    result = quickest_time_distribution(oracles.grid(7), 60, method=method, time_limit=0.3)
     assert not (result.exact or result.stopped)
     assert result.tolerance > 0
     assert bool(result.samples) == (method in ("auto", "sampling"))
