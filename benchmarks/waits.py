@@ -40,7 +40,8 @@ def _stop_delay(name: str) -> float:
 def _serving(port: int) -> Iterator[None]:
     with subprocess.Popen([SFN, "app", "--no-browser", "--port", str(port)], stdout=subprocess.DEVNULL) as server:
         try:
-            while server.poll() is None:
+            give_up = time.monotonic() + 60
+            while server.poll() is None and time.monotonic() < give_up:
                 with socket.socket() as probe:
                     if probe.connect_ex(("127.0.0.1", port)) == 0:
                         break

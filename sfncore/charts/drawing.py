@@ -69,11 +69,12 @@ def _arrows(curves: Curves, colour: str, size: float) -> go.Scatter:
 
 def _label_places(labels: Sequence[str], points: Curves, curves: Curves) -> list[str]:
     """For each label, the first place that no arc runs through. A long one at a corner would lie along an arc."""
-    ends, inward = curves[:, [0, -1]].ravel(), curves[:, [1, -2]].ravel()
+    ends = curves[:, [0, -1]].ravel()
+    directions = curves[:, [1, -2]].ravel() - ends
     places = []
     for label, point in zip(labels, points, strict=True):
         options = list(LABEL_PLACES.items())[: 4 if len(label) <= 4 else 2]
-        arcs = (inward - ends)[np.isclose(ends, point, rtol=1e-12)]
+        arcs = directions[np.isclose(ends, point, rtol=1e-12)]
         free = (place for place, way in options if (abs(np.angle(arcs / way)) > 0.4).all())
         places.append(next(free, "top center"))
     return places
@@ -118,7 +119,7 @@ def network_drawing(
 ) -> go.Figure:
     """Components with a weight, from 0 to 1, are coloured and thickened by it. `notes` add to their hover text."""
     weights, notes = weights or {}, notes or {}
-    _, curves, to_scale = _geometry(network)
+    spots, curves, to_scale = _geometry(network)
     arcs, is_small = network.arcs, len(network.arcs) <= MOST_DETAILED
     size = 1.0 if len(arcs) <= 150 else 0.55
     shades: dict[int, list[int]] = defaultdict(list)
@@ -139,13 +140,17 @@ def network_drawing(
     traces.append(
         go.Scatter(**_xy(curves[described, 4]), mode="markers", marker=unseen, showlegend=False, **hover(texts))
     )
-    return _canvas(traces + _node_traces(network, weights, notes, size), height, to_scale=to_scale)
+    return _canvas(traces + _node_traces(network, spots, curves, weights, notes, size), height, to_scale=to_scale)
 
 
 def _node_traces(
-    network: Network, weights: Mapping[str, float], notes: Mapping[str, str], size: float
+    network: Network,
+    spots: Mapping[str, Spot],
+    curves: Curves,
+    weights: Mapping[str, float],
+    notes: Mapping[str, str],
+    size: float,
 ) -> list[go.Scatter]:
-    spots, curves, _ = _geometry(network)
     ends = {network.source, *network.sinks}
     gates = {c.tail: c for c in network.components if c.kind == "node" and c.carries and c.tail not in ends}
     inner = [node for node in network.nodes if node not in ends] * (len(network.arcs) <= MOST_DETAILED)

@@ -11,7 +11,7 @@ from sfncore.cli.options import File, Json, Output, with_groups
 from sfncore.cli.output import print_json, print_warnings, say
 from sfncore.examples import HOME
 from sfncore.formats.reading import Reading, ReadOptions, check_network, import_network
-from sfncore.model.network import caveats
+from sfncore.model.network import caveats, untimed_arcs
 
 
 def launch(
@@ -33,7 +33,7 @@ def _describe(reading: Reading, as_json: bool) -> None:
     network = reading.network
     ends = f"Source: {network.source or 'not chosen'}. Sink: {', '.join(network.sinks) or 'not chosen'}."
     say(sentences.network_summary(network), ends, *reading.understood, *map(str, reading.assumptions))
-    if any(arc.transit_time is None for arc in network.arcs):
+    if untimed_arcs(network):
         say("Transit times are missing: maximum flow works without them, quickest time does not.")
     return print_warnings(caveats(network))
 

@@ -160,7 +160,7 @@ class Registry:
                 resumable |= {key[0]} if job.run else set()
                 kept_bytes, kept_jobs = kept_bytes + job.bytes, kept_jobs + 1
                 if kept_jobs > 1 and (kept_jobs > MOST_JOBS or kept_bytes > MOST_BYTES):
-                    self._jobs.pop(key).run = None
+                    self._jobs.pop(key).discard()
             visitors = {visitor for visitor, _ in self._jobs}
             self._seen = {visitor: seen for visitor, seen in self._seen.items() if visitor in visitors}
             self._in_slot = {slot: key for slot, key in self._in_slot.items() if slot[0] in visitors}

@@ -19,7 +19,7 @@ from sfncore.dashboard.workspace import workspace
 from sfncore.examples import EXAMPLES
 from sfncore.formats.cells import list_readings, plain_number
 from sfncore.model.errors import InputError, refuse
-from sfncore.model.network import Network
+from sfncore.model.network import Network, untimed_arcs
 from sfncore.model.numbers import to_positive
 from sfncore.model.study import Study
 
@@ -45,7 +45,7 @@ class Page:
 def open_page(title: str, example: str | None = None) -> Page:
     """For a page about the network. `example` is one that suits it; without one, the town is offered when needed."""
     work = workspace()
-    if example is None and _lacks_times(work.network.outcome):
+    if example is None and isinstance(network := work.network.outcome, Network) and untimed_arcs(network):
         example = "town"
     with st.container(horizontal=True, vertical_alignment="center"):
         _title(title, work.network)
@@ -77,10 +77,6 @@ def _title(title: str, document: Document[Any]) -> None:
     st.markdown(f"**{title}** · {literal(document.name)}{' (edited)' * document.edited}", width="stretch")
 
 
-def _lacks_times(network: Network | InputError) -> bool:
-    return isinstance(network, Network) and any(arc.transit_time is None for arc in network.arcs)
-
-
 def need_network(*, times: bool = True) -> Network:
     """The network; or, if it is not ready, the means to complete it, and the end of the page."""
     network = workspace().network.outcome
@@ -89,7 +85,7 @@ def need_network(*, times: bool = True) -> Network:
     elif not (network.source and network.sinks):
         st.info("Choose where the flow starts and where it must arrive.", icon=":material/flag:")
         terminal_pickers(network)
-    elif times and _lacks_times(network):
+    elif times and untimed_arcs(network):
         st.info(
             "This page needs a transit time for every arc. Fill them in, or give all the same.", icon=":material/edit:"
         )

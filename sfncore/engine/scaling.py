@@ -10,7 +10,7 @@ from typing import NoReturn
 
 from sfncore.engine.kernels.solve import UNREACHABLE
 from sfncore.model.errors import listed, refuse
-from sfncore.model.network import Network
+from sfncore.model.network import Network, untimed_arcs
 from sfncore.model.numbers import Number, Quantity, to_decimal, to_number, to_positive, written
 
 LARGEST = 2**61
@@ -50,7 +50,7 @@ class TimeGrid:
 
 
 def time_grid(network: Network, time_step: Quantity | None) -> TimeGrid:
-    if missing := [arc.id for arc in network.arcs if arc.transit_time is None]:
+    if missing := untimed_arcs(network):
         which = "The network has no transit times" if len(missing) == len(network.arcs) else ""
         refuse(
             f"{which or f'There is no transit time for {listed(missing)}'}, and this analysis needs them.",

@@ -267,6 +267,11 @@ class Network:
         return replace(self, components=tuple(by_id.get(component.id, component) for component in self.components))
 
 
+def untimed_arcs(network: Network) -> list[str]:
+    """The ids of the arcs and links that have no transit time."""
+    return [arc.id for arc in network.arcs if arc.transit_time is None]
+
+
 def caveats(network: Network) -> tuple[str, ...]:
     """The warnings that go with every result for this network."""
     ends = {network.source, *network.sinks}
