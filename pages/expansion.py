@@ -14,7 +14,7 @@ from sfncore.dashboard.network_tools import add_columns, fill_column
 from sfncore.dashboard.question import need_network, open_page
 from sfncore.dashboard.running import answer
 from sfncore.dashboard.workspace import workspace
-from sfncore.formats.network_table import MEASURES, PAIRS
+from sfncore.formats.native.network import MEASURES, PAIRS
 
 page = open_page("Capacity expansion", example="pipes")
 body, current = st.container(), workspace().network.outcome

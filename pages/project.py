@@ -13,7 +13,7 @@ from sfncore.dashboard.question import CONFIDENCES, open_plain_page
 from sfncore.dashboard.running import answer
 from sfncore.dashboard.upload import upload_outcome, uploader
 from sfncore.dashboard.workspace import workspace
-from sfncore.formats.boundary_table import parts_to_table, points_to_table
+from sfncore.formats.native.boundary_points import parts_to_table, points_to_table
 from sfncore.model.errors import InputError
 
 work = workspace()

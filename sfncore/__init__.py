@@ -17,6 +17,7 @@ from sfncore.analyses.quickest import quickest_time_distribution
 from sfncore.analyses.transmission import ExpansionReliability, expansion_reliability
 from sfncore.examples import load_example
 from sfncore.formats.interop import from_dataframe, from_networkx, to_dataframe, to_networkx
+from sfncore.formats.native.study import read_study, write_study
 from sfncore.formats.reading import (
     Reading,
     check_network,
@@ -27,7 +28,6 @@ from sfncore.formats.reading import (
     write_network,
     write_project,
 )
-from sfncore.formats.study import read_study, write_study
 from sfncore.model.boundary import BoundaryPoints, Part
 from sfncore.model.chance import Chance
 from sfncore.model.changes import apply_states, close, harden, widen

@@ -14,10 +14,10 @@ from test_tables import TYPED, saved
 import sfncore
 from sfncore import Activity, Component, InputError, Network, Project, Study, Units, Variant
 from sfncore.examples import DATA
-from sfncore.formats.boundary_table import parts_to_table, points_to_table
-from sfncore.formats.network_table import network_to_table
-from sfncore.formats.project_table import project_to_table
-from sfncore.formats.study import study_to_bytes
+from sfncore.formats.native.boundary_points import parts_to_table, points_to_table
+from sfncore.formats.native.network import network_to_table
+from sfncore.formats.native.project import project_to_table
+from sfncore.formats.native.study import study_to_bytes
 
 TRICKY = [
     "=1+1",

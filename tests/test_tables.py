@@ -11,7 +11,7 @@ import pytest
 import sfncore
 from sfncore import Component, InputError, Network, read_network
 from sfncore.examples import DATA
-from sfncore.formats import files, workbook
+from sfncore.formats.tables import files, workbook
 
 EXPECTED = Network(
     [

@@ -10,9 +10,9 @@ from sfncore.analyses.run import Options
 from sfncore.charts import key_figures, sentences, tables, wording
 from sfncore.cli.options import Demand, File, Json, MaybeDeadline, MaybeDemand, Output, TimeStep, with_groups
 from sfncore.cli.output import print_figures, print_json, print_table, print_warnings, progress, say
-from sfncore.formats.files import load
+from sfncore.formats.native.study import is_study
 from sfncore.formats.reading import ReadOptions, with_assumptions_noted
-from sfncore.formats.study import is_study
+from sfncore.formats.tables.files import load
 from sfncore.model.errors import refuse
 from sfncore.model.numbers import to_decimal, to_positive, to_share
 from sfncore.model.study import Study, Units

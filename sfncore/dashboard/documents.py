@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any, Generic, Self, TypeVar
 
-from sfncore.formats.boundary_table import parse_parts, parse_points, parts_to_table
-from sfncore.formats.network_table import network_to_table, parse_network
-from sfncore.formats.project_table import parse_project, project_to_table
-from sfncore.formats.table import Table
+from sfncore.formats.native.boundary_points import parse_parts, parse_points, parts_to_table
+from sfncore.formats.native.network import network_to_table, parse_network
+from sfncore.formats.native.project import parse_project, project_to_table
+from sfncore.formats.tables.table import Table
 from sfncore.model.boundary import BoundaryPoints, Part
 from sfncore.model.errors import InputError
 from sfncore.model.network import Network

@@ -12,7 +12,7 @@ from sfncore.dashboard.documents import Document, apply_edits, without_blank_row
 from sfncore.dashboard.widgets import download, literal
 from sfncore.dashboard.workspace import workspace
 from sfncore.formats.interop import table_to_frame
-from sfncore.formats.table import Table
+from sfncore.formats.tables.table import Table
 
 LISTS = {"capacities", "probabilities", "durations", "costs", "transmission_range", "transmission_beta"}
 HELP = {

@@ -7,8 +7,8 @@ import streamlit as st
 
 from sfncore.dashboard.widgets import MOST_OPTIONS, kept, pick_many, show_problems
 from sfncore.dashboard.workspace import workspace
-from sfncore.formats.network_table import network_to_table
-from sfncore.formats.rules import parse_rule
+from sfncore.formats.native.network import network_to_table
+from sfncore.formats.native.rules import parse_rule
 from sfncore.model.changes import apply_states
 from sfncore.model.errors import InputError
 from sfncore.model.network import Network

@@ -17,7 +17,7 @@ from sfncore.dashboard.network_tools import fill_column, terminal_pickers
 from sfncore.dashboard.widgets import kept, literal, page_path, quantity, show_problems
 from sfncore.dashboard.workspace import workspace
 from sfncore.examples import EXAMPLES
-from sfncore.formats.cells import list_readings, plain_number
+from sfncore.formats.tables.cells import list_readings, plain_number
 from sfncore.model.errors import InputError, refuse
 from sfncore.model.network import Network, untimed_arcs
 from sfncore.model.numbers import to_positive

@@ -11,11 +11,10 @@ import streamlit as st
 from sfncore.dashboard import documents
 from sfncore.dashboard.widgets import literal, show_problems
 from sfncore.dashboard.workspace import Workspace, workspace
-from sfncore.formats.boundary_table import parse_parts, recognise_points
-from sfncore.formats.columns import KEEP, NETWORK, PARTS, PROJECT, ColumnError
-from sfncore.formats.files import File
 from sfncore.formats.foreign.draft import Assumption, Assumptions
-from sfncore.formats.project_table import parse_project
+from sfncore.formats.native.boundary_points import parse_parts, recognise_points
+from sfncore.formats.native.project import parse_project
+from sfncore.formats.native.study import is_study, read_study
 from sfncore.formats.reading import (
     ReadOptions,
     format_of,
@@ -25,8 +24,10 @@ from sfncore.formats.reading import (
     table_in,
     with_assumptions_noted,
 )
-from sfncore.formats.study import is_study, read_study
-from sfncore.formats.table import Table
+from sfncore.formats.tables.columns import KEEP, ColumnError
+from sfncore.formats.tables.files import File
+from sfncore.formats.tables.table import Table
+from sfncore.formats.vocabulary import NETWORK, PARTS, PROJECT
 from sfncore.model.errors import InputError
 from sfncore.model.study import Units
 

@@ -8,7 +8,7 @@ from sfncore.analyses.run import Settings
 from sfncore.charts.wording import number
 from sfncore.dashboard.widgets import download, kept, literal, page_path, pick_many, quantity
 from sfncore.dashboard.workspace import workspace
-from sfncore.formats.study import study_to_bytes
+from sfncore.formats.native.study import study_to_bytes
 from sfncore.model.changes import close, differences, harden, widen
 from sfncore.model.study import Study, Variant
 

@@ -13,9 +13,9 @@ from sfncore.dashboard import documents
 from sfncore.dashboard.documents import Document
 from sfncore.dashboard.server import COOKIE
 from sfncore.examples import DATA, EXAMPLES, load_example
-from sfncore.formats.boundary_table import points_to_table
+from sfncore.formats.native.boundary_points import points_to_table
+from sfncore.formats.native.study import OPTIONS
 from sfncore.formats.reading import read_boundary_points, read_project
-from sfncore.formats.study import OPTIONS
 from sfncore.model.boundary import BoundaryPoints
 from sfncore.model.network import Network
 from sfncore.model.study import Study, Units, Variant

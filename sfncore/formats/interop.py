@@ -6,10 +6,10 @@ from decimal import Decimal
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
-from sfncore.formats.cells import Stored
-from sfncore.formats.columns import NETWORK
-from sfncore.formats.network_table import network_to_table, parse_network
-from sfncore.formats.table import Table
+from sfncore.formats.native.network import network_to_table, parse_network
+from sfncore.formats.tables.cells import Stored
+from sfncore.formats.tables.table import Table
+from sfncore.formats.vocabulary import NETWORK
 from sfncore.model.network import Network
 from sfncore.model.numbers import written
 

@@ -8,18 +8,18 @@ from decimal import Decimal
 from pathlib import Path
 from typing import TypedDict, Unpack
 
-from sfncore.formats.boundary_table import parse_parts, parse_points, recognise_points
-from sfncore.formats.columns import NETWORK, PARTS, PROJECT
-from sfncore.formats.files import File, Source, decode, load, save
 from sfncore.formats.foreign.dimacs import read_dimacs
 from sfncore.formats.foreign.draft import SECONDS, UNIT_NAMES, Assumption, Assumptions, Draft, converted
 from sfncore.formats.foreign.gmns import is_gmns, read_gmns, recognise_gmns
 from sfncore.formats.foreign.graphs import read_graph
 from sfncore.formats.foreign.tntp import read_tntp
-from sfncore.formats.network_table import Parsed, network_to_table, parse_network
-from sfncore.formats.project_table import parse_project, project_to_table
-from sfncore.formats.rules import parse_rule
-from sfncore.formats.table import Recogniser, Table, read_table
+from sfncore.formats.native.boundary_points import parse_parts, parse_points, recognise_points
+from sfncore.formats.native.network import Parsed, network_to_table, parse_network
+from sfncore.formats.native.project import parse_project, project_to_table
+from sfncore.formats.native.rules import parse_rule
+from sfncore.formats.tables.files import File, Source, decode, load, save
+from sfncore.formats.tables.table import Recogniser, Table, read_table
+from sfncore.formats.vocabulary import NETWORK, PARTS, PROJECT
 from sfncore.model.boundary import BoundaryPoints
 from sfncore.model.changes import apply_states
 from sfncore.model.errors import listed, refuse

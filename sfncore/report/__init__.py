@@ -8,7 +8,7 @@ from sfncore.analyses.compare import in_turn
 from sfncore.analyses.importance import METHODS, importance
 from sfncore.analyses.quickest import quickest_time_distribution
 from sfncore.analyses.run import Options
-from sfncore.formats.files import save
+from sfncore.formats.tables.files import save
 from sfncore.model.control import Control
 from sfncore.model.distribution import TimeDistribution
 from sfncore.model.numbers import to_decimal, to_positive, to_share

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from decimal import Context, Decimal
 from functools import lru_cache
 
-from sfncore.formats.cells import is_number, plain_number
-from sfncore.formats.columns import NETWORK
-from sfncore.formats.table import Row, Table
+from sfncore.formats.tables.cells import is_number, plain_number
+from sfncore.formats.tables.table import Row, Table
+from sfncore.formats.vocabulary import NETWORK
 from sfncore.model.errors import listed, quoted, refuse
 from sfncore.model.network import MOST_ARCS
 from sfncore.model.numbers import to_decimal, written

@@ -4,11 +4,11 @@ import statistics
 from collections.abc import Sequence
 from decimal import Decimal
 
-from sfncore.formats.cells import Numerals, is_blank
-from sfncore.formats.columns import NETWORK
 from sfncore.formats.foreign.draft import METRES, METRES_AN_HOUR, UNIT_NAMES, YES_NO, Assumptions, Draft, converted
-from sfncore.formats.network_table import TRUTH
-from sfncore.formats.table import Table
+from sfncore.formats.native.network import TRUTH
+from sfncore.formats.tables.cells import Numerals, is_blank
+from sfncore.formats.tables.table import Table
+from sfncore.formats.vocabulary import NETWORK
 from sfncore.model.errors import Problems
 
 FIELDS = {"link_id", "from_node_id", "to_node_id", "node_id", "x_coord", "y_coord", "long_length", "speed"}

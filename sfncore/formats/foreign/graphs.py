@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
-from sfncore.formats.cells import is_number, list_readings
-from sfncore.formats.columns import NETWORK, split_unit
 from sfncore.formats.foreign.draft import METRES_AN_HOUR, Assumptions, Draft, converted, number_in
+from sfncore.formats.tables.cells import is_number, list_readings
+from sfncore.formats.tables.columns import split_unit
+from sfncore.formats.vocabulary import NETWORK
 
 Attributes = dict[str, str]
 NONE = "none"

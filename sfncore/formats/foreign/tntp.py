@@ -5,8 +5,8 @@ import statistics
 from collections.abc import Iterator
 from decimal import Decimal
 
-from sfncore.formats.cells import is_number
 from sfncore.formats.foreign.draft import SECONDS, YES_NO, Assumptions, Draft, converted, number_in
+from sfncore.formats.tables.cells import is_number
 from sfncore.model.errors import Problems
 
 

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from sfncore.formats.cells import Stored, protect, unprotect
-from sfncore.formats.files import MOST_BYTES, File, decode
+from sfncore.formats.tables.cells import Stored, protect, unprotect
+from sfncore.formats.tables.files import MOST_BYTES, File, decode
 from sfncore.model.bulk import in_bulk
 from sfncore.model.errors import Problems, quoted, refuse
 
@@ -149,7 +149,7 @@ def _is_dressing(name: str, index: int, body: list[Row]) -> bool:
 
 
 def _from_workbook(data: bytes, recognise: Recogniser) -> Table:
-    from sfncore.formats.workbook import read_sheets
+    from sfncore.formats.tables.workbook import read_sheets
 
     sheets = {name: rows for name, rows in read_sheets(data, MOST_CELLS).items() if rows}
     if not sheets:

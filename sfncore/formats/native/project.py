@@ -4,11 +4,11 @@ import re
 from collections.abc import Mapping
 from decimal import Decimal
 
-from sfncore.formats.cells import is_blank
-from sfncore.formats.columns import PROJECT
-from sfncore.formats.network_table import numbers_cell
-from sfncore.formats.records import Records
-from sfncore.formats.table import Table
+from sfncore.formats.native.network import numbers_cell
+from sfncore.formats.tables.cells import is_blank
+from sfncore.formats.tables.records import Records
+from sfncore.formats.tables.table import Table
+from sfncore.formats.vocabulary import PROJECT
 from sfncore.model.project import Activity, Project, check_precedence
 
 

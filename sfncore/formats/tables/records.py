@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import lru_cache
 
-from sfncore.formats.cells import Numerals, is_blank, list_readings
-from sfncore.formats.columns import NOTE, Layout, Vocabulary, split_unit
-from sfncore.formats.table import Table
+from sfncore.formats.tables.cells import Numerals, is_blank, list_readings
+from sfncore.formats.tables.columns import NOTE, Layout, Vocabulary, split_unit
+from sfncore.formats.tables.table import Table
 from sfncore.model.errors import InputError, Problems, listed, quoted, refuse
 from sfncore.model.numbers import EXACT, written
 from sfncore.model.states import MOST_STATES, SUM_SLACK

@@ -8,9 +8,10 @@ from decimal import Decimal
 from functools import cache, lru_cache
 from typing import Any, cast
 
-from sfncore.formats.columns import NETWORK, Layout, split_unit
-from sfncore.formats.records import CHANCE_ROLES, Record, Records
-from sfncore.formats.table import Table
+from sfncore.formats.tables.columns import Layout, split_unit
+from sfncore.formats.tables.records import CHANCE_ROLES, Record, Records
+from sfncore.formats.tables.table import Table
+from sfncore.formats.vocabulary import NETWORK
 from sfncore.model.bulk import in_bulk
 from sfncore.model.errors import InputError, listed, quoted, refuse
 from sfncore.model.network import MOST_ARCS, Component, Kind, Network

@@ -9,7 +9,7 @@ from typing import Any
 
 import openpyxl
 
-from sfncore.formats.cells import Stored
+from sfncore.formats.tables.cells import Stored
 from sfncore.model.errors import InputError, quoted, refuse
 from sfncore.model.numbers import written
 

@@ -3,11 +3,12 @@
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
-from sfncore.formats.cells import Numerals
-from sfncore.formats.columns import PARTS, POINTS, ColumnError, split_unit
-from sfncore.formats.network_table import numbers_cell
-from sfncore.formats.records import CHANCE_ROLES, Records
-from sfncore.formats.table import Table
+from sfncore.formats.native.network import numbers_cell
+from sfncore.formats.tables.cells import Numerals
+from sfncore.formats.tables.columns import ColumnError, split_unit
+from sfncore.formats.tables.records import CHANCE_ROLES, Records
+from sfncore.formats.tables.table import Table
+from sfncore.formats.vocabulary import PARTS, POINTS
 from sfncore.model.boundary import BoundaryPoints, Part
 from sfncore.model.errors import InputError, Problem, Problems, listed, quoted
 from sfncore.model.numbers import to_decimal, written

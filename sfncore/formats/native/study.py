@@ -6,10 +6,10 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
-from sfncore.formats.columns import NETWORK
-from sfncore.formats.files import File, Source, decode, load, save
-from sfncore.formats.network_table import network_to_table, parse_network
+from sfncore.formats.native.network import network_to_table, parse_network
 from sfncore.formats.reading import table_in
+from sfncore.formats.tables.files import File, Source, decode, load, save
+from sfncore.formats.vocabulary import NETWORK
 from sfncore.model.errors import InputError, quoted, refuse
 from sfncore.model.network import Network
 from sfncore.model.numbers import to_decimal, to_positive, to_share, written

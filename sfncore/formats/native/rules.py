@@ -3,7 +3,7 @@
 import re
 from decimal import Decimal
 
-from sfncore.formats.cells import plain_number
+from sfncore.formats.tables.cells import plain_number
 from sfncore.model.errors import quoted, refuse
 from sfncore.model.numbers import Quantity
 
