@@ -29,9 +29,7 @@ TABLES = {
 }
 
 work = workspace()
-page = open_plain_page(
-    "Boundary points", work.documents["points"], "Example: five components", work.open_points_example
-)
+page = open_plain_page("Boundary points", ["points", "parts"], "Example: five components", work.open_points_example)
 with page.inputs:
     method = widgets.kept(
         st.selectbox, "Method", "between_method", "disjoint", options=list(METHODS), format_func=METHODS.get, width=270

@@ -6,6 +6,7 @@ from sfncore.charts import sentences
 from sfncore.charts.drawing import network_drawing
 from sfncore.dashboard import widgets
 from sfncore.dashboard.editor import document_buttons, editor
+from sfncore.dashboard.guesses import show_guesses
 from sfncore.dashboard.network_tools import state_rule, terminal_pickers
 from sfncore.dashboard.upload import upload_outcome, uploader
 from sfncore.dashboard.workspace import workspace
@@ -26,12 +27,13 @@ def open_chosen_example() -> None:
 left, right = st.columns([3, 2])
 with left:
     formats = (
-        "CSV, TSV, .xlsx, TNTP, GMNS, GraphML, GML or DIMACS, or a saved study. Add node and config files alongside."
+        "CSV, TSV, .xlsx, TNTP, GMNS, MATSim, GraphML, GML or DIMACS, or a study. Add node and config files alongside."
     )
     uploader("network", "Upload a network or a study", formats)
 with right:
     titles = {name: example.title for name, example in EXAMPLES.items()}
     st.selectbox("Or open an example", titles, None, titles.__getitem__, key="example", on_change=open_chosen_example)
+show_guesses("network")
 upload_outcome("network")
 
 with st.container():

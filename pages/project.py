@@ -1,5 +1,7 @@
 """Meeting a deadline and a budget together."""
 
+from decimal import Decimal
+
 import streamlit as st
 
 from sfncore.analyses.project import project_distribution
@@ -18,7 +20,7 @@ from sfncore.model.errors import InputError
 
 work = workspace()
 document = work.documents["project"]
-page = open_plain_page("Project", document, "Example: factory", work.open_project_example)
+page = open_plain_page("Project", ["project"], "Example: factory", work.open_project_example)
 body = st.container()
 st.subheader("Activities", anchor=False)
 uploader(
@@ -39,13 +41,15 @@ with body:
     with page.inputs:
         likely_time, likely_cost = result.quantiles(0.9)
         deadline = widgets.quantity("Deadline", "project_deadline", likely_time, step=1.0)
-        budget = widgets.quantity("Budget", "project_budget", likely_cost)
+        empty = {"value": None, "min_value": 0.0, "format": "%g", "placeholder": "No limit", "width": 170}
+        money = widgets.kept(st.number_input, "Budget", "project_budget", float(likely_cost) or None, **empty)
+        budget = None if money is None else Decimal(f"{money:.15g}")
         look = {"options": CONFIDENCES, "format_func": wording.percent, "width": 150}
         target = widgets.kept(st.selectbox, "Target reliability", "project_target", 0.9, **look)
     chance = result.reliability(deadline, budget)
     with page.top:
-        both = f"the project ends by {wording.number(deadline)} and costs at most {wording.number(budget)}"
-        widgets.headline(sentences.there_is(chance, both))
+        most = None if budget is None else wording.number(budget)
+        widgets.headline(sentences.project_headline(chance, wording.number(deadline), most))
         widgets.accuracy_note(sentences.chance_accuracy(chance, result), exact=result.exact)
     widgets.figures(key_figures.project_figures(result, deadline, budget, target))
 

@@ -39,9 +39,9 @@ def test_tntp_with_its_node_file():
     Path("Town_net.tntp").write_text(TNTP, newline="")
     Path("Town_node.tntp").write_text("Node X Y ;\n1 0 0 ;\n3 -1.5 2 ;\n")
     network = read_network("Town_net.tntp", source="1", sinks="4")
-    assert summary(network)[2:] == [("1", "3", "arc", 10, 2), ("3", "4", "arc", 20, 0)]
+    assert summary(network)[2:] == [("1", "3", "arc", 10, 2), ("3", "4", "arc", 20, 0), ("4", "1", "arc", 10, 1)]
     assert network["node 3"].position == (-1.5, 2)
-    assert "2 links were left out" in network.warnings[0]
+    assert "1 link was left out" in network.warnings[0]
     assert flow(network) == 10  # zone 2 may not be passed through
     changed = read_network("Town_net.tntp", source="1", sinks="4", assume={"through_zones": "yes", "time_unit": "h"})
     assert (flow(changed), changed.arcs[0].transit_time) == (110, 60)
@@ -67,7 +67,7 @@ def test_gmns_with_its_folder():
 def test_gmns_lengths_that_cannot_be_miles():
     network = read_network(b"from_node_id,to_node_id,length,capacity,free_speed\n1,2,5280,60,30\n")
     assert network.arcs[0].transit_time == 2
-    assert "too large to be by the mile" in network.warnings[0]
+    assert "too large to be by the mile" in network.warnings[1]
 
 
 def test_graphml_with_repeated_labels_defaults_and_mixed_directions():

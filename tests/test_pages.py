@@ -223,3 +223,15 @@ def test_the_cache_is_bounded(monkeypatch):
             if thread.name == "sfn-job":
                 thread.join(10)
     assert [registry.has("me", query) for query in queries] == [False] * 3 + [True] * 3
+
+
+def test_a_guess_stays_on_every_page_through_edits_until_it_is_confirmed(visitor):
+    visitor.upload("roads.csv", b"from,to,time,capacity,oneway\ns,t,1,5,T\n")
+    document = visitor.work.network
+    visitor.work.documents["network"] = document.with_table(document.table)
+    for page in set(PAGES) - {"project", "boundary"}:
+        visitor.visit(page)
+        assert "holds only T and F" in visitor.text("warning"), page
+    visitor.click("Confirm")
+    visitor.visit("quickest")
+    assert "guess" not in visitor.text("warning")

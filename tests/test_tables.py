@@ -122,10 +122,10 @@ def test_a_misspelt_probability_column_is_pointed_out():
     assert "“relaibility”" in read_network(b"from,to,capacity,relaibility\ns,t,1,0.9\n").warnings[0]
 
 
-def test_headers_whose_units_disagree_are_pointed_out_and_can_be_converted():
+def test_headers_whose_units_disagree_are_converted():
     data = b"from,to,time (min),capacity (veh/h)\ns,t,2,600\n"
-    assert "capacity per hour but time in minutes" in read_network(data).warnings[0]
-    assert read_network(data, assume={"capacity_per": "hour"}).arcs[0].capacities == (10,)
+    assert read_network(data).arcs[0].capacities == (10,)
+    assert read_network(data, assume={"capacity_per": "minute"}).arcs[0].capacities == (600,)
 
 
 REFUSED = {

@@ -15,6 +15,7 @@ from sfncore.engine.scaling import TimeGrid
 from sfncore.engine.strands import least_of, strands_of
 from sfncore.model.control import Clock
 from sfncore.model.network import Component, Network
+from sfncore.model.numbers import to_fraction
 from sfncore.model.states import States
 
 
@@ -34,7 +35,7 @@ class PathSearch:
         self.strands = strands_of(network, join=True)
         self.states = [least_of(list(map(_possible_states, strand.members))) for strand in self.strands]
         self.sending_steps = cache(
-            lambda rate: 1 if rate.is_infinite() else math.ceil(Fraction(demand) / (Fraction(rate) * grid.step))
+            lambda rate: 1 if rate.is_infinite() else math.ceil(Fraction(demand) / (to_fraction(rate) * grid.step))
         )
         self._steps = transit_steps(self.strands, grid)
         self._tops = [min(member.possible[-1] for member in strand.members) for strand in self.strands]

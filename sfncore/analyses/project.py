@@ -15,7 +15,7 @@ from sfncore.engine.table import TableFullError
 from sfncore.model.chance import Chance
 from sfncore.model.control import Clock, Control
 from sfncore.model.errors import refuse
-from sfncore.model.numbers import Number, Quantity, to_decimal, to_number, to_positive, to_share
+from sfncore.model.numbers import Number, Quantity, to_decimal, to_fraction, to_number, to_positive, to_share
 from sfncore.model.project import Project
 from sfncore.model.result import Result
 
@@ -43,15 +43,15 @@ class Scaled:
         jobs = []
         for activity in activities:
             chances = np.array(activity.probabilities)
-            durations = np.array([int(Fraction(value) / time_unit) for value in activity.durations], np.int64)
-            costs = np.array([int(Fraction(value) / cost_unit) for value in activity.costs], np.int64)
+            durations = np.array([int(to_fraction(value) / time_unit) for value in activity.durations], np.int64)
+            costs = np.array([int(to_fraction(value) / cost_unit) for value in activity.costs], np.int64)
             predecessors = tuple(number[id] for id in activity.predecessors)
             jobs.append(schedule.Job(predecessors, durations[chances > 0], costs[chances > 0], chances[chances > 0]))
         return cls(jobs, time_unit, cost_unit)
 
-    def limits(self, deadline: Quantity, budget: Quantity) -> tuple[int, int]:
-        time, money = Fraction(to_decimal(deadline, "deadline")), Fraction(to_decimal(budget, "budget"))
-        return min(LARGEST, time // self.time_unit), min(LARGEST, money // self.cost_unit)
+    def limits(self, deadline: Quantity, budget: Quantity | None) -> tuple[int, int]:
+        money = LARGEST if budget is None else to_fraction(to_decimal(budget, "budget")) // self.cost_unit
+        return min(LARGEST, to_fraction(to_decimal(deadline, "deadline")) // self.time_unit), min(LARGEST, money)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -65,8 +65,8 @@ class ProjectDistribution(Result):
     samples: int = 0
     seed: int | None = None
 
-    def reliability(self, deadline: Quantity, budget: Quantity) -> Chance:
-        """P(duration ≤ deadline and cost ≤ budget)."""
+    def reliability(self, deadline: Quantity, budget: Quantity | None = None) -> Chance:
+        """P(duration ≤ deadline and cost ≤ budget); without a budget, at any cost."""
         time, money = self._scaled.limits(deadline, budget)
         affordable = int(np.searchsorted(self._costs, money, side="right"))
         weights, on_time = self._weights[:affordable], self._durations[:affordable] <= time

@@ -17,7 +17,7 @@ ELSEWHERE = "The project's reliability does not need them."
 
 
 def project_boundary_points(
-    project: Project, deadline: Quantity, budget: Quantity, *, control: Control | None = None
+    project: Project, deadline: Quantity, budget: Quantity | None = None, *, control: Control | None = None
 ) -> BoundaryPoints:
     """The points between which `between_reliability` gives the project's reliability."""
     scaled, clock, activities = Scaled.of(project), Clock(control), project.in_order

@@ -57,11 +57,13 @@ def losses_figures(result: ExpansionReliability) -> Figures:
     }
 
 
-def project_figures(result: ProjectDistribution, deadline: Decimal, budget: Decimal, target: float) -> Figures:
-    least, (longest, dearest) = result.least_budget(deadline, target), result.quantiles(1.0)
+def project_figures(result: ProjectDistribution, deadline: Decimal, budget: Decimal | None, target: float) -> Figures:
+    least, longest = result.least_budget(deadline, target), result.quantiles(1.0)[0]
     enough = "none is enough" if least is None else "about " * (not result.exact) + number(least)
-    return {
-        f"Least budget for {percent(target)}": (enough, "The least that reaches the target at this deadline."),
-        "Deadline alone": (chance(result.reliability(deadline, dearest)), "The chance of ending in time, at any cost."),
+    figures = {f"Least budget for {percent(target)}": (enough, "The least that reaches the target at this deadline.")}
+    if budget is None:
+        return figures
+    return figures | {
+        "Deadline alone": (chance(result.reliability(deadline)), "The chance of ending in time, at any cost."),
         "Budget alone": (chance(result.reliability(longest, budget)), "The chance of keeping to it, however late."),
     }

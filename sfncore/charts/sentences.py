@@ -187,3 +187,11 @@ def path_headline(result: PathReliability, study: Study, system_capacity: float 
     fastest = min((path.time for path in result.paths), default=0)
     reason = f": the fastest needs {duration(fastest, study.units)}" * (fastest > study.deadline)
     return f"No path alone can carry {carried}{reason}."
+
+
+def project_headline(value: Chance, deadline: object, budget: object) -> str:
+    return there_is(value, f"the project ends by {deadline}" + f" and costs at most {budget}" * (budget is not None))
+
+
+def guesses_lead(count: int) -> str:
+    return f"The answer rests on {'a guess' if count == 1 else f'{count} guesses'} about the file."

@@ -11,6 +11,7 @@ from sfncore.cli.options import File, Json, Output, with_groups
 from sfncore.cli.output import print_json, print_warnings, say
 from sfncore.examples import HOME
 from sfncore.formats.reading import Reading, ReadOptions, check_network, import_network
+from sfncore.model.guess import guesses_in, without_guesses
 from sfncore.model.network import caveats, untimed_arcs
 
 
@@ -30,12 +31,12 @@ def launch(
 def _describe(reading: Reading, as_json: bool) -> None:
     if as_json:
         return print_json(reading.to_dict())
-    network = reading.network
+    network, assumed = reading.network, [assumption.warning for assumption in reading.assumptions]
     ends = f"Source: {network.source or 'not chosen'}. Sink: {', '.join(network.sinks) or 'not chosen'}."
-    say(sentences.network_summary(network), ends, *reading.understood, *map(str, reading.assumptions))
+    say(sentences.network_summary(network), ends, *reading.understood, *without_guesses(assumed))
     if untimed_arcs(network):
         say("Transit times are missing: maximum flow works without them, quickest time does not.")
-    return print_warnings(caveats(network))
+    return print_warnings((*caveats(network), *guesses_in(assumed)))
 
 
 @with_groups
@@ -58,6 +59,8 @@ def convert(
     as_json: Json = False,
 ) -> None:
     """Convert a network in any readable format to CSV."""
-    _describe(import_network(file, output, states=states, only=only or None, **reading), as_json)
+    found = import_network(file, output, states=states, only=only or None, **reading)
+    _describe(found, as_json)
     if not as_json:
-        say(f"Wrote {output}.")
+        is_guessed = any(assumption.grade == "guess" for assumption in found.assumptions)
+        say(f"Wrote {output}." + " It states what was guessed as fact, so check that now." * is_guessed)

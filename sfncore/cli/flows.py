@@ -53,14 +53,15 @@ def maxflow(
     file: File, reading: ReadOptions, options: Options, demand: MaybeDemand = None, as_json: Json = False
 ) -> None:
     """The distribution of the maximum flow."""
-    network = sfncore.read_network(file, **reading)
+    found = sfncore.check_network(file, **reading)
     with progress() as control:
-        result = sfncore.max_flow_distribution(network, demand, control=control, **options)
+        result = sfncore.max_flow_distribution(with_assumptions_noted(found), demand, control=control, **options)
     if as_json:
         return print_json(
             result.to_dict() | (NO_RELIABILITY if demand is None else result.reliability(demand).to_dict())
         )
-    figures = {"Expected flow": wording.expected_with_margin(result, "")} if result.capped_at is None else {}
+    unit = "" if found.units == Units() else wording.rate_unit(found.units)
+    figures = {"Expected flow": wording.expected_with_margin(result, unit)} if result.capped_at is None else {}
     if demand is not None:
         figures[f"Chance of at least {demand}"] = wording.chance_with_margins(result.reliability(demand))
     say(sentences.accuracy(result))

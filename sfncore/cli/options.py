@@ -9,12 +9,13 @@ from typing import Annotated, Any, cast
 from typer import Argument, Option
 
 from sfncore.analyses.run import MethodName, Options, Settings
-from sfncore.formats.reading import ReadOptions, TableOptions
+from sfncore.formats.reading import ReadOptions
+from sfncore.formats.tables.table import TableOptions
 from sfncore.model.errors import quoted, refuse
 
 READING, COMPUTING = "Reading the file", "Computing"
 
-File = Annotated[Path, Argument(metavar="FILE", help="CSV, .xlsx, TNTP, GMNS, GraphML, GML or DIMACS.")]
+File = Annotated[Path, Argument(metavar="FILE", help="CSV, .xlsx, TNTP, GMNS, MATSim, GraphML, GML or DIMACS.")]
 TableFile = Annotated[Path, Argument(metavar="FILE", help="CSV or .xlsx.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object instead of tables.")]
 Output = Annotated[Path, Option("--output", "-o", help="The file to write.")]
@@ -40,8 +41,17 @@ def table_options(
     ] = None,
     encoding: Annotated[str | None, Option(help="Such as cp1250.", rich_help_panel=READING)] = None,
     decimal: Annotated[str | None, Option(help="The decimal mark: . or ,", rich_help_panel=READING)] = None,
+    assume: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=VALUE", help="Change an assumption, or confirm a guess.", rich_help_panel=READING),
+    ] = None,
 ) -> TableOptions:
-    return {"columns": _pairs(column, '--column "Start=from"'), "encoding": encoding, "decimal": decimal}
+    return {
+        "columns": _pairs(column, '--column "Start=from"'),
+        "encoding": encoding,
+        "decimal": decimal,
+        "assume": _pairs(assume, "--assume time_unit=hour"),
+    }
 
 
 def network_options(
@@ -49,11 +59,8 @@ def network_options(
     sink: Annotated[
         list[str] | None, Option(help="Overrides the file's sink. Repeat for several.", rich_help_panel=READING)
     ] = None,
-    assume: Annotated[
-        list[str] | None, Option(metavar="NAME=VALUE", help="Change an assumption.", rich_help_panel=READING)
-    ] = None,
 ) -> ReadOptions:
-    return {"source": source, "sinks": sink, "assume": _pairs(assume, "--assume time_unit=hour")}
+    return {"source": source, "sinks": sink}
 
 
 def run_options(

@@ -11,7 +11,8 @@ from sfncore.analyses.paths import PathMethod
 from sfncore.charts import sentences, tables, wording
 from sfncore.cli.options import Deadline, Demand, File, Json, Seed, TableFile, TimeStep, with_groups
 from sfncore.cli.output import print_figures, print_json, print_table, print_warnings, progress, say
-from sfncore.formats.reading import ReadOptions, TableOptions
+from sfncore.formats.reading import ReadOptions
+from sfncore.formats.tables.table import TableOptions
 
 
 @with_groups
@@ -101,20 +102,20 @@ def between(
 def project(
     file: TableFile,
     deadline: Deadline,
-    budget: Annotated[str, Option(metavar="NUMBER", help="For the total cost.")],
     reading: TableOptions,
+    budget: Annotated[str | None, Option(metavar="NUMBER", help="For the total cost. Default: no limit.")] = None,
     target: Annotated[float, Option(help="Also find the least budget with this reliability.")] = 0.9,
     seed: Seed = 0,
     as_json: Json = False,
 ) -> None:
-    """The chance that a project meets both its deadline and its budget."""
+    """The chance that a project meets its deadline and, if there is one, its budget."""
     activities = sfncore.read_project(file, **reading)
     with progress() as control:
         result = sfncore.project_distribution(activities, seed=seed, control=control)
     chance, least = result.reliability(deadline, budget), result.least_budget(deadline, target)
     if as_json:
         return print_json(result.to_dict() | chance.to_dict() | {"target": target, "least_budget": least})
-    say(sentences.there_is(chance, f"the project ends by {deadline} and costs at most {budget}"))
+    say(sentences.project_headline(chance, deadline, budget))
     say(sentences.chance_accuracy(chance, result))
     print_figures(
         {

@@ -2,15 +2,18 @@
 
 import json
 import math
+import os
 import re
 import signal
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from sfncore.charts.sentences import guesses_lead
 from sfncore.engine.jit import is_first_compilation
 from sfncore.model.control import Control
+from sfncore.model.guess import guesses_in, without_guesses
 
 MOST_ROWS = 60
 
@@ -30,9 +33,15 @@ def print_error(message: str) -> None:
     print(_printable(message), file=sys.stderr)
 
 
-def print_warnings(warnings: Iterable[str]) -> None:
-    for warning in warnings:
+def print_warnings(warnings: Sequence[str]) -> None:
+    """Guesses come last, where they stay in view, and go where the result goes."""
+    for warning in without_guesses(warnings):
         print_error(f"Warning: {warning}")
+    if guesses := guesses_in(warnings):
+        say("", f"! {guesses_lead(len(guesses))}")
+        for guess in guesses:
+            line = _printable(f"! {guess}")
+            print(f"\x1b[1;33m{line}\x1b[0m" if sys.stdout.isatty() and "NO_COLOR" not in os.environ else line)
 
 
 def _finite(value: Any) -> Any:

@@ -6,12 +6,15 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any, Generic, Self, TypeVar
 
+from sfncore.formats.assumptions import Assumptions
 from sfncore.formats.native.boundary_points import parse_parts, parse_points, parts_to_table
-from sfncore.formats.native.network import network_to_table, parse_network
-from sfncore.formats.native.project import parse_project, project_to_table
+from sfncore.formats.native.network import network_to_table
+from sfncore.formats.native.project import project_to_table
+from sfncore.formats.reading import network_in, project_in, with_assumptions_noted
 from sfncore.formats.tables.table import Table
 from sfncore.model.boundary import BoundaryPoints, Part
 from sfncore.model.errors import InputError
+from sfncore.model.guess import Guess, guesses_in, without_guesses
 from sfncore.model.network import Network
 from sfncore.model.project import Project
 
@@ -28,14 +31,31 @@ class Document(Generic[Model]):
     notes: tuple[str, ...] = ()  # what was understood when it was opened
     warnings: tuple[str, ...] = ()
     edited: bool = False
+    guesses: tuple[Guess, ...] = ()  # made in reading the file: they outlast edits, which cannot settle them
+    confirmed: frozenset[str] = frozenset()
     known: Model | None = field(default=None, repr=False)  # saves parsing a table that was written from a model
 
     @cached_property
     def outcome(self) -> Model | InputError:
         try:
-            return self.parse(self.table) if self.known is None else self.known
+            model = self.parse(self.table) if self.known is None else self.known
         except InputError as error:
             return error
+        if not isinstance(model, Network | Project):
+            return model
+        warnings = (*without_guesses(model.warnings), *self._unconfirmed(model.warnings))
+        return model if warnings == model.warnings else replace(model, warnings=warnings)
+
+    def _unconfirmed(self, warnings: Sequence[str]) -> tuple[Guess, ...]:
+        by_name = {guess.name: guess for guess in (*guesses_in(warnings), *self.guesses)}
+        return tuple(guess for name, guess in by_name.items() if name not in self.confirmed)
+
+    @property
+    def open_guesses(self) -> tuple[Guess, ...]:
+        return self._unconfirmed(getattr(self.outcome, "warnings", ()))
+
+    def with_guesses_confirmed(self) -> Self:
+        return replace(self, confirmed=self.confirmed | {guess.name for guess in self.open_guesses})
 
     def with_table(self, table: Table, known: Model | None = None) -> Self:
         return replace(self, table=renumbered(table), edited=True, known=known)
@@ -77,35 +97,50 @@ def apply_edits(table: Table, edits: Mapping[str, Any]) -> Table:
 
 
 def read_network_table(table: Table) -> Network:
-    return parse_network(without_blank_rows(table)).network
+    return with_assumptions_noted(network_in(without_blank_rows(table), Assumptions(), {}))
 
 
 def read_project_table(table: Table) -> Project:
-    return parse_project(without_blank_rows(table))
+    return project_in(without_blank_rows(table), {}, Assumptions())
 
 
 def read_parts_table(table: Table) -> list[Part]:
     return parse_parts(without_blank_rows(table))[0]
 
 
+def _opened(
+    name: str,
+    table: Table,
+    parse: Callable[[Table], Model],
+    notes: Sequence[str],
+    warnings: Sequence[str],
+    known: Model | None = None,
+) -> Document[Model]:
+    return Document(
+        name, table, parse, tuple(notes), without_guesses(warnings), guesses=guesses_in(warnings), known=known
+    )
+
+
 def network_document(name: str, network: Network, notes: Sequence[str] = ()) -> Document[Network]:
     table = renumbered(network_to_table(network))
-    return Document(name, table, read_network_table, tuple(notes), network.warnings, known=network)
+    return _opened(name, table, read_network_table, notes, network.warnings, network)
 
 
 def project_document(name: str, project: Project, notes: Sequence[str] = ()) -> Document[Project]:
     table = renumbered(project_to_table(project))
-    return Document(name, table, read_project_table, tuple(notes), project.warnings, known=project)
+    return _opened(name, table, read_project_table, notes, project.warnings, project)
 
 
 def parts_document(name: str, parts: Sequence[Part], warnings: Sequence[str] = ()) -> Document[list[Part]]:
     notes = (f"{len(parts):,} components.",)
-    return Document(name, renumbered(parts_to_table(parts)), read_parts_table, notes, tuple(warnings))
+    return _opened(name, renumbered(parts_to_table(parts)), read_parts_table, notes, warnings)
 
 
-def points_document(name: str, table: Table) -> Document[Table]:
+def points_document(name: str, table: Table, warnings: Sequence[str] = ()) -> Document[Table]:
     """Points can only be checked against their components, so this keeps the table as it is."""
-    return Document(name, renumbered(table), without_blank_rows, (f"{len(table.rows):,} points.",), table.warnings)
+    return _opened(
+        name, renumbered(table), without_blank_rows, [f"{len(table.rows):,} points."], [*table.warnings, *warnings]
+    )
 
 
 @lru_cache(maxsize=8)

@@ -13,6 +13,7 @@ from sfncore.analyses.suggest import suggest_flow, suggest_question
 from sfncore.charts import wording
 from sfncore.dashboard.documents import Document
 from sfncore.dashboard.editor import editor, undo_button
+from sfncore.dashboard.guesses import show_guesses
 from sfncore.dashboard.network_tools import fill_column, terminal_pickers
 from sfncore.dashboard.widgets import kept, literal, page_path, quantity, show_problems
 from sfncore.dashboard.workspace import workspace
@@ -37,8 +38,10 @@ METHOD_HELP = (
 class Page:
     """The top of a page, which is filled once there is an answer, and the row of inputs under it."""
 
-    def __init__(self) -> None:
+    def __init__(self, kinds: Sequence[str]) -> None:
         self.top = st.container()
+        for kind in kinds:
+            show_guesses(kind, link=kind == "network")
         self.inputs = st.container(horizontal=True, vertical_alignment="bottom")
 
 
@@ -62,15 +65,15 @@ def open_page(title: str, example: str | None = None) -> Page:
         if work.history.get("network") and work.history["network"][-1].document.edited:
             undo_button("network")
         st.page_link(page_path("network"), label="Change network", icon=":material/hub:")
-    return Page()
+    return Page(["network"])
 
 
-def open_plain_page(title: str, document: Document[Any], example: str, open_example: Callable[[], None]) -> Page:
-    """For a page with data of its own."""
+def open_plain_page(title: str, kinds: Sequence[str], example: str, open_example: Callable[[], None]) -> Page:
+    """For a page with documents of its own, of these `kinds`."""
     with st.container(horizontal=True, vertical_alignment="center"):
-        _title(title, document)
+        _title(title, workspace().documents[kinds[0]])
         st.button(example, key="page_example", type="tertiary", icon=EXAMPLE_ICON, on_click=open_example)
-    return Page()
+    return Page(kinds)
 
 
 def _title(title: str, document: Document[Any]) -> None:

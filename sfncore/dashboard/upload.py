@@ -11,22 +11,14 @@ import streamlit as st
 from sfncore.dashboard import documents
 from sfncore.dashboard.widgets import literal, show_problems
 from sfncore.dashboard.workspace import Workspace, workspace
-from sfncore.formats.foreign.draft import Assumption, Assumptions
-from sfncore.formats.native.boundary_points import parse_parts, recognise_points
-from sfncore.formats.native.project import parse_project
+from sfncore.formats.assumptions import Assumption, Assumptions
+from sfncore.formats.detection import companion_role, format_of, main_file
+from sfncore.formats.native.boundary_points import recognise_points
 from sfncore.formats.native.study import is_study, read_study
-from sfncore.formats.reading import (
-    ReadOptions,
-    format_of,
-    is_companion,
-    main_file,
-    read_files,
-    table_in,
-    with_assumptions_noted,
-)
+from sfncore.formats.reading import ReadOptions, parts_in, project_in, read_files, with_assumptions_noted
 from sfncore.formats.tables.columns import KEEP, ColumnError
 from sfncore.formats.tables.files import File
-from sfncore.formats.tables.table import Table
+from sfncore.formats.tables.table import Table, read_table
 from sfncore.formats.vocabulary import NETWORK, PARTS, PROJECT
 from sfncore.model.errors import InputError
 from sfncore.model.study import Units
@@ -38,6 +30,12 @@ PARSERS: dict[str, Callable[[Table], Any]] = {
     "parts": documents.read_parts_table,
 }
 MARKS = {None: "Detect", ".": "Point: 1,200.5", ",": "Comma: 1.200,5"}
+BADGES = {
+    "guess": ":orange-badge[Guess]",
+    "default": ":gray-badge[Default]",
+    "read": ":green-badge[From the file]",
+    "chosen": ":blue-badge[Yours]",
+}
 MOST_ASSIGNED = 40
 
 
@@ -52,52 +50,60 @@ class Upload:
 
     def open(self, work: Workspace) -> None:
         self.error = self.table = None
+        assumptions = Assumptions(self.options.get("assume"), offered_before=True)
         try:
-            _OPENERS[self.kind](self, main_file(self.files), work)
-        except InputError as error:
+            _OPENERS[self.kind](self, main_file(self.files), work, assumptions)
+            self.assumptions = tuple(assumptions.made.values())
+        except InputError as error:  # another assumption may be the cure, so none that was offered is dropped
             self.error = error
+            self.assumptions = tuple(({a.name: a for a in self.assumptions} | assumptions.made).values())
 
-    def read_table(self, file: File) -> Table:
+    def read_table(self, file: File, assumptions: Assumptions) -> Table:
         recognise = VOCABULARIES[self.kind].recognise if self.kind in VOCABULARIES else recognise_points
-        self.table = table_in(file, recognise, self.options)
+        self.table = read_table(file, recognise, self.options, assumptions)
         return self.table
 
+    def confirm_guesses(self) -> None:
+        guessed = {a.name: a.value for a in self.assumptions if a.grade == "guess"}
+        self.options["assume"] = {**(self.options.get("assume") or {}), **guessed}
+        self.assumptions = tuple(replace(a, grade="chosen") if a.name in guessed else a for a in self.assumptions)
 
-def _open_network(upload: Upload, file: File, work: Workspace) -> None:
+
+def _open_network(upload: Upload, file: File, work: Workspace, assumptions: Assumptions) -> None:
     if is_study(file):
         work.open_study(read_study(file.data))
         return
-    assumptions = Assumptions(upload.options.get("assume") or {})
     try:
         reading = read_files(file, [other for other in upload.files if other is not file], assumptions, upload.options)
     except InputError:
-        if format_of(file) == "table" and not assumptions.made:
-            upload.read_table(file)
+        if format_of(file) == "table":
+            upload.read_table(file, assumptions)
         raise
-    finally:  # also after a failure, since another assumption may be the cure
-        upload.assumptions = tuple(({a.name: a for a in upload.assumptions} | assumptions.made).values())
     document = documents.network_document(file.name, with_assumptions_noted(reading), reading.understood)
-    work.open_network(replace(document, warnings=reading.network.warnings), reading.units)
+    settled = frozenset(assumptions.chosen)
+    work.open_network(replace(document, warnings=reading.network.warnings, confirmed=settled), reading.units)
 
 
-def _open_project(upload: Upload, file: File, work: Workspace) -> None:
-    project = parse_project(table := upload.read_table(file), upload.options.get("columns"))
+def _open_project(upload: Upload, file: File, work: Workspace, assumptions: Assumptions) -> None:
+    table = upload.read_table(file, assumptions)
+    project = project_in(table, upload.options.get("columns") or {}, assumptions)
     note = f"{table.description}, with {len(project.activities):,} activities."
     work.put("project", documents.project_document(file.name, project, [note]))
     for name in {"project_deadline", "project_budget"} - work.typed:
         work.values.pop(name, None)
 
 
-def _open_parts(upload: Upload, file: File, work: Workspace) -> None:
-    parts, warnings = parse_parts(upload.read_table(file), upload.options.get("columns"))
-    work.put("parts", documents.parts_document(file.name, parts, warnings))
+def _open_parts(upload: Upload, file: File, work: Workspace, assumptions: Assumptions) -> None:
+    parts, warnings = parts_in(upload.read_table(file, assumptions), upload.options.get("columns") or {}, assumptions)
+    work.put("parts", documents.parts_document(file.name, parts, [*warnings, *assumptions.warnings]))
 
 
-def _open_points(upload: Upload, file: File, work: Workspace) -> None:
-    work.put("points", documents.points_document(file.name, with_distinct_headers(upload.read_table(file))))
+def _open_points(upload: Upload, file: File, work: Workspace, assumptions: Assumptions) -> None:
+    table = with_distinct_headers(upload.read_table(file, assumptions))
+    work.put("points", documents.points_document(file.name, table, assumptions.warnings))
 
 
-_OPENERS: dict[str, Callable[[Upload, File, Workspace], None]] = {
+_OPENERS: dict[str, Callable[[Upload, File, Workspace, Assumptions], None]] = {
     "network": _open_network,
     "project": _open_project,
     "parts": _open_parts,
@@ -125,7 +131,7 @@ def uploader(kind: str, label: str, meaning: str) -> None:
             ]
         except InputError as error:
             upload.error = error
-        if (earlier := work.uploads.get(kind)) and upload.files and all(is_companion(f.name) for f in upload.files):
+        if (earlier := work.uploads.get(kind)) and upload.files and all(companion_role(f.name) for f in upload.files):
             upload.files += [f for f in earlier.files if all(f.name != new.name for new in upload.files)]
         work.uploads[kind] = upload
         if upload.files:
@@ -193,9 +199,11 @@ def _assign_columns(upload: Upload, table: Table, work: Workspace) -> None:
 
 def _reading_options(upload: Upload, work: Workspace) -> None:
     title = "Assumptions made in reading the file" if upload.assumptions else "Read the file differently"
-    with st.expander(title, expanded=bool(upload.assumptions)), st.form(f"{upload.kind}_options", border=False):
+    by_grade = sorted(upload.assumptions, key=lambda assumption: list(BADGES).index(assumption.grade))
+    is_open = bool(by_grade) and (by_grade[0].grade == "guess" or upload.error is not None)
+    with st.expander(title, expanded=is_open), st.form(f"{upload.kind}_options", border=False):
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            assumed = {a.name: _assumption(a, f"assume_{a.name}_{id(upload)}") for a in upload.assumptions}
+            assumed = {a.name: _assumption(a, f"assume_{a.name}_{id(upload)}") for a in by_grade}
             encoding = st.text_input("Encoding", placeholder="Detect", width=150, key=f"encoding_{id(upload)}")
             mark = st.selectbox(
                 "Decimal mark", MARKS, format_func=MARKS.__getitem__, width=170, key=f"mark_{id(upload)}"
@@ -209,7 +217,7 @@ def _reading_options(upload: Upload, work: Workspace) -> None:
 
 
 def _assumption(assumption: Assumption, key: str) -> str:
-    label, choices = literal(assumption.meaning), assumption.choices
+    label, choices = f"{BADGES[assumption.grade]} {literal(assumption.meaning)}", assumption.choices
     if choices:
         return st.selectbox(label, choices, choices.index(assumption.value), width=300, key=f"{key}_{assumption.value}")
     return st.text_input(label, assumption.value, width=300, key=f"{key}_{assumption.value}")

@@ -14,6 +14,7 @@ from sfncore.dashboard.workspace import workspace
 from sfncore.examples import HOME
 from sfncore.formats.interop import frame_to_table
 from sfncore.model.errors import InputError
+from sfncore.model.guess import without_guesses
 
 MOST_SPELLED_OUT = 6
 MOST_OPTIONS = 5_000
@@ -45,7 +46,7 @@ def accuracy_note(text: str, *, exact: bool) -> None:
 
 
 def show_warnings(warnings: Sequence[str]) -> None:
-    if warnings:
+    if warnings := without_guesses(warnings):  # those stand at the top of the page
         with st.expander(f"Adjustments and assumptions ({len(warnings)})", icon=":material/warning:"):
             st.text("\n".join(warnings))
 

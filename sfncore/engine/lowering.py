@@ -22,6 +22,7 @@ from sfncore.engine.strands import Arc, IntStates, Strand, least_of, reachable, 
 from sfncore.model.bulk import in_bulk
 from sfncore.model.errors import refuse
 from sfncore.model.network import Component, Network
+from sfncore.model.numbers import to_fraction
 
 Style = Literal["plain", "tuned", "importance"]
 """`plain` keeps components as the file lists them; `importance` is `tuned`, and keeps states of probability 0."""
@@ -106,7 +107,7 @@ def flow_ceiling(strands: Sequence[Strand], capacities: Sequence[Decimal]) -> Fr
         [capacity for (tail, _), capacity in arcs if tail == SOURCE],
         [capacity for (_, head), capacity in arcs if head == SINK],
     )
-    return min(sum(map(Fraction, cut), Fraction(0)) for cut in cuts if all(c.is_finite() for c in cut))
+    return min(sum(map(to_fraction, cut), Fraction(0)) for cut in cuts if all(c.is_finite() for c in cut))
 
 
 def build_graph(strands: Sequence[Strand], costs: Sequence[int], surcharges: Sequence[int]) -> Graph:
@@ -170,7 +171,7 @@ def _scaler(factor: Fraction, ceiling: int, style: Style) -> Callable[[Component
     def units(capacity: Decimal) -> int:
         if capacity.is_infinite():
             return ceiling
-        top, bottom = capacity.as_integer_ratio()
+        top, bottom = to_fraction(capacity).as_integer_ratio()
         return min(ceiling, top * factor.numerator // (bottom * factor.denominator))
 
     @cache

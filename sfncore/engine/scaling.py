@@ -11,7 +11,7 @@ from typing import NoReturn
 from sfncore.engine.kernels.solve import UNREACHABLE
 from sfncore.model.errors import listed, refuse
 from sfncore.model.network import Network, untimed_arcs
-from sfncore.model.numbers import Number, Quantity, to_decimal, to_number, to_positive, written
+from sfncore.model.numbers import Number, Quantity, to_decimal, to_fraction, to_number, to_positive, written
 
 LARGEST = 2**61
 """Leaves room to add two quantities in 64 bits."""
@@ -26,7 +26,7 @@ def refuse_overflow(what: str) -> NoReturn:
 
 def common_unit(values: Iterable[Decimal], factor: Fraction = Fraction(1)) -> Fraction:
     """The largest number of which every finite value, times `factor`, is a whole multiple."""
-    ratios = [value.as_integer_ratio() for value in set(values) if value.is_finite() and value]
+    ratios = [to_fraction(value).as_integer_ratio() for value in set(values) if value.is_finite() and value]
     if not ratios:
         return factor
     return factor * Fraction(math.gcd(*(top for top, _ in ratios)), math.lcm(*(bottom for _, bottom in ratios)))
@@ -40,7 +40,7 @@ class TimeGrid:
     warnings: tuple[str, ...] = ()
 
     def steps_for(self, transit_time: Decimal) -> int:
-        return math.ceil(Fraction(transit_time) / self.step)
+        return math.ceil(to_fraction(transit_time) / self.step)
 
     def steps_within(self, deadline: Quantity) -> int:
         return math.floor(Fraction(to_decimal(deadline, "deadline")) / self.step)

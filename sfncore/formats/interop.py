@@ -6,7 +6,11 @@ from decimal import Decimal
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
-from sfncore.formats.native.network import network_to_table, parse_network
+from sfncore.formats.assumptions import Assumptions
+from sfncore.formats.foreign.graphs import AttributedGraph, Edge, read_graph
+from sfncore.formats.foreign.streets import has_streets
+from sfncore.formats.native.network import CORE, network_to_table
+from sfncore.formats.reading import ReadOptions, network_in, reading_of, with_assumptions_noted
 from sfncore.formats.tables.cells import Stored
 from sfncore.formats.tables.table import Table
 from sfncore.formats.vocabulary import NETWORK
@@ -43,10 +47,6 @@ def table_to_frame(table: Table) -> "pd.DataFrame":
     return pd.DataFrame([cells for _, cells in table.rows], columns=table.header, dtype=str)
 
 
-def _ends(sinks: str | Sequence[str] | None) -> Sequence[str]:
-    return [sinks] if isinstance(sinks, str) else sinks or ()
-
-
 def to_dataframe(network: Network) -> "pd.DataFrame":
     """The rows of the network's CSV, as text, so that no digit is lost."""
     return table_to_frame(network_to_table(network))
@@ -57,9 +57,8 @@ def from_dataframe(
 ) -> Network:
     """A network from a frame in any layout that a file may have. Cells may also hold numbers or lists."""
     named_index = any(name is not None for name in frame.index.names)
-    return parse_network(
-        frame_to_table(frame.reset_index() if named_index else frame), None, source, _ends(sinks)
-    ).network
+    table = frame_to_table(frame.reset_index() if named_index else frame)
+    return with_assumptions_noted(network_in(table, Assumptions(), {"source": source, "sinks": sinks}))
 
 
 def to_networkx(network: Network) -> "nx.MultiDiGraph[str]":
@@ -104,18 +103,37 @@ def from_networkx(graph: "nx.Graph[Any]", source: object = None, sinks: Any = No
 
     The edges of an undirected graph are two-way links. As in networkx, an edge without a capacity is unlimited.
     """
+    source = graph.graph.get("source") if source is None else source
+    ends = graph.graph.get("sinks", ()) if sinks is None else [sinks] if sinks in graph else sinks
+    options = ReadOptions(source=None if source is None else str(source), sinks=[str(end) for end in ends])
+    keys, assumptions = {str(key) for *_, data in graph.edges(data=True) for key in data}, Assumptions()
+    if "osmid" in keys and has_streets(list(keys)):
+        reading = reading_of(read_graph(_attributed(graph), "An OSMnx graph", assumptions), assumptions, options)
+    else:
+        reading = network_in(_graph_table(graph), assumptions, options)
+    return with_assumptions_noted(reading)
+
+
+def _attributed(graph: "nx.Graph[Any]") -> AttributedGraph:
+    def texts(data: Mapping[str, Any]) -> dict[str, str]:
+        return {str(name): str(value) for name, value in data.items() if name != "geometry"}
+
+    edges = [Edge(str(u), str(v), graph.is_directed(), texts(data)) for u, v, data in graph.edges(data=True)]
+    return AttributedGraph({str(node): texts(data) for node, data in graph.nodes(data=True)}, edges)
+
+
+def _graph_table(graph: "nx.Graph[Any]") -> Table:
     kind = "arc" if graph.is_directed() else "link"
     records = [_record(data, kind=kind, tail=u, head=v) for u, v, data in graph.edges(data=True)]
     twins = {(r["id"], r["from"], r["to"]): r for r in records if r["kind"] == "link" and r.get("id")}
     records = [r for r in records if r["kind"] != "link" or not r.get("id")] + list(twins.values())
     records += [_record(data, kind="node", tail=node, head="") for node, data in graph.nodes(data=True) if data]
-    if all(record.get("order", "").isdigit() for record in records):
+    is_ours = all(record.get("order", "").isdigit() for record in records)
+    if is_ours:
         records.sort(key=lambda record: int(record.pop("order")))
-    header = list(dict.fromkeys(["from", "to", "capacities", *(name for record in records for name in record)]))
-    table = Table.of(header, ([record.get(name, "") for name in header] for record in records), first_row=1)
-    source = graph.graph.get("source") if source is None else source
-    ends = graph.graph.get("sinks", ()) if sinks is None else [sinks] if sinks in graph else sinks
-    return parse_network(table, None, None if source is None else str(source), [str(end) for end in ends]).network
+    first = CORE if is_ours else ("from", "to", "capacities")
+    header = list(dict.fromkeys([*first, *(name for record in records for name in record)]))
+    return Table.of(header, ([record.get(name, "") for name in header] for record in records), first_row=1)
 
 
 def _record(data: Mapping[str, Any], *, kind: str, tail: object, head: object) -> dict[str, str]:

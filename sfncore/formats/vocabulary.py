@@ -1,6 +1,24 @@
-"""The words that files use, for columns and in cells."""
+"""The words that files use, for columns and in cells. Readers look them up here, and nowhere else."""
+
+from enum import Enum
+from fractions import Fraction
+from typing import TypeVar
 
 from sfncore.formats.tables.columns import Vocabulary
+
+Meaning = TypeVar("Meaning")
+
+
+def _spelled(spellings: dict[Meaning, str]) -> dict[str, Meaning]:
+    """Each word with its meaning. An underscore stands for a space."""
+    return {word.replace("_", " "): meaning for meaning, words in spellings.items() for word in words.split()}
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(_spelled({True: text}))
+
+
+# Columns
 
 _STATES = {
     "capacities": "cap capacity_states capacity_levels bandwidth max_capacity max_flow",
@@ -16,9 +34,9 @@ NETWORK = Vocabulary(
         "id": _ID,
         "kind": "component_type row_type",
         "from": "source src tail init init_node initial_node from_node from_node_id from_id tail_node source_node "
-        "start start_node origin u a_node node_a node1",
+        "start start_node origin u a_node node_a node1 i_node f_node",
         "to": "target dst dest head term term_node terminal_node to_node to_node_id to_id head_node target_node "
-        "end end_node destination sink v b_node node_b node2",
+        "end end_node destination sink v b_node node_b node2 j_node t_node",
         "transit_time": "time transit lead_time lead travel_time free_flow_time free_flow_travel_time fftt "
         "traversal_time delay duration tau",
         **_STATES,
@@ -53,3 +71,162 @@ PROJECT = Vocabulary(
     lists=("durations", "costs", "probabilities"),
 )
 POINTS = Vocabulary({"bound": "boundary kind type family side"}, required=("bound",))
+
+KINDS = _spelled(
+    {
+        "arc": "arc directed oneway",
+        "link": "link twoway undirected bidirectional",
+        "node": "node vertex",
+        "source": "source",
+        "sink": "sink",
+    }
+)
+GMNS_FIELDS = {"link_id", "from_node_id", "to_node_id", "node_id", "x_coord", "y_coord", "long_length", "speed", "uses"}
+OSM_COLUMNS = _words("highway osmid osmway osmwayid fclass")
+LANE_COLUMNS = _words("lane numlane nlane numberoflane permlane")
+
+# Words in the name of an unused column which suggest that it should have been used.
+DOUBTFUL_IN_NETWORK = _spelled(
+    {
+        "a direction": "oneway twoway direction directed directional directionality dir reverse reversed reversible "
+        "rev backward back ba tf bidirectional inbound outbound northbound southbound eastbound westbound",
+        "a second capacity": "capacity capacities cap bandwidth throughput",
+        "a restriction": "access allowed restricted restriction restrictions closed closure blocked banned prohibited "
+        "permitted open active enabled disabled passable status modes maxweight maxheight motorcar motorvehicle",
+    }
+)
+DOUBTFUL_IN_PROJECT = _spelled(
+    {
+        "a dependency": "successor successors lag lags lead constraint dependency",
+        "a second duration or cost": "duration cost optimistic pessimistic likely",
+        "a restriction": "active inactive cancelled",
+    }
+)
+
+# Directions
+
+
+class Way(Enum):
+    """Which ways a link can be used, as (forward, backward)."""
+
+    FORWARD, BACKWARD, BOTH, NEITHER = (True, False), (False, True), (True, True), (False, False)
+
+
+DIRECTION_COLUMNS = _words("direction dir traveldirection directionoftravel trafficdirection flowdirection traveldir")
+_WAYS = _spelled(
+    {
+        Way.FORWARD: "1 +1 ft ab forward forwards oneway one_way directed",
+        Way.BACKWARD: "-1 tf ba backward backwards reverse reversed",
+        Way.BOTH: "0 b both both_ways twoway two_way bidirectional undirected",
+    }
+)
+_YES, _NO = "true t yes y", "false f no n"
+WAYS = {  # by the kind of column
+    "direction": _WAYS,
+    "directed": _WAYS | _spelled({Way.FORWARD: _YES, Way.BOTH: _NO + " 2 alternating"}),  # osm2pgrouting has 2 for no
+    "two_way": _spelled({Way.BOTH: "1 " + _YES, Way.FORWARD: "0 " + _NO}),
+}
+FROM_TO_LETTERS = {"f": Way.FORWARD, "t": Way.BACKWARD, "n": Way.NEITHER}
+"""What the letters mean beside B, FT or TF, as in Geofabrik's and ArcGIS's layers."""
+UNKNOWN_WAY, REVERSIBLE = _words("unknown"), _words("reversible 3")
+ONE_WAY_BY_TAG = {"junction": _words("roundabout circular"), "highway": _words("motorway")}
+SIDES = _spelled({Way.FORWARD: "ab ft fwd forward", Way.BACKWARD: "ba tf bwd bwk backward back reverse rev"})
+"""Marks a column as that of one direction."""
+BY_SIDE = _words("lane speed freespeed maxspeed")
+"""May be given for each direction, as may the columns that have a role."""
+
+# Who may use a link
+
+USES = ("motor", "walk", "bike")
+USERS = _spelled(
+    {
+        ("motor",): "auto car motor drive vehicle motor_vehicle sov hov hov2 hov3 hov3+ truck freight",
+        ("walk",): "walk pedestrian ped foot",
+        ("bike",): "bike bicycle cycle",
+        USES: "all any",
+        (): "none bus transit pt rail railway tram train subway light_rail ferry aeroway taxi ride parking shoulder",
+    }
+)
+MODE_LETTERS = {"c": "car", "w": "walk", "b": "bike", "t": "transit"}  # AequilibraE's
+BARRED_HIGHWAYS = {
+    "motor": _words(
+        "footway path cycleway steps pedestrian bridleway corridor elevator platform proposed construction"
+    ),
+    "walk": _words("motorway motorway_link proposed construction"),
+    "bike": _words("motorway motorway_link steps corridor elevator proposed construction"),
+}
+TOP_SPEEDS = {"walk": "5", "bike": "20"}  # km/h
+
+# Units
+
+SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86400}
+METRES = {"meter": Fraction(1), "kilometer": Fraction(1000), "foot": Fraction("0.3048"), "mile": Fraction("1609.344")}
+METRES_AN_HOUR = {"kph": METRES["kilometer"], "mph": METRES["mile"], "m/s": Fraction(3600), "knot": Fraction(1852)}
+UNIT_NAMES = _spelled(
+    {
+        "second": "second s sec secs seconds",
+        "minute": "minute min mins minutes",
+        "hour": "hour h hr hrs hours",
+        "day": "day d dy dys days",
+        "week": "week w wk wks weeks",
+        "month": "month mo mon mons months",
+        "meter": "meter m metre meters metres",
+        "kilometer": "kilometer km kilometre kilometers kilometres",
+        "foot": "foot ft feet",
+        "mile": "mile mi miles",
+        "kph": "kph km/h kmh kmph km/hr kilometer/hour kilometers_per_hour km_per_hour",
+        "mph": "mph mi/h mile/hour miles_per_hour",
+        "m/s": "m/s mps meter/second meters_per_second",
+        "knot": "knot knots kn",
+    }
+)
+RATE_NAMES = {"vph": "vehicles/h", "vpd": "vehicles/day", "vphpl": "vehicles/h/lane", "pcph": "cars/h"}
+OTHER_UNITS = _words("% pct percent eur usd gbp $ € £ people persons vehicles veh units t kg mbps gbps")
+NO_UNIT = _words("- – id text name node string")
+
+# Speed limits that OpenStreetMap leaves to the law, in km/h: by kind of road, unless the country differs.
+IMPLIED_SPEEDS = {
+    "urban": 50,
+    "rural": 90,
+    "trunk": 110,
+    "motorway": 130,
+    "none": 130,
+    "living street": 7,
+    "walk": 7,
+    "bicycle road": 30,
+    "nsl single": 97,
+    "nsl dual": 113,
+    **_spelled(
+        {
+            60: "ru:urban by:urban",
+            70: "be-vlg:rural be-bru:rural",
+            80: "ch:rural dk:rural fi:rural fr:rural nl:rural no:rural",
+            100: "at:rural de:rural at:trunk ch:trunk nl:trunk",
+            113: "gb:motorway uk:motorway",
+            120: "be:motorway ch:motorway fi:motorway",
+        }
+    ),
+}
+
+# Rows that only dress a table
+
+TOTALS = _words("total totals subtotal sum average mean summe gesamt totaal totale")
+
+# Project planners
+
+OUTLINE_COLUMNS = _spelled(
+    {
+        "number": "outlinenumber wb wbscode outline",  # the last s of WBS goes as a plural's would
+        "level": "outlinelevel level indent indentlevel",
+        "parent": "parent parentid parenttask",
+        "flag": "summary issummary",
+    }
+)
+ESTIMATES = _spelled(
+    {
+        0: "optimistic best bestcase min minimum shortest low o a",
+        1: "mostlikely likely mostprobable mode realistic m ml",
+        2: "pessimistic worst worstcase max maximum longest high p b",
+    }
+)
+YES = _words("1 " + _YES)

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import fields
 from decimal import Decimal
 
+from sfncore.model.errors import refuse
 from sfncore.model.network import Component, Network
-from sfncore.model.numbers import EXACT, Quantity, to_positive, written
+from sfncore.model.numbers import Quantity, scaled, to_fraction, to_positive, written
 from sfncore.model.states import checked_states
 
 
@@ -21,9 +22,9 @@ def harden(network: Network, ids: Iterable[str]) -> Network:
 
 def widen(network: Network, ids: Iterable[str], factor: Quantity) -> Network:
     """A copy in which every capacity of these components is multiplied by `factor`."""
-    by = to_positive(factor, "factor")
+    by = to_fraction(to_positive(factor, "factor"))
     return network.with_components(
-        component.with_states((EXACT.multiply(value, by) for value in component.capacities), component.probabilities)
+        component.with_states((scaled(value, by) for value in component.capacities), component.probabilities)
         for component in map(network.__getitem__, ids)
     )
 
@@ -38,8 +39,10 @@ def apply_states(network: Network, rule: Mapping[Quantity, float], ids: Iterable
     '0 (2%), 15 (8%), 30 (90%)'
     """
     shares, chances = checked_states(tuple(rule), tuple(rule.values()))
+    if shares[-1].is_infinite():
+        refuse("A share of capacity cannot be unlimited.", "Give shares such as 0, 0.5 and 1.")
     return network.with_components(
-        component.with_states((share and EXACT.multiply(component.capacities[-1], share) for share in shares), chances)
+        component.with_states((scaled(component.capacities[-1], to_fraction(share)) for share in shares), chances)
         for component in (network.arcs if ids is None else map(network.__getitem__, ids))
     )
 

@@ -2,6 +2,7 @@
 
 from decimal import Context, Decimal, InvalidOperation
 from fractions import Fraction
+from functools import lru_cache
 
 from sfncore.model.errors import quoted, refuse
 
@@ -16,6 +17,9 @@ MOST_DIGITS = 60
 LARGEST_EXPONENT = 320
 EXACT = Context(prec=4 * LARGEST_EXPONENT)
 """Arithmetic that does not round any two quantities that `to_decimal` accepts."""
+
+REPEATING_DIGITS, REPEATS = 15, 7
+THIRDS = 27  # a day has 27 × 3,200 seconds, so no change of unit leaves more thirds than this
 
 
 def to_decimal(value: Quantity, name: str, *, unlimited: bool = False, signed: bool = False) -> Decimal:
@@ -57,6 +61,38 @@ def to_number(value: Fraction | Decimal) -> Number:
     if value == UNLIMITED:
         return float("inf")
     return int(value) if value == int(value) else float(value)
+
+
+@lru_cache(maxsize=4096)
+def to_fraction(value: Decimal) -> Fraction:
+    """What a decimal stands for: itself, unless it has 15 digits or more and ends in repeating thirds.
+
+    A change of unit then loses nothing, and its result is still a number to a spreadsheet.
+
+    >>> to_fraction(Decimal("33.3333333333333")), to_fraction(Decimal("33.3333"))
+    (Fraction(100, 3), Fraction(333333, 10000))
+    """
+    plain = value.normalize(EXACT)
+    _, digits, exponent = plain.as_tuple()
+    if len(digits) >= REPEATING_DIGITS and int(exponent) < -REPEATS:
+        places = -int(exponent) - REPEATS
+        meant = Fraction(round(Fraction(plain) * THIRDS * 10**places), THIRDS * 10**places)
+        if meant.denominator % 3 == 0 and abs(meant - Fraction(plain)) * 10 ** -int(exponent) <= 5:
+            return meant
+    return Fraction(plain)
+
+
+@lru_cache(maxsize=4096)
+def scaled(value: Decimal, factor: Fraction) -> Decimal:
+    """The product, with nothing lost if `to_fraction` can stand for it, and otherwise to nine digits."""
+    if factor == 1 or value.is_infinite():
+        return value if factor else Decimal(0)
+    product = to_fraction(value) * factor
+    is_exact = THIRDS * 10 ** product.denominator.bit_length() % product.denominator == 0
+    for digits in range(REPEATING_DIGITS, MOST_DIGITS + 1) if is_exact else ():
+        if to_fraction(number := Context(prec=digits).divide(*product.as_integer_ratio())) == product:
+            return number
+    return Context(prec=9).divide(*product.as_integer_ratio())
 
 
 def written(value: Decimal | float) -> str:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+from sfncore.model.guess import guesses_in
+
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
@@ -24,6 +26,7 @@ class Result:
             "seconds": self.seconds,
             "stopped": self.stopped,
             "warnings": list(self.warnings),
+            "guesses": {guess.name: guess.text for guess in guesses_in(self.warnings)},
         }
 
 

@@ -15,6 +15,7 @@ from sfncore.charts.distributions import distribution_chart, running_total_chart
 from sfncore.charts.drawing import network_drawing
 from sfncore.model.changes import describe_states, differences
 from sfncore.model.distribution import TimeDistribution
+from sfncore.model.guess import guesses_in, without_guesses
 from sfncore.model.study import Study
 
 WIDTH = 680  # pixels: fits A4 and US Letter, so that printing need not resize the charts
@@ -78,6 +79,9 @@ def _answer(findings: Findings) -> Iterator[str]:
     yield _tag("p", f"{study.name} · {datetime.date.today().isoformat()}", "aside")
     yield _tag("h1", sentences.time_headline(result, study.confidence, study.units))
     yield _tag("p", sentences.accuracy(result), "aside" if result.exact else "caution")
+    if guesses := guesses_in(result.warnings):
+        lead = _tag("strong", sentences.guesses_lead(len(guesses)))
+        yield f'<div class="guesses">{lead}{_list([guess.text for guess in guesses])}</div>'
     yield _pairs(key_figures.time_figures(result, study.deadline, study.units).items())
     yield _chart(network_drawing(study.network), 380)
     yield _tag("h2", "How long it takes")
@@ -133,7 +137,7 @@ def _background(findings: Findings) -> Iterator[str]:
     }
     yield _pairs(facts.items())
     yield _tag("p", METHOD)
-    yield _list(result.warnings)
+    yield _list(without_guesses(result.warnings))
     components = [component for component in network.components if component.carries]
     yield _table(
         [

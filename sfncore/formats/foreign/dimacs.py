@@ -15,7 +15,7 @@ def read_dimacs(text: str) -> Draft:
                 draft.add(row, "", {"kind": "source" if end == "s" else "sink", "from": node})
             case ["a", tail, head, size] if (capacity := number_in(size)) is not None:
                 arcs += 1
-                draft.link(row, f"e{arcs}", (tail, head), capacity)
+                draft.link(row, f"e{arcs}", (tail, head), [capacity])
             case [first, *_] if not first.startswith("c"):
                 remedy = "Lines read: p max NODES ARCS, n NODE s, n NODE t, a FROM TO CAPACITY."
                 problems.add(f"{quoted(line)} is not a DIMACS maximum-flow line.", remedy, row=row)

@@ -1,77 +1,21 @@
-"""A network table under construction, with what had to be assumed and what had to be left out."""
+"""A network table under construction, with what had to be filled in and what had to be left out."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from decimal import Context, Decimal
+import statistics
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
 from functools import lru_cache
 
+from sfncore.formats.assumptions import Assumptions
 from sfncore.formats.tables.cells import is_number, plain_number
 from sfncore.formats.tables.table import Row, Table
-from sfncore.formats.vocabulary import NETWORK
-from sfncore.model.errors import listed, quoted, refuse
+from sfncore.formats.vocabulary import NETWORK, SECONDS
+from sfncore.model.errors import listed, refuse
 from sfncore.model.network import MOST_ARCS
-from sfncore.model.numbers import to_decimal, written
+from sfncore.model.numbers import written
+from sfncore.model.study import Units
 
-SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86400}
-METRES = {"meter": Decimal(1), "kilometer": Decimal(1000), "foot": Decimal("0.3048"), "mile": Decimal("1609.344")}
-METRES_AN_HOUR = {"kph": METRES["kilometer"], "mph": METRES["mile"], "m/s": Decimal(3600)}
-YES_NO = ("yes", "no")
-_SPELLINGS = {
-    "second": "s sec secs seconds",
-    "minute": "min mins minutes",
-    "hour": "h hr hrs hours",
-    "day": "d days",
-    "meter": "m metre meters metres",
-    "kilometer": "km kilometre kilometers kilometres",
-    "foot": "ft feet",
-    "mile": "mi miles",
-    "kph": "km/h kmh kmph km/hr",
-    "mph": "mi/h",
-}
-UNIT_NAMES = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in (unit, *spellings.split())}
-SIX_DIGITS = Context(prec=6)
-
-
-@dataclass(frozen=True)
-class Assumption:
-    """Something that the file does not settle. Pass `{name: value}` as `assume` to change it."""
-
-    name: str
-    value: str
-    meaning: str
-    choices: tuple[str, ...] = ()
-
-    def __str__(self) -> str:
-        return f"{self.meaning}: {self.value or 'none'} (--assume {self.name}=…)."
-
-
-class Assumptions:
-    def __init__(self, chosen: Mapping[str, str]) -> None:
-        self.made: dict[str, Assumption] = {}
-        self._chosen = chosen
-
-    def choose(self, name: str, default: str, meaning: str, choices: tuple[str, ...] = ()) -> str:
-        value = str(self._chosen.get(name, default)).strip()
-        if choices and value not in choices:
-            value = UNIT_NAMES.get(value.lower(), value.lower())
-            if value not in choices:
-                refuse(f"{name} cannot be {quoted(value)}.", f"Choose one of {listed(choices, 20)}.")
-        self.made[name] = Assumption(name, value, meaning, choices)
-        return value
-
-    def number(self, name: str, default: str, meaning: str) -> Decimal | None:
-        value = self.choose(name, default, meaning)
-        return to_decimal(value, name.replace("_", " "), unlimited=True) if value else None
-
-    def per_minute(self) -> Decimal:
-        """What to multiply a road's capacity by, so that it is per minute, like the times."""
-        period = self.choose("capacity_per", "hour", "The file's capacities are per", tuple(SECONDS))
-        return Decimal(60) / SECONDS[period]
-
-    def check_all_used(self) -> None:
-        if unused := [name for name in self._chosen if name not in self.made]:
-            remedy = f"It assumes {listed(self.made, 20)}." if self.made else "It needs no assumptions."
-            refuse(f"Reading this file does not involve {listed(unused)}.", remedy)
+ROAD_UNITS = Units("vehicles", "minutes")
 
 
 @lru_cache(maxsize=4096)
@@ -81,15 +25,21 @@ def number_in(text: str) -> Decimal | None:
     return number if number is not None and number >= 0 else None
 
 
-def converted(value: Decimal, factor: Decimal) -> Decimal:
-    """A conversion such as ÷ 60 has no end, so it is rounded to six digits."""
-    return value if factor == 1 else SIX_DIGITS.multiply(value, factor)
+def per_minute(assumptions: Assumptions, stated: str = "", doubt: str = "") -> Fraction:
+    """What to multiply a road's capacity by, so that it is per minute, like the times."""
+    period = assumptions.unit("capacity_per", stated, "hour", "The file's capacities are per", tuple(SECONDS), doubt)
+    return Fraction(60, SECONDS[period])
+
+
+def links_counted(names: Sequence[str]) -> str:
+    return f"{len(names):,} link{'s' * (len(names) != 1)} ({listed(names, 3)})"
 
 
 class Draft:
-    def __init__(self, description: str, time_unit: str = "") -> None:
-        self.description, self.time_unit = description, time_unit
-        self.warnings: list[str] = []
+    def __init__(self, description: str, units: Units | None = None, made_from: Table | None = None) -> None:
+        self.description, self.units = description, units or Units()
+        self.warnings = list(made_from.warnings if made_from else ())
+        self.notes = made_from.notes if made_from else ()
         self.aliases: dict[str, str] = {}  # other names by which the user may choose a source or sink
         self._rows: list[tuple[int, dict[str, str]]] = []
         self._ids: set[str] = set()
@@ -111,7 +61,7 @@ class Draft:
         row: int,
         id: str,
         ends: tuple[str, str],
-        capacity: Decimal | str,
+        capacities: Sequence[Decimal],
         time: Decimal | None = None,
         *,
         two_way: bool = False,
@@ -119,11 +69,11 @@ class Draft:
         extra: Mapping[str, str] | None = None,
     ) -> None:
         self._nodes.update(ends)
-        if capacity == 0:
+        if not any(capacities):
             self._closed.append(id)
         cells = {"kind": "link" if two_way else "arc", "from": ends[0], "to": ends[1], **(more or {})}
         cells["transit_time"] = "" if time is None else written(time)
-        cells["capacities"] = capacity if isinstance(capacity, str) else written(capacity)
+        cells["capacities"] = " ".join(map(written, capacities))
         self.add(row, id, cells, extra)
 
     def node(self, name: str, cells: Mapping[str, str], extra: Mapping[str, str] | None = None) -> None:
@@ -134,20 +84,49 @@ class Draft:
     def leave_out(self, link: str, reason: str) -> None:
         self._left_out.setdefault(reason, []).append(link)
 
+    def fill_times(self, assumptions: Assumptions) -> None:
+        """A link without a time still carries flow, so it stays in; beside timed ones it gets their median."""
+        links = [cells for _, cells in self._rows if "transit_time" in cells]
+        untimed = [cells for cells in links if not cells["transit_time"]]
+        known = [Decimal(cells["transit_time"]) for cells in links if cells["transit_time"]] if untimed else []
+        typical = f"{statistics.median_low(known).normalize():.3g}" if known else ""
+        doubt = f"The time is unknown for {links_counted([cells['id'] for cells in untimed])}." * bool(known)
+        time = assumptions.number("default_time", typical, "Transit time where the file has none", doubt=doubt)
+        for cells in untimed if time is not None else ():
+            cells["transit_time"] = written(time or Decimal(0))
+
     def table(self) -> Table:
         warnings = [
             f"{len(links):,} link{' was' if len(links) == 1 else 's were'} left out for {reason}: {listed(links)}."
             for reason, links in self._left_out.items()
         ]
         if not self._nodes:
-            refuse(" ".join(["The file has no usable link.", *warnings]), "Check the file and the assumptions.")
+            cause = " ".join(["The file has no usable link.", *self.warnings, *warnings])
+            refuse(cause, "Check the file and the assumptions.")
         if self._closed:
             warnings.append(f"Kept, but with a capacity of 0 ({len(self._closed):,}): {listed(self._closed)}.")
         header = list(dict.fromkeys(name for _, cells in self._rows for name in cells))
         if len(header) > 200:
             refuse("The file has more than 200 different attributes.", "Remove those that are not needed.")
         rows: list[Row] = [(row, [cells.get(name, "") for name in header]) for row, cells in self._rows]
-        return Table(header, rows, ",", ".", self.description, (*self.warnings, *warnings))
+        return Table(header, rows, ",", ".", self.description, (*self.warnings, *warnings), self.notes)
+
+
+class Fallback:
+    """A number for the links that lack their own. It becomes a guess if any does."""
+
+    def __init__(self, assumptions: Assumptions, name: str, default: str, meaning: str, what: str) -> None:
+        self._assumptions, self._name, self._what = assumptions, name, what
+        self._value = assumptions.number(name, default, meaning)
+        self._links: list[str] = []
+
+    def given_to(self, link: str) -> Decimal | None:
+        self._links.append(link)
+        return self._value
+
+    def own_up(self) -> None:
+        if self._links:
+            self._assumptions.doubt(self._name, f"The file lacks {self._what} for {links_counted(self._links)}.")
 
 
 _header_for = lru_cache(maxsize=1024)(NETWORK.header_for_extra)

@@ -6,7 +6,7 @@ from decimal import Decimal
 from sfncore.formats.native.network import numbers_cell
 from sfncore.formats.tables.cells import Numerals
 from sfncore.formats.tables.columns import ColumnError, split_unit
-from sfncore.formats.tables.records import CHANCE_ROLES, Records
+from sfncore.formats.tables.records import Records
 from sfncore.formats.tables.table import Table
 from sfncore.formats.vocabulary import PARTS, POINTS
 from sfncore.model.boundary import BoundaryPoints, Part
@@ -26,7 +26,7 @@ def parse_parts(table: Table, columns: Mapping[str, str] | None = None) -> tuple
             with records.problems.at(record.row):
                 parts.append(Part(records.text(record, "id"), record.values[0], record.chances))
     records.problems.raise_if_any()
-    return parts, records.warnings + records.doubt_extras(PARTS, CHANCE_ROLES, "every capacity counts as certain")
+    return parts, records.warnings
 
 
 def recognise_points(cells: Sequence[str]) -> int:

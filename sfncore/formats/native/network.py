@@ -1,9 +1,8 @@
 """Between a network and its table."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache, lru_cache
 from typing import Any, cast
@@ -11,7 +10,7 @@ from typing import Any, cast
 from sfncore.formats.tables.columns import Layout, split_unit
 from sfncore.formats.tables.records import CHANCE_ROLES, Record, Records
 from sfncore.formats.tables.table import Table
-from sfncore.formats.vocabulary import NETWORK
+from sfncore.formats.vocabulary import KINDS, NETWORK
 from sfncore.model.bulk import in_bulk
 from sfncore.model.errors import InputError, listed, quoted, refuse
 from sfncore.model.network import MOST_ARCS, Component, Kind, Network
@@ -20,23 +19,18 @@ from sfncore.model.numbers import UNLIMITED, written
 CORE = ("id", "kind", "from", "to", "transit_time", "capacities", "probabilities")
 MEASURES = ("max_expansion", "unit_cost", "transmission")
 PAIRS = ("transmission_range", "transmission_beta")
-KINDS = {
-    **dict.fromkeys(("", "arc", "directed", "oneway"), "arc"),
-    **dict.fromkeys(("link", "twoway", "undirected", "bidirectional"), "link"),
-    **dict.fromkeys(("node", "vertex"), "node"),
-    "source": "source",
-    "sink": "sink",
-}
-TRUTH = dict.fromkeys(("1", "1.0", "true", "t", "yes", "y"), True) | dict.fromkeys(
-    ("0", "0.0", "false", "f", "no", "n"), False
-)
 
 
 @dataclass(frozen=True)
 class Parsed:
     network: Network
     understood: list[str]
-    units: dict[str, str]  # by role, as the headers give them
+    headers: dict[str, str]  # by role
+
+
+def is_ours(table: Table) -> bool:
+    """Whether we wrote it, or most of it. Its other columns are then the user's notes, whatever they are named."""
+    return tuple(table.header[: len(CORE)]) == CORE and 2 * sum(map(bool, table.column(1))) >= len(table.rows)
 
 
 @in_bulk()
@@ -50,7 +44,7 @@ def parse_network(
     _adopt_lesser_names(table, layout, columns or {})
     if len(table.rows) > MOST_ARCS and _count_arcs(table, layout) > MOST_ARCS:
         refuse(f"The table has more than {MOST_ARCS:,} arcs.", "Use a part of the network.")
-    records = Records(_without_float_names(table, layout), NETWORK, layout)
+    records = Records(table, NETWORK, layout)
     components, ends = _components(records)
     nodes = {name for component in components for name in (component.tail, component.head)}
     for role, overridden in (("source", source), ("sink", sinks)):
@@ -64,35 +58,21 @@ def parse_network(
     source = source or next(iter(ends["source"]), None)
     sinks = sinks or list(ends["sink"])
     chosen = _default_terminals(components, source, sinks)
-    warnings = records.warnings + records.doubt_extras(NETWORK, CHANCE_ROLES, "every capacity counts as certain")
-    network = Network(components, *chosen, warnings + _lookalikes(nodes))
-    units = {role: split_unit(table.header[layout.indices(role)[0]])[1] for role in NETWORK.roles if role in layout}
-    return Parsed(network, _understood(records, network, guessed=not (source and sinks)), units)
+    network = Network(components, *chosen, records.warnings + _lookalikes(nodes))
+    headers = {role: table.header[layout.indices(role)[0]] for role in NETWORK.roles if role in layout}
+    return Parsed(network, _understood(records, network, guessed=not (source and sinks)), headers)
 
 
 def _adopt_lesser_names(table: Table, layout: Layout, assigned: Mapping[str, str]) -> None:
     """`type` and `name` mean kind and id only where their contents say so."""
     for name, index in list(layout.extra.items()):
         meaning = "" if table.header[index] != name or name in assigned else split_unit(name)[0]
-        if meaning == "type" and "kind" not in layout and all(_kind_of(cell) for cell in set(table.column(index))):
+        if meaning == "type" and "kind" not in layout and all(kind_of(cell) for cell in set(table.column(index))):
             layout.single["kind"] = layout.extra.pop(name)
         elif meaning in ("name", "label") and "id" not in layout:
             names = [cell for cell in table.column(index) if cell]
             if len(set(names)) == len(names):
                 layout.single["id"] = layout.extra.pop(name)
-
-
-def _without_float_names(table: Table, layout: Layout) -> Table:
-    """pandas writes a column of numbered nodes as 2.0, 3.0 if it has gaps, as `to` has beside a source row."""
-    tail, head = layout.single["from"], layout.single["to"]
-    heads = set(table.column(head)) - {""}
-    if not all(re.fullmatch(r"\d+\.0", name) for name in heads):
-        return table
-    tails = set(table.column(tail))
-    if tails & heads or not tails & {name[:-2] for name in heads}:
-        return table
-    rows = [(row, [*cells[:head], cells[head][:-2], *cells[head + 1 :]]) for row, cells in table.rows]
-    return replace(table, rows=rows, warnings=(*table.warnings, "Node numbers such as 2.0 were read as 2."))
 
 
 def _lookalikes(nodes: set[str]) -> list[str]:
@@ -110,7 +90,7 @@ def _count_arcs(table: Table, layout: Layout) -> int:
 
 
 @lru_cache(maxsize=256)
-def _kind_of(cell: str) -> str | None:
+def kind_of(cell: str) -> str | None:
     return KINDS.get(split_unit(cell)[0]) if cell else "arc"
 
 
@@ -120,7 +100,7 @@ def _components(records: Records) -> tuple[list[Component], dict[str, dict[str, 
     components: list[Component] = []
     node_rows: dict[str, int] = {}
     ends: dict[str, dict[str, int]] = {"source": {}, "sink": {}}
-    described = {records.text(r, "from") for r in gathered if _kind_of(records.text(r, "kind")) == "node"}
+    described = {records.text(r, "from") for r in gathered if kind_of(records.text(r, "kind")) == "node"}
     for record in gathered:
         kind, id, name = _kind(records, record), records.text(record, "id"), records.text(record, "from")
         if kind in ("source", "sink", "node"):
@@ -148,18 +128,10 @@ def _components(records: Records) -> tuple[list[Component], dict[str, dict[str, 
 
 def _kind(records: Records, record: Record) -> str:
     cell = records.text(record, "kind")
-    kind = _kind_of(cell[:50])
+    kind = kind_of(cell[:50])
     if kind is None:
         cause, remedy = f"The kind {quoted(cell)} is unknown.", "Use arc, link (two-way), node, source or sink."
         records.problems.add(cause, remedy, row=record.row, column="kind")
-    for role, means_two_way in (("two_way", True), ("directed", False)):
-        if (flag := records.text(record, role).lower()) and kind in ("arc", "link"):
-            if flag not in TRUTH:
-                records.problems.add(f"{quoted(flag)} is not yes or no.", "Write one.", row=record.row, column=role)
-            elif not cell:
-                kind = "link" if TRUTH[flag] == means_two_way else "arc"
-            elif (kind == "link") != (TRUTH[flag] == means_two_way):
-                records.problems.add(f"This contradicts the kind {kind}.", "Change one.", row=record.row, column=role)
     return kind or "arc"
 
 
@@ -226,6 +198,7 @@ def _understood(records: Records, network: Network, *, guessed: bool) -> list[st
     lines = [f"{table.description}, with {states}{' and decimal commas' * (records.numerals.mark == ',')}."]
     renamed = [f"{quoted(table.header[i])} as {role}" for role, i in layout.single.items() if table.header[i] != role]
     lines += [f"Read {', '.join(renamed)}."] * bool(renamed)
+    lines += table.notes
     lines += [f"Kept without being used: {listed(layout.extra)}."] * bool(layout.extra)
     if guessed and network.source and network.sinks:
         lines.append(f"Took {quoted(network.source)} as the source and {listed(network.sinks)} as the sink.")

@@ -12,6 +12,10 @@ from sfncore.formats.vocabulary import PROJECT
 from sfncore.model.project import Activity, Project, check_precedence
 
 
+def is_ours(table: Table) -> bool:
+    return tuple(table.header[: len(PROJECT.roles)]) == PROJECT.roles
+
+
 def parse_project(table: Table, columns: Mapping[str, str] | None = None) -> Project:
     records = Records(table, PROJECT, PROJECT.layout(table.header, columns))
     gathered = list(records.gather())
@@ -28,17 +32,17 @@ def parse_project(table: Table, columns: Mapping[str, str] | None = None) -> Pro
                     durations,
                     costs or [Decimal(0)],
                     record.chances,
-                    _predecessors(records.text(record, "predecessors"), rows),
+                    predecessors_in(records.text(record, "predecessors"), rows),
                     records.text(record, "name"),
                     records.extra(record),
                 )
             )
     records.problems.raise_if_any()
     check_precedence(activities, rows)
-    return Project(activities, records.warnings + records.doubt_extras(PROJECT, ["costs"], "everything counts as free"))
+    return Project(activities, records.warnings)
 
 
-def _predecessors(cell: str, ids: Mapping[str, int]) -> list[str]:
+def predecessors_in(cell: str, ids: Mapping[str, int]) -> list[str]:
     names = []
     for piece in map(str.strip, re.split("[,;|]", cell.strip("[]"))):
         words = piece.split()

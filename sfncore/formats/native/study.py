@@ -3,14 +3,17 @@
 import json
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
+from sfncore.formats.assumptions import Assumptions
 from sfncore.formats.native.network import network_to_table, parse_network
-from sfncore.formats.reading import table_in
 from sfncore.formats.tables.files import File, Source, decode, load, save
+from sfncore.formats.tables.table import read_table
 from sfncore.formats.vocabulary import NETWORK
 from sfncore.model.errors import InputError, quoted, refuse
+from sfncore.model.guess import Guess, guesses_in
 from sfncore.model.network import Network
 from sfncore.model.numbers import to_decimal, to_positive, to_share, written
 from sfncore.model.study import Study, Units, Variant
@@ -46,6 +49,7 @@ def study_to_bytes(study: Study) -> bytes:
         "time_step": None if study.time_step is None else number(study.time_step),
         "demands": [number(demand) for demand in study.demands],
         "options": {name: value for name, value in study.options.items() if name in OPTIONS and value is not None},
+        "guesses": {guess.name: guess.text for guess in guesses_in(study.network.warnings)},
         "network": text(study.network),
         "baseline": study.baseline and named(study.baseline),
         "variants": [named(variant) for variant in study.variants],
@@ -58,7 +62,8 @@ def write_study(study: Study, path: str | os.PathLike[str]) -> None:
 
 
 def is_study(file: File) -> bool:
-    return file.data.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{")
+    start = file.data[:400].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")
+    return start.startswith(b"{") and b"FeatureCollection" not in start
 
 
 def read_study(file: Source) -> Study:
@@ -87,8 +92,12 @@ def _option(name: str, value: Any) -> Any:
 
 
 def _study(content: dict[str, Any]) -> Study:
+    guesses = [Guess(_text(name), _text(text)) for name, text in content.get("guesses", {}).items()]
+
     def network(text: str) -> Network:
-        return parse_network(table_in(File("the study", text.encode()), NETWORK.recognise, {"decimal": "."})).network
+        table = read_table(File("the study", text.encode()), NETWORK.recognise, {"decimal": "."}, Assumptions())
+        read = parse_network(table).network
+        return replace(read, warnings=(*read.warnings, *guesses))
 
     def variant(named: dict[str, str]) -> Variant:
         return Variant(_text(named["name"]), network(named["network"]))

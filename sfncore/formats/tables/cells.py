@@ -20,7 +20,16 @@ _BLANKS = {"na", "n/a", "nan", "null", "none", "-", "–", "—", "#n/a"}
 
 
 class Stored(str):
-    """A number that a workbook or a data frame held as a number, so that its point is certainly a decimal point."""
+    """A number that a workbook or a data frame held as a number, so that its point is certainly a decimal point.
+
+    It has the zeros that its cell shows, as in 007 or 1.10, since it may be a name.
+    """
+
+    __slots__ = ()
+
+
+class Uncomputed(str):
+    """A formula whose result was never saved."""
 
     __slots__ = ()
 

@@ -15,7 +15,9 @@ KEEP = "other"
 """The role of a column that is kept but not interpreted."""
 
 _UNIT = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
-_UNIT_SUFFIX = re.compile(r"[ _](?:in[ _])?(min|mins|minutes|h|hr|hrs|hours|s|sec|seconds|days|vph|pct|percent|%)$")
+_UNIT_SUFFIX = re.compile(
+    r"[ _](?:in[ _])?(min|mins|minutes|h|hr|hrs|hours|s|sec|seconds|days|vph|vpd|vphpl|pct|percent|%)$"
+)
 _SHORT = {"c": "capacities", "p": "probabilities", "d": "durations"}
 
 
@@ -29,6 +31,20 @@ def split_unit(header: str) -> tuple[str, str]:
     found = _UNIT.search(text) or _UNIT_SUFFIX.search(text)
     name = re.sub(r"[\W_]", "", text.replace(found[0], "") if found else text)
     return re.sub(r"(?<=..)s$", "", re.sub(r"ies$", "y", name)), found[1].strip() if found else ""
+
+
+def words_in(header: str) -> list[str]:
+    """In lower case, whether the header parts them by spaces, underscores or capitals.
+
+    >>> words_in("ABCapacity (veh/h)")
+    ['ab', 'capacity', 'veh', 'h']
+    """
+    return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[0-9]+", header[:200])]
+
+
+def unit_bracketed(header: str) -> str:
+    """The header's unit in a form that can be appended to another name."""
+    return f" ({unit})" if (unit := split_unit(header)[1]) else ""
 
 
 @dataclass
@@ -65,6 +81,11 @@ class Vocabulary:
             if (role := self._role_of.get(stem) or _SHORT.get(stem)) in self.lists:
                 return str(role), int(found[2])
         return None
+
+    def find(self, header: Sequence[str], role: str, assigned: Mapping[str, str]) -> list[int]:
+        """The columns that claim a role, the best claim first. Unlike `layout`, it does not judge the table."""
+        found = [i for i, name in enumerate(header) if (assigned.get(name) or (self.role(name) or "-")[0]) == role]
+        return sorted(found, key=lambda i: (header[i] not in assigned, split_unit(header[i])[0] != role))
 
     def recognise(self, cells: Sequence[str]) -> int:
         return len({found[0] for cell in cells[:100] if (found := self.role(cell))})

@@ -6,14 +6,14 @@ from decimal import Decimal
 from functools import lru_cache
 
 from sfncore.formats.tables.cells import Numerals, is_blank, list_readings
-from sfncore.formats.tables.columns import NOTE, Layout, Vocabulary, split_unit
+from sfncore.formats.tables.columns import Layout, Vocabulary, split_unit
 from sfncore.formats.tables.table import Table
-from sfncore.model.errors import InputError, Problems, listed, quoted, refuse
+from sfncore.model.errors import InputError, Problems, quoted, refuse, rows_named
 from sfncore.model.numbers import EXACT, written
 from sfncore.model.states import MOST_STATES, SUM_SLACK
 
 Values = tuple[Decimal, ...]
-TEXT_ROLES = ("id", "kind", "from", "to", "name", "predecessors", "directed", "two_way")
+TEXT_ROLES = ("id", "kind", "from", "to", "name", "predecessors")
 CHANCE_ROLES = ("probabilities", "reliability", "failure_probability")
 MOST_ROUNDING = Decimal("0.02")
 MOST_PROBLEMS = 1_000
@@ -80,11 +80,7 @@ class Records:
 
     @property
     def warnings(self) -> list[str]:
-        lines = [
-            f"{what} (row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:5]))}"
-            f"{f' and {len(rows) - 5:,} more' if len(rows) > 5 else ''})."
-            for what, rows in self._adjusted.items()
-        ]
+        lines = [f"{what} ({rows_named(rows)})." for what, rows in self._adjusted.items()]
         return [*self.table.warnings, *lines]
 
     def _list(self, cell: str, count: int | None) -> Values:
@@ -243,11 +239,3 @@ class Records:
         if miss > SUM_SLACK and len(chances) > 1 and (miss <= Decimal("0.001") or rounding > miss <= MOST_ROUNDING):
             return tuple(chance / total for chance in chances), "Probabilities that miss 1 by rounding were rescaled"
         return chances, adjustment
-
-    def doubt_extras(self, vocabulary: Vocabulary, roles: Sequence[str], effect: str) -> list[str]:
-        """A warning if no column has one of `roles` but an unrecognised one looks as if it should."""
-        names = [self.table.header[index] for index in self.layout.extra.values()]
-        if any(role in self.layout for role in roles):
-            return []
-        suspects = [name for name in names if not name.startswith(NOTE) and vocabulary.resembles(name, roles)]
-        return [f"The column {listed(suspects)} was not recognised, so {effect}. Rename or assign it."] * bool(suspects)

@@ -4,14 +4,17 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import islice
+from typing import TypedDict
 
-from sfncore.formats.tables.cells import Stored, protect, unprotect
+from sfncore.formats.assumptions import Assumptions
+from sfncore.formats.tables.cells import Stored, Uncomputed, protect, unprotect
 from sfncore.formats.tables.files import MOST_BYTES, File, decode
+from sfncore.formats.tables.unreadable import refuse_if_unreadable
 from sfncore.model.bulk import in_bulk
-from sfncore.model.errors import Problems, quoted, refuse
+from sfncore.model.errors import Problems, listed, quoted, refuse, rows_named
 
 Row = tuple[int, list[str]]
 """A row's number as a spreadsheet shows it, and its cells."""
@@ -24,6 +27,15 @@ HEADER_SEARCH = 60
 DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 
 
+class TableOptions(TypedDict, total=False):
+    """Keyword arguments that settle what a table leaves open."""
+
+    columns: Mapping[str, str] | None  # header → role
+    encoding: str | None
+    decimal: str | None  # "." or ","
+    assume: Mapping[str, str] | None  # see `Assumption`
+
+
 @dataclass(frozen=True)
 class Table:
     header: list[str]
@@ -32,6 +44,7 @@ class Table:
     decimal_mark: str | None = None  # None: work it out from the numbers
     description: str = "A table"
     warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()  # how it was understood
 
     @classmethod
     def of(cls, header: Iterable[str], rows: Iterable[Sequence[str]], first_row: int = 2) -> "Table":
@@ -40,6 +53,17 @@ class Table:
 
     def column(self, index: int) -> Iterator[str]:
         return (cells[index] for _, cells in self.rows)
+
+    def warned(self, warning: str) -> "Table":
+        return replace(self, warnings=(*self.warnings, warning))
+
+    def noted(self, note: str) -> "Table":
+        return replace(self, notes=(*self.notes, note))
+
+    def without_columns(self, dropped: Iterable[int]) -> "Table":
+        kept = sorted(set(range(len(self.header))) - set(dropped))
+        rows = [(row, [cells[index] for index in kept]) for row, cells in self.rows]
+        return replace(self, header=[self.header[index] for index in kept], rows=rows)
 
     def to_csv(self) -> bytes:
         """UTF-8, with the mark that Excel needs if there is anything beyond ASCII."""
@@ -51,12 +75,11 @@ class Table:
 
 
 @in_bulk()
-def read_table(file: File, recognise: Recogniser, encoding: str | None = None) -> Table:
+def read_table(file: File, recognise: Recogniser, options: TableOptions, assumptions: Assumptions) -> Table:
+    refuse_if_unreadable(file)
     if file.data.startswith(b"PK\x03\x04"):
-        return _from_workbook(file.data, recognise)
-    if file.data.startswith(b"\xd0\xcf\x11\xe0"):
-        refuse("The file is an old or password-protected Excel workbook.", "Save it as .xlsx or CSV.")
-    text, warnings = decode(file.data, encoding)
+        return replace(_from_workbook(file.data, recognise, assumptions), decimal_mark=options.get("decimal"))
+    text, warnings = decode(file.data, options.get("encoding"))
     if text.count("\n") > 2 * MOST_ROWS or max(map(text.count, DELIMITERS)) > MOST_CELLS:
         _refuse_size()
     if declared := re.match(r'"?sep=([^"\r\n])"?[,;\t]*(?=[\r\n])', text, re.IGNORECASE):
@@ -65,7 +88,7 @@ def read_table(file: File, recognise: Recogniser, encoding: str | None = None) -
         delimiter = max(DELIMITERS, key=lambda mark: _fitness(list(_start(text, mark)), recognise))
     header, rows = _shape(_parse(text, delimiter), recognise)
     description = f"A table separated by {DELIMITERS.get(delimiter, quoted(delimiter))}"
-    return Table(header, rows, delimiter, None, description, tuple(warnings))
+    return Table(header, rows, delimiter, options.get("decimal"), description, tuple(warnings))
 
 
 def _refuse_size() -> None:
@@ -104,7 +127,7 @@ def _filled(rows: Iterable[Row]) -> Iterator[Row]:
     for number, raw in rows:
         if len(raw) > MOST_COLUMNS or number > MOST_ROWS:
             _refuse_size()
-        cells = [cell if isinstance(cell, Stored) else unprotect(cell.strip()) for cell in raw]
+        cells = [cell if isinstance(cell, Stored | Uncomputed) else unprotect(cell.strip()) for cell in raw]
         while cells and not cells[-1]:
             cells.pop()
         if cells and not (len(cells) == 1 and cells[0].startswith("#")):
@@ -135,27 +158,44 @@ def _shape(raw: Iterable[Row], recognise: Recogniser) -> tuple[list[str], list[R
             problems.add(cause, "Name the column, or put quotes around a cell that holds the separator.", row=number)
         cells += [""] * (len(header) - len(cells))
     problems.raise_if_any()
-    kept = [index for index, name in enumerate(header) if not _is_dressing(name, index, body)]
+    kept = [index for index, name in enumerate(header) if not _is_dressing(name, index, header, body)]
     if len(kept) < len(header):
         body = [(number, picked) for number, cells in body if any(picked := [cells[index] for index in kept])]
     return [header[index] or f"column {index + 1}" for index in kept], body
 
 
-def _is_dressing(name: str, index: int, body: list[Row]) -> bool:
+def _is_dressing(name: str, index: int, header: list[str], body: list[Row]) -> bool:
     if name and not re.fullmatch(r"Unnamed: \d+(\.\d+)?", name):
         return False
     filled = [cells[index] for _, cells in body if cells[index]]
-    return not filled or (index < 2 and all(map(str.isdigit, filled)) and len(set(filled)) == len(body))
+    is_index = index < 2 and all(map(str.isdigit, filled)) and len(set(filled)) == len(body)
+    return not filled or (is_index and set(filled).isdisjoint(header))  # a matrix has its row names in its header
 
 
-def _from_workbook(data: bytes, recognise: Recogniser) -> Table:
+def _from_workbook(data: bytes, recognise: Recogniser, assumptions: Assumptions) -> Table:
     from sfncore.formats.tables.workbook import read_sheets
 
-    sheets = {name: rows for name, rows in read_sheets(data, MOST_CELLS).items() if rows}
+    sheets = {name: sheet for name, sheet in read_sheets(data, MOST_CELLS).items() if sheet.rows}
     if not sheets:
         refuse("The workbook is empty.", "Start from the template or an example.")
-    scores = {name: max(recognise(cells) for _, cells in rows[:HEADER_SEARCH]) for name, rows in sheets.items()}
+    scores = {name: max(recognise(cells) for _, cells in sheet.rows[:HEADER_SEARCH]) for name, sheet in sheets.items()}
     name = max(scores, key=scores.__getitem__)
-    rivals = [other for other in sheets if other != name and scores[other] >= 2]
-    warnings = [f"Only the sheet {quoted(name)} was read, not {quoted(other)}." for other in rivals]
-    return Table(*_shape(sheets[name], recognise), ",", None, f"The sheet {quoted(name)}", tuple(warnings))
+    if len(sheets) > 1:
+        rivals = [other for other in sheets if other != name and scores[other] >= max(2, scores[name] - 1)]
+        doubt = f"The sheet {listed(rivals)} could be the table too." * bool(rivals)
+        name = assumptions.choose("sheet", name, "The sheet that is read", tuple(sheets), read=True, doubt=doubt)
+    header, rows = _shape(sheets[name].rows, recognise)
+    if hidden := [number for number, _ in rows if number in sheets[name].hidden]:
+        doubt = f"The sheet hides or filters out {rows_named(hidden)}."
+        if not assumptions.holds("hidden_rows", True, "Hidden rows count", doubt=doubt):
+            rows = [row for row in rows if row[0] not in sheets[name].hidden]
+    _refuse_uncomputed(rows)
+    return Table(header, rows, ",", None, f"The sheet {quoted(name)}")
+
+
+def _refuse_uncomputed(rows: list[Row]) -> None:
+    for number, cells in rows:
+        for cell in cells:
+            if isinstance(cell, Uncomputed):
+                remedy = "Open the workbook in a spreadsheet, recalculate it and save it, or paste the values."
+                refuse("A formula has no saved result.", remedy, row=number, column=cell.strip("=0123456789"))
