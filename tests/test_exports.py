@@ -107,6 +107,7 @@ FLOWS = {
     "half a matrix": ("From/To;1;2;3;Total\n1;-;4,5;2;6,5\n2;;-;3;3", 5, "one_way"),
     "totals": ("from,to,capacity\n1,2,40\nNorth total,,40\n2,3,30\nGrand Total,,70", 30, ""),
     "a sum without a label": ("from,to,capacity\n1,2,40\n2,3,30\n,,70", 30, ""),
+    "a total of everything": ("id,from,to,capacity\na,1,2,40\nb,2,3,30\nTotal,3,5,70", 30, ""),
     "a node named Total": ("from,to,capacity\n1,Total,40\nTotal,3,30", 30, ""),
     "units": ("from,to,time,capacity\n,,[min],[veh/h]\n1,3,2,600", 10, ""),
     "times without a unit": ("from,to,time,capacity (veh/h)\n1,3,2,600", 600, "time_unit"),
@@ -205,6 +206,7 @@ def test_tntp_units():
     stated = read(tntp("Tail,Head,Capacity (veh/day),Length (m),Free Flow Time (s)", "1 3 14400 2000 120"))
     assert (flow(stated), stated.arcs[0].transit_time, guesses(stated)) == (10, 2, set())
     assert flow(read(tntp("from,to,capacity (per lane),length (km),fftt (min),b,lanes", "1 3 900 1 1 0.2 3"))) == 45
+    assert flow(read(tntp("a,b,capacity (veh/min),length,fftt (min)", "1 3 9 1 1").replace("\n", "\r"))) == 9
     too_slow = read(tntp("from,to,capacity,length (m),fftt (h)", "1 3 900 240 6"))
     assert guesses(too_slow) == {"time_unit"}
     unstated = read(tntp("Init node,Term node,Capacity,Length,Free Flow Time", "1 3 900 240 12"))

@@ -20,9 +20,10 @@ def show_guesses(kind: str, *, link: bool = False) -> None:
     with st.container():  # one element either way, so that what follows keeps its place
         if not (guesses := work.documents[kind].open_guesses):
             return
-        with st.container(horizontal=True, vertical_alignment="center", key=f"{kind}_guesses"):
+        with st.container(horizontal=True, wrap=False, vertical_alignment="center", key=f"{kind}_guesses"):
             lines = [f"**{guesses_lead(len(guesses))}**", *(literal(guess.text) for guess in guesses)]
             st.warning("  \n".join(lines), icon=":material/help:", width="stretch")
-            st.button("Confirm", key=f"{kind}_confirm", icon=":material/check:", on_click=_confirm, args=(kind,))
-            if link and kind in work.uploads:
-                st.page_link(page_path("network"), label="Change", icon=":material/tune:")
+            with st.container(width=130, gap="xsmall"):
+                st.button("Confirm", key=f"{kind}_confirm", icon=":material/check:", on_click=_confirm, args=(kind,))
+                if link and kind in work.uploads:
+                    st.page_link(page_path("network"), label="Change", icon=":material/tune:")

@@ -116,7 +116,7 @@ DIRECTION_COLUMNS = _words("direction dir traveldirection directionoftravel traf
 _WAYS = _spelled(
     {
         Way.FORWARD: "1 +1 ft ab forward forwards oneway one_way directed",
-        Way.BACKWARD: "-1 tf ba backward backwards reverse reversed",
+        Way.BACKWARD: "-1 (1) 1- tf ba backward backwards reverse reversed",
         Way.BOTH: "0 b both both_ways twoway two_way bidirectional undirected",
     }
 )

@@ -28,7 +28,8 @@ def matrix_links(table: Table, assumptions: Assumptions) -> Table:
         (row, [tail, head, cell])
         for row, (tail, *cells) in table.rows
         for head, cell in zip(table.header[1:], cells, strict=True)
-        if tail != head and not (is_blank(cell) or re.fullmatch(r"0+([.,]0*)?", cell) or _is_sum(tail) or _is_sum(head))
+        if tail != head
+        and not (is_blank(cell) or re.fullmatch(r"(?i)0+([.,]0*)?(e[+-]?\d+)?", cell) or _is_sum(tail) or _is_sum(head))
     ]
     order = {name: place for place, name in enumerate(dict.fromkeys([*table.column(0), *table.header[1:]]))}
     is_half = len({order[tail] < order[head] for _, (tail, head, _) in links}) == 1

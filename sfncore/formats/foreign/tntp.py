@@ -76,6 +76,7 @@ def _links(text: str, places: dict[str, int]) -> list[_Link]:
 
 
 def read_tntp(text: str, node_text: str, assumptions: Assumptions) -> Draft:
+    text = "\n".join(text.replace("\u00a0", " ").splitlines())
     metadata = {key.upper(): value.strip() for key, value in re.findall(r"<([A-Za-z ]{1,40})>([^\r\n]*)", text)}
     places, units = _headers(text)
     links, rate = _links(text, places), parse_rate(units.get("capacities", ""))

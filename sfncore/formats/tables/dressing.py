@@ -32,13 +32,14 @@ def _with_units_in_header(table: Table, roles: Sequence[str], assigned: Mapping[
     units = ["" if unit in NO_UNIT else unit for unit in units]
     measured = [unit for role, unit in zip(roles, units, strict=True) if role and role not in TEXT_ROLES]
     is_named = any(unit for role, unit in zip(roles, units, strict=True) if role in TEXT_ROLES)
-    if is_named or any(map(is_number, units)) or not any(map(_is_unit, measured)):
+    is_dashes = all(map(is_blank, cells))
+    if is_named or any(map(is_number, units)) or not (any(map(_is_unit, measured)) or is_dashes):
         return table
     header = [
         f"{name} ({unit})" if unit and name not in assigned and not split_unit(name)[1] else name
         for name, unit in zip(table.header, units, strict=True)
     ]
-    note = f"Row {row} was read as the columns' units: {listed(filter(None, units))}."
+    note = f"Row {row} was read as the columns' units: {listed(filter(None, units)) or 'none'}."
     return replace(table, header=header, rows=table.rows[1:]).warned(note)
 
 
@@ -66,6 +67,9 @@ def _totals_of_links(table: Table, roles: Sequence[str]) -> list[int]:
             is_last_sum = not names and row == table.rows[-1][0] and "probabilities" not in roles
             if any(map(is_total, names or cells)) or (is_last_sum and _ends_in_sum(table, roles)):
                 totals.append(row)
+        # Numbered nodes get summed like everything else.
+        elif row == table.rows[-1][0] and is_total(cells[0]) and all(_sums(table, index) for index in ends):
+            totals.append(row)
     return totals
 
 
@@ -86,10 +90,13 @@ def _totals_of_items(table: Table, roles: Sequence[str]) -> list[int]:
 
 
 def _ends_in_sum(table: Table, roles: Sequence[str]) -> bool:
-    for index in (index for index, role in enumerate(roles) if role in ("capacities", "costs", "durations")):
-        *above, last = cells = list(table.column(index))
-        with Problems().at():  # cells that are not single numbers have no sum
-            number = Numerals(cells, table.decimal_mark, table.delimiter).number
-            if len(above) > 1 and number(last) == sum((number(cell) for cell in above if cell), Decimal(0)):
-                return True
+    return any(_sums(table, index) for index, role in enumerate(roles) if role in ("capacities", "costs", "durations"))
+
+
+def _sums(table: Table, column: int) -> bool:
+    """Whether the column's last cell is the sum of those above it."""
+    *above, last = cells = list(table.column(column))
+    with Problems().at():  # cells that are not single numbers have no sum
+        number = Numerals(cells, table.decimal_mark, table.delimiter).number
+        return len(above) > 1 and number(last) == sum((number(cell) for cell in above if cell), Decimal(0))
     return False
