@@ -2,20 +2,21 @@
 
 import streamlit as st
 
-from sfncore.analyses.boundary import between_reliability
-from sfncore.analyses.flow_points import flow_boundary_points
+from sfncore.analyses.boundary_points.of_flow import flow_boundary_points
+from sfncore.analyses.boundary_points.reliability import between_reliability
 from sfncore.analyses.suggest import suggest_flow
-from sfncore.charts import sentences, tables, wording
-from sfncore.charts.comparisons import points_chart
-from sfncore.dashboard import queries, widgets
-from sfncore.dashboard.documents import boundary_points, with_column_for_each
-from sfncore.dashboard.editor import document_buttons, editor
-from sfncore.dashboard.question import open_plain_page
+from sfncore.dashboard import widgets
+from sfncore.dashboard.inputs.editor import document_buttons, editor
+from sfncore.dashboard.inputs.question import open_plain_page
+from sfncore.dashboard.inputs.upload import upload_outcome, uploader
 from sfncore.dashboard.running import answer
-from sfncore.dashboard.upload import upload_outcome, uploader
-from sfncore.dashboard.workspace import workspace
+from sfncore.dashboard.state import queries
+from sfncore.dashboard.state.documents import boundary_points, with_column_for_each
+from sfncore.dashboard.state.workspace import workspace
 from sfncore.model.errors import InputError
 from sfncore.model.network import Network
+from sfncore.views.figures.comparisons import points_chart
+from sfncore.views.text import sentences, tables, wording
 
 METHODS = {
     "disjoint": "Disjoint cases (fast)",

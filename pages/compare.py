@@ -3,12 +3,14 @@
 import streamlit as st
 
 from sfncore.analyses.run import FLOW_METHODS, TIME_METHODS
-from sfncore.charts import comparisons, sentences, tables, wording
-from sfncore.charts.distributions import running_total_chart
-from sfncore.dashboard import queries, widgets
-from sfncore.dashboard.question import METHOD_HELP, ask, need_network, numbers_input, open_page, settings
+from sfncore.dashboard import widgets
+from sfncore.dashboard.inputs.question import METHOD_HELP, ask, need_network, numbers_input, open_page, settings
 from sfncore.dashboard.running import answers
+from sfncore.dashboard.state import queries
 from sfncore.model.numbers import written
+from sfncore.views.figures import comparisons
+from sfncore.views.figures.distributions import running_total_chart
+from sfncore.views.text import sentences, tables, wording
 
 page = open_page("Compare")
 with (choices := st.container(horizontal=True, vertical_alignment="bottom")):

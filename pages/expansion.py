@@ -2,19 +2,20 @@
 
 import streamlit as st
 
-from sfncore.analyses.expansion import expand_capacity
+from sfncore.analyses.expansion.cheapest import expand_capacity
+from sfncore.analyses.expansion.random_losses import expansion_reliability
 from sfncore.analyses.suggest import suggest_flow
-from sfncore.analyses.transmission import expansion_reliability
-from sfncore.charts import key_figures, sentences, tables, wording
-from sfncore.charts.comparisons import cost_curve
-from sfncore.charts.drawing import network_drawing
-from sfncore.dashboard import queries, widgets
-from sfncore.dashboard.editor import editor
-from sfncore.dashboard.network_tools import add_columns, fill_column
-from sfncore.dashboard.question import need_network, open_page
+from sfncore.dashboard import widgets
+from sfncore.dashboard.inputs.editor import editor
+from sfncore.dashboard.inputs.network_tools import add_columns, fill_column
+from sfncore.dashboard.inputs.question import need_network, open_page
 from sfncore.dashboard.running import answer
-from sfncore.dashboard.workspace import workspace
+from sfncore.dashboard.state import queries
+from sfncore.dashboard.state.workspace import workspace
 from sfncore.formats.native.network import MEASURES, PAIRS
+from sfncore.views.figures.comparisons import cost_curve
+from sfncore.views.figures.drawing import network_drawing
+from sfncore.views.text import key_figures, sentences, tables, wording
 
 page = open_page("Capacity expansion", example="pipes")
 body, current = st.container(), workspace().network.outcome

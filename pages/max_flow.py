@@ -3,13 +3,14 @@
 import streamlit as st
 
 from sfncore.analyses.run import FLOW_METHODS
-from sfncore.charts import sentences, tables, wording
-from sfncore.charts.comparisons import bar_comparison
-from sfncore.charts.distributions import distribution_chart, running_total_chart
-from sfncore.dashboard import queries, widgets
-from sfncore.dashboard.question import flow_demand, need_network, open_page, settings, units_popover
+from sfncore.dashboard import widgets
+from sfncore.dashboard.inputs.question import flow_demand, need_network, open_page, settings, units_popover
 from sfncore.dashboard.running import answer, answers
-from sfncore.dashboard.workspace import workspace
+from sfncore.dashboard.state import queries
+from sfncore.dashboard.state.workspace import workspace
+from sfncore.views.figures.comparisons import bar_comparison
+from sfncore.views.figures.distributions import distribution_chart, running_total_chart
+from sfncore.views.text import sentences, tables, wording
 
 COMPARED = {"levels": "One run for each level", "paper": "One run (Yanagi)", "decomposition": "One run, our order"}
 

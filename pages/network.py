@@ -2,16 +2,16 @@
 
 import streamlit as st
 
-from sfncore.charts import sentences
-from sfncore.charts.drawing import network_drawing
 from sfncore.dashboard import widgets
-from sfncore.dashboard.editor import document_buttons, editor
-from sfncore.dashboard.guesses import show_guesses
-from sfncore.dashboard.network_tools import state_rule, terminal_pickers
-from sfncore.dashboard.upload import upload_outcome, uploader
-from sfncore.dashboard.workspace import workspace
+from sfncore.dashboard.inputs.editor import document_buttons, editor
+from sfncore.dashboard.inputs.guesses import show_guesses
+from sfncore.dashboard.inputs.network_tools import state_rule, terminal_pickers
+from sfncore.dashboard.inputs.upload import upload_outcome, uploader
+from sfncore.dashboard.state.workspace import workspace
 from sfncore.examples import DATA, EXAMPLES
 from sfncore.model.errors import InputError
+from sfncore.views.figures.drawing import network_drawing
+from sfncore.views.text import sentences
 
 work = workspace()
 network = work.network.outcome

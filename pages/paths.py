@@ -2,14 +2,15 @@
 
 import streamlit as st
 
-from sfncore.analyses.paths import nearby_questions, path_reliability, path_reliability_table
-from sfncore.charts import key_figures, sentences, tables, wording
-from sfncore.charts.comparisons import heat_map
-from sfncore.charts.drawing import network_drawing
-from sfncore.dashboard import queries, widgets
-from sfncore.dashboard.question import ask, need_network, open_page, settings
+from sfncore.analyses.one_path.reliability import nearby_questions, path_reliability, path_reliability_table
+from sfncore.dashboard import widgets
+from sfncore.dashboard.inputs.question import ask, need_network, open_page, settings
 from sfncore.dashboard.running import answer
-from sfncore.dashboard.workspace import workspace
+from sfncore.dashboard.state import queries
+from sfncore.dashboard.state.workspace import workspace
+from sfncore.views.figures.comparisons import heat_map
+from sfncore.views.figures.drawing import network_drawing
+from sfncore.views.text import key_figures, sentences, tables, wording
 
 MOST_OFFERED = 300
 

@@ -2,12 +2,13 @@
 
 import streamlit as st
 
-from sfncore.charts import sentences, tables, wording
-from sfncore.charts.comparisons import arrivals_chart, time_axis
-from sfncore.charts.drawing import network_drawing
-from sfncore.dashboard import queries, widgets
-from sfncore.dashboard.question import ask, need_network, open_page
+from sfncore.dashboard import widgets
+from sfncore.dashboard.inputs.question import ask, need_network, open_page
 from sfncore.dashboard.running import answer
+from sfncore.dashboard.state import queries
+from sfncore.views.figures.comparisons import arrivals_chart, time_axis
+from sfncore.views.figures.drawing import network_drawing
+from sfncore.views.text import sentences, tables, wording
 
 STATES = {"best": "All at their best", "likeliest": "Each at its likeliest"}
 

@@ -4,19 +4,20 @@ from decimal import Decimal
 
 import streamlit as st
 
+from sfncore.analyses.boundary_points.of_project import project_boundary_points
 from sfncore.analyses.project import project_distribution
-from sfncore.analyses.project_points import project_boundary_points
-from sfncore.charts import key_figures, sentences, tables, wording
-from sfncore.charts.comparisons import project_grid, project_heat_map
-from sfncore.charts.drawing import precedence_drawing
-from sfncore.dashboard import queries, widgets
-from sfncore.dashboard.editor import document_buttons, editor
-from sfncore.dashboard.question import CONFIDENCES, open_plain_page
+from sfncore.dashboard import widgets
+from sfncore.dashboard.inputs.editor import document_buttons, editor
+from sfncore.dashboard.inputs.question import CONFIDENCES, open_plain_page
+from sfncore.dashboard.inputs.upload import upload_outcome, uploader
 from sfncore.dashboard.running import answer
-from sfncore.dashboard.upload import upload_outcome, uploader
-from sfncore.dashboard.workspace import workspace
+from sfncore.dashboard.state import queries
+from sfncore.dashboard.state.workspace import workspace
 from sfncore.formats.native.boundary_points import parts_to_table, points_to_table
 from sfncore.model.errors import InputError
+from sfncore.views.figures.comparisons import project_grid, project_heat_map
+from sfncore.views.figures.drawing import precedence_drawing
+from sfncore.views.text import key_figures, sentences, tables, wording
 
 work = workspace()
 document = work.documents["project"]

@@ -4,12 +4,13 @@ import json
 
 import streamlit as st
 
-from sfncore.charts import key_figures, sentences, tables, wording
-from sfncore.charts.comparisons import time_axis
-from sfncore.charts.distributions import distribution_chart, running_total_chart
-from sfncore.dashboard import queries, widgets
-from sfncore.dashboard.question import ask, need_network, open_page, settings
+from sfncore.dashboard import widgets
+from sfncore.dashboard.inputs.question import ask, need_network, open_page, settings
 from sfncore.dashboard.running import answer
+from sfncore.dashboard.state import queries
+from sfncore.views.figures.comparisons import time_axis
+from sfncore.views.figures.distributions import distribution_chart, running_total_chart
+from sfncore.views.text import key_figures, sentences, tables, wording
 
 page = open_page("Quickest time")
 study = ask(page, need_network())

@@ -2,13 +2,15 @@
 
 import streamlit as st
 
-from sfncore.charts import sentences, wording
-from sfncore.charts.comparisons import time_axis
-from sfncore.charts.distributions import distribution_chart
-from sfncore.dashboard import queries, variants, widgets
-from sfncore.dashboard.question import ask, need_network, open_page, settings
+from sfncore.dashboard import widgets
+from sfncore.dashboard.inputs import variants
+from sfncore.dashboard.inputs.question import ask, need_network, open_page, settings
 from sfncore.dashboard.running import answers
-from sfncore.report.page import Findings, render
+from sfncore.dashboard.state import queries
+from sfncore.views.figures.comparisons import time_axis
+from sfncore.views.figures.distributions import distribution_chart
+from sfncore.views.report.page import Findings, render
+from sfncore.views.text import sentences, wording
 
 page = open_page("Report")
 study = ask(page, need_network())

@@ -2,13 +2,14 @@
 
 import streamlit as st
 
-from sfncore.charts import sentences, wording
-from sfncore.charts.comparisons import time_axis
-from sfncore.charts.distributions import running_total_chart
-from sfncore.charts.tables import promise_rows
-from sfncore.dashboard import queries, widgets
-from sfncore.dashboard.question import ask, need_network, open_page, settings
+from sfncore.dashboard import widgets
+from sfncore.dashboard.inputs.question import ask, need_network, open_page, settings
 from sfncore.dashboard.running import answer
+from sfncore.dashboard.state import queries
+from sfncore.views.figures.comparisons import time_axis
+from sfncore.views.figures.distributions import running_total_chart
+from sfncore.views.text import sentences, wording
+from sfncore.views.text.tables import promise_rows
 
 page = open_page("What can we promise?")
 study = ask(page, need_network())

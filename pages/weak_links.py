@@ -2,13 +2,15 @@
 
 import streamlit as st
 
-from sfncore.charts import comparisons, sentences, tables
-from sfncore.charts.drawing import network_drawing
-from sfncore.dashboard import queries, widgets
-from sfncore.dashboard.question import ask, flow_demand, need_network, open_page, settings
+from sfncore.dashboard import widgets
+from sfncore.dashboard.inputs.question import ask, flow_demand, need_network, open_page, settings
 from sfncore.dashboard.running import answer
-from sfncore.dashboard.workspace import workspace
+from sfncore.dashboard.state import queries
+from sfncore.dashboard.state.workspace import workspace
 from sfncore.model.changes import harden
+from sfncore.views.figures import comparisons
+from sfncore.views.figures.drawing import network_drawing
+from sfncore.views.text import sentences, tables
 
 MOST_ROWS, MOST_BUTTONS = 2_000, 3
 MEASURES = {

@@ -2,12 +2,14 @@
 
 import streamlit as st
 
-from sfncore.charts import sentences, tables
-from sfncore.charts.comparisons import time_axis
-from sfncore.charts.distributions import running_total_chart
-from sfncore.dashboard import queries, variants, widgets
-from sfncore.dashboard.question import ask, need_network, open_page, settings
+from sfncore.dashboard import widgets
+from sfncore.dashboard.inputs import variants
+from sfncore.dashboard.inputs.question import ask, need_network, open_page, settings
 from sfncore.dashboard.running import answers
+from sfncore.dashboard.state import queries
+from sfncore.views.figures.comparisons import time_axis
+from sfncore.views.figures.distributions import running_total_chart
+from sfncore.views.text import sentences, tables
 
 page = open_page("What if")
 study = ask(page, need_network())

@@ -3,18 +3,18 @@
 The names listed in `__all__` are the public interface. Everything else may change.
 """
 
-from sfncore.analyses.boundary import BoundaryReliability, between_reliability
+from sfncore.analyses.boundary_points.of_flow import flow_boundary_points
+from sfncore.analyses.boundary_points.of_project import project_boundary_points
+from sfncore.analyses.boundary_points.reliability import BoundaryReliability, between_reliability
 from sfncore.analyses.compare import compare_demands
-from sfncore.analyses.expansion import Expansion, expand_capacity
-from sfncore.analyses.flow_points import flow_boundary_points
-from sfncore.analyses.importance import Importance, importance
-from sfncore.analyses.maxflow import delivery_distribution, max_flow_distribution
-from sfncore.analyses.paths import PathReliability, path_reliability
+from sfncore.analyses.expansion.cheapest import Expansion, expand_capacity
+from sfncore.analyses.expansion.random_losses import ExpansionReliability, expansion_reliability
+from sfncore.analyses.max_flow import delivery_distribution, max_flow_distribution
+from sfncore.analyses.one_path.reliability import PathReliability, path_reliability
 from sfncore.analyses.plan import Plan, quickest_flow
 from sfncore.analyses.project import ProjectDistribution, project_distribution
-from sfncore.analyses.project_points import project_boundary_points
 from sfncore.analyses.quickest import quickest_time_distribution
-from sfncore.analyses.transmission import ExpansionReliability, expansion_reliability
+from sfncore.analyses.weak_links.importance import Importance, importance
 from sfncore.examples import load_example
 from sfncore.formats.interop import from_dataframe, from_networkx, to_dataframe, to_networkx
 from sfncore.formats.native.study import read_study, write_study
@@ -29,15 +29,15 @@ from sfncore.formats.reading import (
     write_project,
 )
 from sfncore.model.boundary import BoundaryPoints, Part
-from sfncore.model.chance import Chance
 from sfncore.model.changes import apply_states, close, harden, widen
 from sfncore.model.control import Control, Stopped
-from sfncore.model.distribution import FlowDistribution, TimeDistribution
 from sfncore.model.errors import InputError, Problem
 from sfncore.model.network import Component, Network
 from sfncore.model.project import Activity, Project
+from sfncore.model.results.chance import Chance
+from sfncore.model.results.distribution import FlowDistribution, TimeDistribution
 from sfncore.model.study import Study, Units, Variant
-from sfncore.report import write_report
+from sfncore.views.report import write_report
 
 __all__ = [
     "Activity",

@@ -6,9 +6,9 @@ from typing import TypeVar, Unpack
 from sfncore.analyses.quickest import quickest_time_distribution
 from sfncore.analyses.run import Options
 from sfncore.model.control import Control
-from sfncore.model.distribution import Distribution, TimeDistribution
 from sfncore.model.network import Network
 from sfncore.model.numbers import Quantity
+from sfncore.model.results.distribution import Distribution, TimeDistribution
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")

@@ -8,15 +8,15 @@ from fractions import Fraction
 from itertools import accumulate
 from typing import TYPE_CHECKING, Literal
 
-from sfncore.engine.fixed import routes_of, solve_rows
-from sfncore.engine.lowering import lower_quickest
-from sfncore.engine.scaling import time_grid
-from sfncore.engine.strands import members_along, node_names
+from sfncore.engine.flows.routes import routes_of, solve_rows
+from sfncore.engine.problem.encoding import lower_quickest
+from sfncore.engine.problem.topology import members_along, node_names
+from sfncore.engine.problem.units import time_grid
 from sfncore.model.changes import close
 from sfncore.model.errors import quoted, refuse
 from sfncore.model.network import Component, Network, caveats
 from sfncore.model.numbers import Number, Quantity, to_number, to_positive
-from sfncore.model.result import data_frame
+from sfncore.model.results.result import data_frame
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from sfncore.engine import schedule
 from sfncore.engine.jit import Floats, Ints
-from sfncore.engine.scaling import LARGEST, common_unit, refuse_overflow
-from sfncore.engine.table import TableFullError
-from sfncore.model.chance import Chance
+from sfncore.engine.problem.units import LARGEST, common_unit, refuse_overflow
+from sfncore.engine.sweeps import project as schedule
+from sfncore.engine.sweeps.merging import TableFullError
 from sfncore.model.control import Clock, Control
 from sfncore.model.errors import refuse
 from sfncore.model.numbers import Number, Quantity, to_decimal, to_fraction, to_number, to_positive, to_share
 from sfncore.model.project import Project
-from sfncore.model.result import Result
+from sfncore.model.results.chance import Chance
+from sfncore.model.results.result import Result
 
 MOST_SAMPLES, MOST_DRAWS = 2_000_000, 60_000_000
 

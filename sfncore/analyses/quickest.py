@@ -4,12 +4,12 @@ import time
 from typing import Unpack
 
 from sfncore.analyses.run import TIME_METHODS, Options, Outcome, Run, Settings
-from sfncore.engine.lowering import Instance, lower_quickest
-from sfncore.engine.scaling import time_grid
+from sfncore.engine.problem.encoding import Instance, lower_quickest
+from sfncore.engine.problem.units import time_grid
 from sfncore.model.control import Control
-from sfncore.model.distribution import TimeDistribution
 from sfncore.model.network import Network, caveats
 from sfncore.model.numbers import Quantity, to_number, to_positive
+from sfncore.model.results.distribution import TimeDistribution
 
 
 def quickest_time_distribution(

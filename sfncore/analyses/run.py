@@ -5,18 +5,18 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Generic, Literal, TypedDict, TypeVar, get_args
 
-from sfncore.engine.auto import Auto
-from sfncore.engine.enumeration import Enumeration, LevelByLevel
-from sfncore.engine.frontier import Sweep
-from sfncore.engine.lowering import Lowered, Style
-from sfncore.engine.sampling import PlainSampling
-from sfncore.engine.search import BoxSearch
-from sfncore.engine.tally import Histogram, Method, Tally
-from sfncore.engine.workers import open_workers
+from sfncore.engine.boxes.search import BoxSearch
+from sfncore.engine.findings import Histogram, Method, Tally
+from sfncore.engine.methods.auto import Auto
+from sfncore.engine.methods.baselines import Enumeration, LevelByLevel
+from sfncore.engine.problem.encoding import Lowered, Style
+from sfncore.engine.sampling.sampler import PlainSampling
+from sfncore.engine.sweeps.frontier import Sweep
+from sfncore.engine.workers.pool import open_workers
 from sfncore.model.control import Clock, Control
-from sfncore.model.distribution import Masses
 from sfncore.model.errors import Problems, quoted
 from sfncore.model.numbers import Number
+from sfncore.model.results.distribution import Masses
 
 MethodName = Literal["auto", "decomposition", "paper", "exhaustive", "sampling", "frontier", "levels"]
 FLOW_METHODS: tuple[MethodName, ...] = get_args(MethodName)

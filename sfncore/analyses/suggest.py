@@ -4,8 +4,8 @@ import math
 from functools import lru_cache
 
 from sfncore.analyses.plan import quickest_flow
-from sfncore.engine.fixed import solve_rows
-from sfncore.engine.lowering import lower_delivery
+from sfncore.engine.flows.routes import solve_rows
+from sfncore.engine.problem.encoding import lower_delivery
 from sfncore.model.errors import InputError
 from sfncore.model.network import Network
 

@@ -6,7 +6,18 @@ import sys
 
 import typer
 
-from sfncore.cli import files, flows, others
+from sfncore.cli.commands import (
+    between,
+    check_and_import,
+    expand,
+    importance,
+    maxflow,
+    paths,
+    project,
+    quickest,
+    report,
+)
+from sfncore.cli.commands.app import launch
 from sfncore.cli.output import print_error
 from sfncore.model.control import Stopped
 from sfncore.model.errors import InputError
@@ -17,17 +28,17 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-app.command("app")(files.launch)
-app.command()(files.check)
-app.command()(flows.quickest)
-app.command()(flows.maxflow)
-app.command()(others.paths)
-app.command()(others.expand)
-app.command()(others.between)
-app.command()(others.project)
-app.command()(flows.importance)
-app.command("import")(files.convert)
-app.command()(flows.report)
+app.command("app")(launch)
+app.command()(check_and_import.check)
+app.command()(quickest.quickest)
+app.command()(maxflow.maxflow)
+app.command()(paths.paths)
+app.command()(expand.expand)
+app.command()(between.between)
+app.command()(project.project)
+app.command()(importance.importance)
+app.command("import")(check_and_import.convert)
+app.command()(report.report)
 
 
 def _collect_less() -> None:

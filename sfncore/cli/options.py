@@ -19,6 +19,7 @@ File = Annotated[Path, Argument(metavar="FILE", help="CSV, .xlsx, TNTP, GMNS, MA
 TableFile = Annotated[Path, Argument(metavar="FILE", help="CSV or .xlsx.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object instead of tables.")]
 Output = Annotated[Path, Option("--output", "-o", help="The file to write.")]
+Confidence = Annotated[float, Option(help="For the headline sentence.")]
 Seed = Annotated[int, Option(help="Seed for sampling.", rich_help_panel=COMPUTING)]
 # Numbers arrive as text, so that 0.1 stays exactly 0.1.
 Demand = Annotated[str, Option(metavar="NUMBER", help="The amount to get through.")]

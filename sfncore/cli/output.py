@@ -10,12 +10,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from sfncore.charts.sentences import guesses_lead
 from sfncore.engine.jit import is_first_compilation
 from sfncore.model.control import Control
 from sfncore.model.guess import guesses_in, without_guesses
+from sfncore.model.results.chance import Chance
+from sfncore.views.text.sentences import guesses_lead
 
 MOST_ROWS = 60
+NO_RELIABILITY = dict.fromkeys(Chance.of(1, 0).to_dict())
 
 
 def _printable(text: str) -> str:

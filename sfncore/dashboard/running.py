@@ -6,9 +6,9 @@ from typing import Any
 
 import streamlit as st
 
-from sfncore.dashboard.jobs import Answer, Job, Query, Registry
+from sfncore.dashboard.state.jobs import Answer, Job, Query, Registry
+from sfncore.dashboard.state.workspace import workspace
 from sfncore.dashboard.widgets import literal, show_problems
-from sfncore.dashboard.workspace import workspace
 from sfncore.model.control import Stopped
 from sfncore.model.errors import InputError
 

@@ -40,7 +40,7 @@ class VisitorCookie:
 
 def _warm_up() -> None:
     """Load what the first page needs, which is mostly done on first use."""
-    from sfncore.charts.distributions import distribution_chart, running_total_chart
+    from sfncore.views.figures.distributions import distribution_chart, running_total_chart
 
     network = sfncore.load_example("bridge6")
     result = sfncore.quickest_time_distribution(network, 1)

@@ -22,8 +22,8 @@ ENGINE = Path(__file__).parent
 
 
 def _cache_folder() -> Path | None:
-    """A writable folder named after all kernels' source: numba alone misses a change in a callee's file."""
-    sources = (path.read_bytes() for path in sorted([*ENGINE.glob("kernels/*.py"), Path(__file__)]))
+    """A writable folder named after the engine's source: numba alone misses a change in a callee's file."""
+    sources = (path.read_bytes() for path in sorted(ENGINE.rglob("*.py")))
     name = "kernels-" + hashlib.sha256(b"".join(sources)).hexdigest()[:16]
     home_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 (never raises)
     for parent in filter(None, (numba.config.CACHE_DIR, ENGINE / "__pycache__", Path(home_cache, "sfncore"))):
@@ -60,4 +60,4 @@ def inlined(function: Function) -> Function:
 
 def is_first_compilation() -> bool:
     """Whether the next analysis has to wait for the compiler."""
-    return not numba.config.DISABLE_JIT and (CACHE is None or not any(CACHE.glob("*/boxes.explore*.nbi")))
+    return not numba.config.DISABLE_JIT and (CACHE is None or not any(CACHE.glob("*/splitting.explore*.nbi")))

@@ -1,0 +1,1 @@
+"""Buying capacity, and how reliable the result is."""

@@ -1,0 +1,106 @@
+"""The distribution of the maximum flow, and of the amount that can be delivered by a deadline."""
+
+import math
+import time
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Unpack
+
+from sfncore.analyses.run import FLOW_METHODS, TIME_METHODS, Options, Outcome, Run, Settings
+from sfncore.engine.problem.encoding import Lowered, lower_delivery
+from sfncore.engine.problem.units import time_grid
+from sfncore.model.control import Control
+from sfncore.model.network import Network, caveats
+from sfncore.model.numbers import Number, Quantity, to_decimal, to_number, written
+from sfncore.model.results.distribution import FlowDistribution
+
+MOST_UNCAPPED = 30
+"""Up to this many uncertain components, the whole distribution is computed even when one demand is asked about."""
+
+
+def max_flow_distribution(
+    network: Network, demand: Quantity | None = None, *, control: Control | None = None, **options: Unpack[Options]
+) -> FlowDistribution:
+    """How much can flow from the source to the sink per unit of time, over all states of the network.
+
+    Parameters
+    ----------
+    demand
+        The only flow of interest. In a network of more than 30 uncertain components, larger flows are then not
+        told apart, which is much faster; the result's `capped_at` says so.
+    control, **options
+        As for `quickest_time_distribution`, with the further methods ``frontier`` and ``levels``.
+
+    References
+    ----------
+    S. Yanagi, The distribution of the maximum flow of a stochastic network.
+
+    Examples
+    --------
+    >>> from sfncore import Component, Network
+    >>> pipes = [Component(name, "s", "t", [0, size], [0.5, 0.5]) for name, size in (("a", 0.1), ("b", 0.2))]
+    >>> max_flow_distribution(Network(pipes, "s", "t")).probabilities
+    {0: 0.25, 0.1: 0.25, 0.2: 0.25, 0.3: 0.25}
+    """
+    return start_max_flow(network, demand, Settings(**options)).advance(control)
+
+
+def start_max_flow(network: Network, demand: Quantity | None, settings: Settings) -> Run[FlowDistribution]:
+    began = time.perf_counter()
+    settings.check(FLOW_METHODS)
+    cap = None if demand is None else to_decimal(demand, "demand")
+    if not cap or sum(len(component.possible) > 1 for component in network.components) <= MOST_UNCAPPED:
+        cap = None
+    lowered = lower_delivery(network, cap, settings.style)
+    if cap and lowered.instance.goal.amount * lowered.unit < cap:
+        cap = None  # out of reach, so nothing is cut off
+    notes = (
+        [f"Flows above {written(cap)} count as {written(cap)}. Give no demand for the whole distribution."]
+        if cap
+        else []
+    )
+    build = _builder(lowered, cap, [*caveats(network), *notes])
+    return Run(settings.method_for(lowered, may_sweep=True), settings, build, began)
+
+
+def delivery_distribution(
+    network: Network,
+    deadline: Quantity,
+    *,
+    time_step: Quantity | None = None,
+    control: Control | None = None,
+    **options: Unpack[Options],
+) -> FlowDistribution:
+    """How much can reach the sink by `deadline`. Its `assured` is the largest demand that can be promised.
+
+    Examples
+    --------
+    >>> from sfncore import Component, Network
+    >>> road = Component("road", "s", "t", [2, 5], [0.2, 0.8], transit_time=3)
+    >>> delivery_distribution(Network([road], "s", "t"), deadline=6).assured(0.95)
+    8
+    """
+    return start_delivery(network, deadline, time_step, Settings(**options)).advance(control)
+
+
+def start_delivery(
+    network: Network, deadline: Quantity, time_step: Quantity | None, settings: Settings
+) -> Run[FlowDistribution]:
+    began = time.perf_counter()
+    settings.check(TIME_METHODS)
+    grid = time_grid(network, time_step)
+    lowered = lower_delivery(network, None, settings.style, (grid, grid.steps_within(deadline)))
+    return Run(
+        settings.method_for(lowered), settings, _builder(lowered, None, [*caveats(network), *grid.warnings]), began
+    )
+
+
+def _builder(lowered: Lowered, cap: Decimal | None, warnings: list[str]) -> Callable[[Outcome], FlowDistribution]:
+    ceiling = to_number(cap) if cap else math.inf
+
+    def amount(units: int) -> Number:
+        return min(ceiling, to_number(units * lowered.unit))
+
+    return lambda outcome: FlowDistribution(
+        **outcome.facts(*warnings), **outcome.masses(amount), _worst=0, capped_at=to_number(cap) if cap else None
+    )

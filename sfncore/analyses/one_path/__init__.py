@@ -1,0 +1,1 @@
+"""When everything must travel along one path."""

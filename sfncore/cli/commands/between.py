@@ -1,0 +1,32 @@
+"""`sfn between`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import sfncore
+from sfncore.analyses.boundary_points.reliability import BoundaryMethod
+from sfncore.cli.options import Json, TableFile, with_groups
+from sfncore.cli.output import print_json, print_table, print_warnings, progress, say
+from sfncore.formats.tables.table import TableOptions
+from sfncore.views.text import sentences, tables
+
+
+@with_groups
+def between(
+    file: TableFile,
+    points: Annotated[Path, Option(help="The lower and upper points.")],
+    reading: TableOptions,
+    method: BoundaryMethod = "disjoint",
+    as_json: Json = False,
+) -> None:
+    """The chance that the state lies between lower and upper boundary points."""
+    boundary = sfncore.read_boundary_points(file, points, **reading)
+    with progress() as control:
+        result = sfncore.between_reliability(boundary, method=method, control=control)
+    if as_json:
+        return print_json(result.to_dict())
+    say(sentences.between_headline(result.reliability, boundary), sentences.chance_accuracy(result.reliability, result))
+    print_table(tables.term_rows(result, boundary))
+    return print_warnings(result.warnings)

@@ -1,0 +1,50 @@
+"""`sfn check` and `sfn import`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from sfncore.cli.options import File, Json, Output, with_groups
+from sfncore.cli.output import print_json, print_warnings, say
+from sfncore.formats.reading import Reading, ReadOptions, check_network, import_network
+from sfncore.model.guess import guesses_in, without_guesses
+from sfncore.model.network import caveats, untimed_arcs
+from sfncore.views.text import sentences
+
+
+def _describe(reading: Reading, as_json: bool) -> None:
+    if as_json:
+        return print_json(reading.to_dict())
+    network, assumed = reading.network, [assumption.warning for assumption in reading.assumptions]
+    ends = f"Source: {network.source or 'not chosen'}. Sink: {', '.join(network.sinks) or 'not chosen'}."
+    say(sentences.network_summary(network), ends, *reading.understood, *without_guesses(assumed))
+    if untimed_arcs(network):
+        say("Transit times are missing: maximum flow works without them, quickest time does not.")
+    return print_warnings((*caveats(network), *guesses_in(assumed)))
+
+
+@with_groups
+def check(file: File, reading: ReadOptions, as_json: Json = False) -> None:
+    """Read a network and say what was understood, or list every problem."""
+    _describe(check_network(file, **reading), as_json)
+
+
+@with_groups
+def convert(
+    file: File,
+    output: Output,
+    reading: ReadOptions,
+    states: Annotated[
+        str | None, Option(metavar="RULE", help="Share of capacity:probability, as in 0:0.02,0.5:0.08,1:0.9.")
+    ] = None,
+    only: Annotated[
+        list[str] | None, Option(metavar="ID", help="Apply the rule to this arc only. Repeat for several.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Convert a network in any readable format to CSV."""
+    found = import_network(file, output, states=states, only=only or None, **reading)
+    _describe(found, as_json)
+    if not as_json:
+        is_guessed = any(assumption.grade == "guess" for assumption in found.assumptions)
+        say(f"Wrote {output}." + " It states what was guessed as fact, so check that now." * is_guessed)

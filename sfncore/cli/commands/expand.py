@@ -1,0 +1,48 @@
+"""`sfn expand`."""
+
+from typing import Annotated
+
+from typer import Option
+
+import sfncore
+from sfncore.cli.options import File, Json, Seed, with_groups
+from sfncore.cli.output import print_figures, print_json, print_table, print_warnings, progress, say
+from sfncore.formats.reading import ReadOptions
+from sfncore.views.text import sentences, tables, wording
+
+
+@with_groups
+def expand(
+    file: File,
+    increase: Annotated[str, Option(metavar="NUMBER", help="How much to add to the maximum flow.")],
+    reading: ReadOptions,
+    exceeds: Annotated[
+        str | None, Option(metavar="NUMBER", help="The flow whose reliability is wanted. Default: today's.")
+    ] = None,
+    samples: Annotated[int | None, Option(help="Default: 100,000, or fewer in a large network.")] = None,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """The cheapest way to raise the maximum flow, and its reliability under random losses."""
+    network = sfncore.read_network(file, **reading)
+    with progress() as control:
+        plan = sfncore.expand_capacity(network, increase, control=control)
+        losses = sfncore.expansion_reliability(
+            network, plan, exceeds=exceeds, samples=samples, seed=seed, control=control
+        )
+    warnings = [*plan.warnings, *losses.warnings]
+    if as_json:
+        return print_json(plan.to_dict() | losses.to_dict() | {"warnings": warnings})
+    say(sentences.expansion_headline(plan))
+    print_table(tables.purchase_rows(plan, network))
+    say(
+        f"The chance of a flow above {wording.number(losses.exceeds)} under random losses ({losses.samples:,} samples):"
+    )
+    print_figures(
+        {
+            "Before": wording.chance_with_margins(losses.before),
+            "After": wording.chance_with_margins(losses.after),
+            "The paper's estimate": "–" if losses.paper_estimate is None else wording.percent(losses.paper_estimate),
+        }
+    )
+    return print_warnings(warnings)

@@ -1,0 +1,37 @@
+"""`sfn importance`."""
+
+import sfncore
+from sfncore.analyses.run import Options
+from sfncore.cli.options import (
+    Demand,
+    File,
+    Json,
+    MaybeDeadline,
+    TimeStep,
+    with_groups,
+)
+from sfncore.cli.output import print_json, print_table, print_warnings, progress, say
+from sfncore.formats.reading import ReadOptions
+from sfncore.model.study import Units
+from sfncore.views.text import sentences, tables
+
+
+@with_groups
+def importance(
+    file: File,
+    demand: Demand,
+    reading: ReadOptions,
+    options: Options,
+    deadline: MaybeDeadline = None,
+    time_step: TimeStep = None,
+    as_json: Json = False,
+) -> None:
+    """Which components matter most for the deadline or, without one, for a maximum flow of at least the demand."""
+    network = sfncore.read_network(file, **reading)
+    with progress() as control:
+        result = sfncore.importance(network, demand, deadline, time_step=time_step, control=control, **options)
+    if as_json:
+        return print_json(result.to_dict())
+    say(sentences.importance_headline(result), sentences.importance_accuracy(result))
+    print_table(tables.importance_rows(result, network, Units(time="time"), len(result.components)))
+    return print_warnings(result.warnings)

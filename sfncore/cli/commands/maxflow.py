@@ -1,0 +1,36 @@
+"""`sfn maxflow`."""
+
+import sfncore
+from sfncore.analyses.run import Options
+from sfncore.cli.options import (
+    File,
+    Json,
+    MaybeDemand,
+    with_groups,
+)
+from sfncore.cli.output import NO_RELIABILITY, print_figures, print_json, print_table, print_warnings, progress, say
+from sfncore.formats.reading import ReadOptions, with_assumptions_noted
+from sfncore.model.study import Units
+from sfncore.views.text import sentences, tables, wording
+
+
+@with_groups
+def maxflow(
+    file: File, reading: ReadOptions, options: Options, demand: MaybeDemand = None, as_json: Json = False
+) -> None:
+    """The distribution of the maximum flow."""
+    found = sfncore.check_network(file, **reading)
+    with progress() as control:
+        result = sfncore.max_flow_distribution(with_assumptions_noted(found), demand, control=control, **options)
+    if as_json:
+        return print_json(
+            result.to_dict() | (NO_RELIABILITY if demand is None else result.reliability(demand).to_dict())
+        )
+    unit = "" if found.units == Units() else wording.rate_unit(found.units)
+    figures = {"Expected flow": wording.expected_with_margin(result, unit)} if result.capped_at is None else {}
+    if demand is not None:
+        figures[f"Chance of at least {demand}"] = wording.chance_with_margins(result.reliability(demand))
+    say(sentences.accuracy(result))
+    print_figures(figures)
+    print_table(tables.distribution_rows(result, "Flow", "Chance of at least this"))
+    return print_warnings(result.warnings)

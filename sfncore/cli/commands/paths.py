@@ -1,0 +1,39 @@
+"""`sfn paths`."""
+
+from typing import Annotated
+
+from typer import Option
+
+import sfncore
+from sfncore.analyses.one_path.reliability import PathMethod
+from sfncore.cli.options import Deadline, Demand, File, Json, TimeStep, with_groups
+from sfncore.cli.output import print_json, print_table, print_warnings, progress, say
+from sfncore.formats.reading import ReadOptions
+from sfncore.views.text import sentences, tables
+
+
+@with_groups
+def paths(
+    file: File,
+    demand: Demand,
+    deadline: Deadline,
+    reading: ReadOptions,
+    system_capacity: Annotated[
+        str | None, Option(metavar="NUMBER", help="The sender's rate, for Hassan's figure. Without it, Lin's.")
+    ] = None,
+    method: PathMethod = "disjoint",
+    time_step: TimeStep = None,
+    as_json: Json = False,
+) -> None:
+    """The chance that one path alone carries the demand in time."""
+    network = sfncore.read_network(file, **reading)
+    with progress() as control:
+        result = sfncore.path_reliability(
+            network, demand, deadline, system_capacity, method=method, time_step=time_step, control=control
+        )
+    if as_json:
+        return print_json(result.to_dict())
+    say(sentences.there_is(result.reliability, f"one path alone carries {demand} by time {deadline}"))
+    say(sentences.chance_accuracy(result.reliability, result))
+    print_table(tables.path_rows(result))
+    return print_warnings(result.warnings)

@@ -1,0 +1,40 @@
+"""`sfn project`."""
+
+from typing import Annotated
+
+from typer import Option
+
+import sfncore
+from sfncore.cli.options import Deadline, Json, Seed, TableFile, with_groups
+from sfncore.cli.output import print_figures, print_json, print_warnings, progress, say
+from sfncore.formats.tables.table import TableOptions
+from sfncore.views.text import sentences, wording
+
+
+@with_groups
+def project(
+    file: TableFile,
+    deadline: Deadline,
+    reading: TableOptions,
+    budget: Annotated[str | None, Option(metavar="NUMBER", help="For the total cost. Default: no limit.")] = None,
+    target: Annotated[float, Option(help="Also find the least budget with this reliability.")] = 0.9,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """The chance that a project meets its deadline and, if there is one, its budget."""
+    activities = sfncore.read_project(file, **reading)
+    with progress() as control:
+        result = sfncore.project_distribution(activities, seed=seed, control=control)
+    chance, least = result.reliability(deadline, budget), result.least_budget(deadline, target)
+    if as_json:
+        return print_json(result.to_dict() | chance.to_dict() | {"target": target, "least_budget": least})
+    say(sentences.project_headline(chance, deadline, budget))
+    say(sentences.chance_accuracy(chance, result))
+    print_figures(
+        {
+            f"Least budget for {wording.percent(target)}": wording.number(least)
+            if least is not None
+            else "none is enough"
+        }
+    )
+    return print_warnings(result.warnings)

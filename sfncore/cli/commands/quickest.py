@@ -1,0 +1,44 @@
+"""`sfn quickest`."""
+
+import sfncore
+from sfncore.analyses.run import Options
+from sfncore.cli.options import (
+    Confidence,
+    Demand,
+    File,
+    Json,
+    MaybeDeadline,
+    TimeStep,
+    with_groups,
+)
+from sfncore.cli.output import NO_RELIABILITY, print_figures, print_json, print_table, print_warnings, progress, say
+from sfncore.formats.reading import ReadOptions, with_assumptions_noted
+from sfncore.model.numbers import to_decimal, to_share
+from sfncore.views.text import key_figures, sentences, tables
+
+
+@with_groups
+def quickest(
+    file: File,
+    demand: Demand,
+    reading: ReadOptions,
+    options: Options,
+    deadline: MaybeDeadline = None,
+    confidence: Confidence = 0.95,
+    time_step: TimeStep = None,
+    as_json: Json = False,
+) -> None:
+    """The distribution of the time to get a demand through."""
+    limit = None if deadline is None else to_decimal(deadline, "deadline")
+    to_share(confidence, "confidence")
+    found = sfncore.check_network(file, **reading)
+    with progress() as control:
+        network = with_assumptions_noted(found)
+        result = sfncore.quickest_time_distribution(network, demand, time_step=time_step, control=control, **options)
+    if as_json:
+        return print_json(result.to_dict() | (NO_RELIABILITY if limit is None else result.reliability(limit).to_dict()))
+    units = found.units
+    say(sentences.time_headline(result, confidence, units), sentences.accuracy(result))
+    print_figures(key_figures.time_figures(result, limit, units))
+    print_table(tables.distribution_rows(result, "Time", "Chance of being through"))
+    return print_warnings(result.warnings)

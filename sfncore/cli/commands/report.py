@@ -1,0 +1,64 @@
+"""`sfn report`."""
+
+from dataclasses import replace
+from typing import Annotated, Any
+
+from typer import Option
+
+import sfncore
+from sfncore.analyses.run import Options
+from sfncore.cli.options import (
+    File,
+    Json,
+    MaybeDeadline,
+    MaybeDemand,
+    Output,
+    TimeStep,
+    with_groups,
+)
+from sfncore.cli.output import print_json, print_warnings, progress, say
+from sfncore.formats.native.study import is_study
+from sfncore.formats.reading import ReadOptions, with_assumptions_noted
+from sfncore.formats.tables.files import load
+from sfncore.model.errors import refuse
+from sfncore.model.numbers import to_decimal, to_positive
+from sfncore.model.study import Study, Units
+from sfncore.views.text import sentences
+
+
+@with_groups
+def report(
+    file: File,
+    output: Output,
+    reading: ReadOptions,
+    options: Options,
+    demand: MaybeDemand = None,
+    deadline: MaybeDeadline = None,
+    confidence: Annotated[float | None, Option(help="For the headline sentence. Default: 0.95.")] = None,
+    time_step: TimeStep = None,
+    amount_unit: Annotated[str | None, Option(help="What flows, such as people.")] = None,
+    time_unit: Annotated[str | None, Option(help="The name of the unit of time, such as minutes.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Write one HTML file to take away. FILE may also be a study saved from the dashboard."""
+    numbers = {"demand": demand, "deadline": deadline, "time_step": time_step}
+    given: dict[str, Any] = {
+        name: (to_decimal if name == "deadline" else to_positive)(text, name.replace("_", " "))
+        for name, text in numbers.items()
+        if text is not None
+    }
+    if is_study(load(file)):
+        study = replace(sfncore.read_study(file), **given)
+    elif demand is None or deadline is None:
+        refuse("A report on a network needs a demand and a deadline.", "Pass --demand and --deadline.")
+    else:
+        found = sfncore.check_network(file, **reading)
+        study = Study(name=file.name, network=with_assumptions_noted(found), units=found.units, **given)
+    units = Units(amount_unit or study.units.amount, time_unit or study.units.time)
+    study = replace(study, units=units, confidence=study.confidence if confidence is None else confidence)
+    with progress() as control:
+        result = sfncore.write_report(study, output, control=control, **options)
+    if as_json:
+        return print_json(result.to_dict() | result.reliability(study.deadline).to_dict() | {"output": str(output)})
+    say(sentences.time_headline(result, study.confidence, units), sentences.accuracy(result), f"Wrote {output}.")
+    return print_warnings(result.warnings)

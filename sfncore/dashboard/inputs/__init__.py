@@ -1,0 +1,1 @@
+"""The controls through which a visitor changes things."""

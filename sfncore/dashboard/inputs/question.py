@@ -1,0 +1,204 @@
+"""The question that carries across pages: network, demand, deadline, confidence, units and settings."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+import streamlit as st
+
+from sfncore.analyses.run import TIME_METHODS, MethodName, Settings
+from sfncore.analyses.suggest import suggest_flow, suggest_question
+from sfncore.dashboard.inputs.editor import editor, undo_button
+from sfncore.dashboard.inputs.guesses import show_guesses
+from sfncore.dashboard.inputs.network_tools import fill_column, terminal_pickers
+from sfncore.dashboard.state.documents import Document
+from sfncore.dashboard.state.workspace import workspace
+from sfncore.dashboard.widgets import kept, literal, page_path, quantity, show_problems
+from sfncore.examples import EXAMPLES
+from sfncore.formats.tables.cells import list_readings, plain_number
+from sfncore.model.errors import InputError, refuse
+from sfncore.model.network import Network, untimed_arcs
+from sfncore.model.numbers import to_positive
+from sfncore.model.study import Study
+from sfncore.views.text import wording
+
+CONFIDENCES = (0.5, 0.8, 0.9, 0.95, 0.99, 0.999, 0.9999)
+EXAMPLE_ICON = ":material/lightbulb:"
+TIME_LIMIT = 5.0
+MOST_COMPARED = 12
+METHOD_HELP = (
+    "auto is exact if time allows, and otherwise gives bounds and an estimate. decomposition and paper split the "
+    "states into boxes, in our order and in the published one. exhaustive solves every state. sampling is plain "
+    "Monte Carlo. frontier and levels are for maximum flow."
+)
+
+
+class Page:
+    """The top of a page, which is filled once there is an answer, and the row of inputs under it."""
+
+    def __init__(self, kinds: Sequence[str]) -> None:
+        self.top = st.container()
+        for kind in kinds:
+            show_guesses(kind, link=kind == "network")
+        self.inputs = st.container(horizontal=True, vertical_alignment="bottom")
+
+
+def open_page(title: str, example: str | None = None) -> Page:
+    """For a page about the network. `example` is one that suits it; without one, the town is offered when needed."""
+    work = workspace()
+    if example is None and isinstance(network := work.network.outcome, Network) and untimed_arcs(network):
+        example = "town"
+    with st.container(horizontal=True, vertical_alignment="center"):
+        _title(title, work.network)
+        if example and (work.network.name != EXAMPLES[example].title or work.network.edited):
+            label = f"Example: {EXAMPLES[example].title}"
+            st.button(
+                label,
+                key="page_example",
+                type="tertiary",
+                icon=EXAMPLE_ICON,
+                on_click=work.open_example,
+                args=(example,),
+            )
+        if work.history.get("network") and work.history["network"][-1].document.edited:
+            undo_button("network")
+        st.page_link(page_path("network"), label="Change network", icon=":material/hub:")
+    return Page(["network"])
+
+
+def open_plain_page(title: str, kinds: Sequence[str], example: str, open_example: Callable[[], None]) -> Page:
+    """For a page with documents of its own, of these `kinds`."""
+    with st.container(horizontal=True, vertical_alignment="center"):
+        _title(title, workspace().documents[kinds[0]])
+        st.button(example, key="page_example", type="tertiary", icon=EXAMPLE_ICON, on_click=open_example)
+    return Page(kinds)
+
+
+def _title(title: str, document: Document[Any]) -> None:
+    st.markdown(f"**{title}** · {literal(document.name)}{' (edited)' * document.edited}", width="stretch")
+
+
+def need_network(*, times: bool = True) -> Network:
+    """The network; or, if it is not ready, the means to complete it, and the end of the page."""
+    network = workspace().network.outcome
+    if isinstance(network, InputError):
+        show_problems(network, "The network's table needs correcting, on the Network page.")
+    elif not (network.source and network.sinks):
+        st.info("Choose where the flow starts and where it must arrive.", icon=":material/flag:")
+        terminal_pickers(network)
+    elif times and untimed_arcs(network):
+        st.info(
+            "This page needs a transit time for every arc. Fill them in, or give all the same.", icon=":material/edit:"
+        )
+        fill_column({"transit_time": 1.0})
+        editor("network", ["id", "kind", "from", "to", "transit_time"])
+    else:
+        return network
+    st.stop()
+
+
+def ask(page: Page, network: Network, *, demand: bool = True, deadline: bool = True, confidence: bool = True) -> Study:
+    """Draw the inputs that this page uses. The others keep their values."""
+    work = workspace()
+    values, units = work.values, work.units
+    try:
+        if not {"demand", "deadline"} <= values.keys():
+            suggested = suggest_question(network, values.get("demand"), values.get("time_step"))
+            values |= {"demand": suggested[0], "deadline": values.get("deadline", suggested[1])}
+        with page.inputs:
+            if demand:
+                quantity(f"Demand ({units.amount})", "demand", values["demand"], help="How much must get through.")
+            if deadline:
+                quantity(f"Deadline ({units.time})", "deadline", values["deadline"], step=1.0)
+            if confidence:
+                options = sorted({*CONFIDENCES, values.get("confidence", 0.95)})
+                look: dict[str, Any] = {
+                    "format_func": wording.percent,
+                    "width": 120,
+                    "help": "How sure a promise must be.",
+                }
+                kept(st.selectbox, "Confidence", "confidence", 0.95, options=options, **look)
+            units_popover()
+        return Study(
+            name=work.network.name,
+            network=network,
+            demand=to_positive(f"{values['demand']:.15g}", "demand"),
+            deadline=Decimal(f"{values['deadline']:.15g}"),
+            confidence=values.get("confidence", 0.95),
+            time_step=Decimal(f"{values['time_step']:.15g}") if values.get("time_step") else None,
+            units=units,
+            demands=_saved_demands(values.get("network_demands", "")),
+            baseline=work.baseline,
+            variants=work.variants,
+        )
+    except InputError as error:
+        show_problems(error)
+        st.stop()
+
+
+def numbers_in(text: str) -> tuple[Decimal, ...]:
+    """Positive numbers, separated by spaces, commas or semicolons."""
+    numbers = [to_positive(plain_number(token), "value") for token in list_readings(text.strip())[0]]
+    if len(numbers) > MOST_COMPARED:
+        refuse(f"There are {len(numbers)} values.", f"Compare at most {MOST_COMPARED} at a time.")
+    return tuple(dict.fromkeys(numbers))
+
+
+def numbers_input(label: str, name: str, default: str, **options: Any) -> tuple[Decimal, ...]:
+    try:
+        return numbers_in(kept(st.text_input, label, name, default, **options) or "")
+    except InputError as error:
+        show_problems(error)
+        st.stop()
+
+
+def flow_demand(page: Page, network: Network) -> Decimal:
+    """A rate, where `ask` has an amount."""
+    with page.inputs:
+        meaning = literal(f"In {wording.rate_unit(workspace().units)}.")
+        return quantity("Flow needed", "network_flow", suggest_flow(network, 0.6), help=meaning)
+
+
+def _saved_demands(text: str) -> tuple[Decimal, ...]:
+    try:
+        return numbers_in(text)
+    except InputError:  # the Compare page reports it
+        return ()
+
+
+def units_popover() -> None:
+    with st.popover("Units", icon=":material/straighten:"):
+        kept(st.text_input, "What flows, in the plural", "amount_unit", max_chars=40)
+        kept(st.text_input, "Unit of time, in the plural", "time_unit", max_chars=40)
+        meaning = "Transit times round up to whole steps. By default 1, or finer if they are fractions."
+        kept(
+            st.number_input,
+            "Time step",
+            "time_step",
+            value=None,
+            min_value=0.0,
+            format="%g",
+            placeholder="Automatic",
+            help=meaning,
+        )
+
+
+def settings(page: Page, methods: Sequence[MethodName] = TIME_METHODS) -> Settings:
+    """The expert settings, folded away. The cluster is the operator's choice, never a visitor's."""
+    small: dict[str, Any] = {"value": None, "min_value": 0.0, "max_value": 1.0, "format": "%g", "placeholder": "None"}
+    with page.inputs, st.popover("Settings", icon=":material/tune:"):
+        method = kept(st.selectbox, "Method", "method", "auto", options=methods, help=METHOD_HELP)
+        chosen = Settings(method, scheduler=os.environ.get("SFN_SCHEDULER") or None)
+        if method in ("auto", "sampling"):
+            limit = quantity("Time limit (s)", "time_limit", TIME_LIMIT, width=300)
+            seed = kept(st.number_input, "Seed", "seed", 0, min_value=0, step=1)
+            chosen = replace(chosen, time_limit=float(limit) or TIME_LIMIT, seed=seed or 0)
+        if method in ("auto", "sampling", "decomposition", "paper"):
+            meaning = "Stop early once no probability can be off by more than this."
+            chosen = replace(chosen, tolerance=kept(st.number_input, "Tolerance", "tolerance", help=meaning, **small))
+        if method in ("decomposition", "paper"):
+            meaning = "Set aside every group of states that is less likely than this."
+            chosen = replace(chosen, threshold=kept(st.number_input, "Threshold", "threshold", help=meaning, **small))
+    return chosen

@@ -1,0 +1,223 @@
+"""Uploading a file, and settling what it leaves open. A failed upload changes nothing."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from pathlib import PurePath
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from sfncore.dashboard.state import documents
+from sfncore.dashboard.state.workspace import Workspace, workspace
+from sfncore.dashboard.widgets import literal, show_problems
+from sfncore.formats.assumptions import Assumption, Assumptions
+from sfncore.formats.detection import companion_role, format_of, main_file
+from sfncore.formats.native.boundary_points import recognise_points
+from sfncore.formats.native.study import is_study, read_study
+from sfncore.formats.reading import ReadOptions, parts_in, project_in, read_files, with_assumptions_noted
+from sfncore.formats.tables.columns import KEEP, ColumnError
+from sfncore.formats.tables.files import File
+from sfncore.formats.tables.table import Table, read_table
+from sfncore.formats.vocabulary import NETWORK, PARTS, PROJECT
+from sfncore.model.errors import InputError
+from sfncore.model.study import Units
+
+VOCABULARIES = {"network": NETWORK, "project": PROJECT, "parts": PARTS}
+PARSERS: dict[str, Callable[[Table], Any]] = {
+    "network": documents.read_network_table,
+    "project": documents.read_project_table,
+    "parts": documents.read_parts_table,
+}
+MARKS = {None: "Detect", ".": "Point: 1,200.5", ",": "Comma: 1.200,5"}
+BADGES = {
+    "guess": ":orange-badge[Guess]",
+    "default": ":gray-badge[Default]",
+    "read": ":green-badge[From the file]",
+    "chosen": ":blue-badge[Yours]",
+}
+MOST_ASSIGNED = 40
+
+
+@dataclass
+class Upload:
+    kind: str
+    files: list[File]
+    options: ReadOptions = field(default_factory=lambda: ReadOptions())
+    assumptions: tuple[Assumption, ...] = ()
+    error: InputError | None = None
+    table: Table | None = None  # as read, if the file is a table with problems
+
+    def open(self, work: Workspace) -> None:
+        self.error = self.table = None
+        assumptions = Assumptions(self.options.get("assume"), offered_before=True)
+        try:
+            _OPENERS[self.kind](self, main_file(self.files), work, assumptions)
+            self.assumptions = tuple(assumptions.made.values())
+        except InputError as error:  # another assumption may be the cure, so none that was offered is dropped
+            self.error = error
+            self.assumptions = tuple(({a.name: a for a in self.assumptions} | assumptions.made).values())
+
+    def read_table(self, file: File, assumptions: Assumptions) -> Table:
+        recognise = VOCABULARIES[self.kind].recognise if self.kind in VOCABULARIES else recognise_points
+        self.table = read_table(file, recognise, self.options, assumptions)
+        return self.table
+
+    def confirm_guesses(self) -> None:
+        guessed = {a.name: a.value for a in self.assumptions if a.grade == "guess"}
+        self.options["assume"] = {**(self.options.get("assume") or {}), **guessed}
+        self.assumptions = tuple(replace(a, grade="chosen") if a.name in guessed else a for a in self.assumptions)
+
+
+def _open_network(upload: Upload, file: File, work: Workspace, assumptions: Assumptions) -> None:
+    if is_study(file):
+        work.open_study(read_study(file.data))
+        return
+    try:
+        reading = read_files(file, [other for other in upload.files if other is not file], assumptions, upload.options)
+    except InputError:
+        if format_of(file) == "table":
+            upload.read_table(file, assumptions)
+        raise
+    document = documents.network_document(file.name, with_assumptions_noted(reading), reading.understood)
+    settled = frozenset(assumptions.chosen)
+    work.open_network(replace(document, warnings=reading.network.warnings, confirmed=settled), reading.units)
+
+
+def _open_project(upload: Upload, file: File, work: Workspace, assumptions: Assumptions) -> None:
+    table = upload.read_table(file, assumptions)
+    project = project_in(table, upload.options.get("columns") or {}, assumptions)
+    note = f"{table.description}, with {len(project.activities):,} activities."
+    work.put("project", documents.project_document(file.name, project, [note]))
+    for name in {"project_deadline", "project_budget"} - work.typed:
+        work.values.pop(name, None)
+
+
+def _open_parts(upload: Upload, file: File, work: Workspace, assumptions: Assumptions) -> None:
+    parts, warnings = parts_in(upload.read_table(file, assumptions), upload.options.get("columns") or {}, assumptions)
+    work.put("parts", documents.parts_document(file.name, parts, [*warnings, *assumptions.warnings]))
+
+
+def _open_points(upload: Upload, file: File, work: Workspace, assumptions: Assumptions) -> None:
+    table = with_distinct_headers(upload.read_table(file, assumptions))
+    work.put("points", documents.points_document(file.name, table, assumptions.warnings))
+
+
+_OPENERS: dict[str, Callable[[Upload, File, Workspace, Assumptions], None]] = {
+    "network": _open_network,
+    "project": _open_project,
+    "parts": _open_parts,
+    "points": _open_points,
+}
+
+
+def with_distinct_headers(table: Table) -> Table:
+    """A data frame needs them. A repeat keeps its meaning, as a bracketed part of a header is only its unit."""
+    header = [f"{name} ({at + 1})" if name in table.header[:at] else name for at, name in enumerate(table.header)]
+    return replace(table, header=header)
+
+
+def uploader(kind: str, label: str, meaning: str) -> None:
+    work = workspace()
+    key = f"{kind}_upload_{st.session_state.setdefault(f'{kind}_uploads', 0)}"
+
+    def receive() -> None:
+        given = st.session_state[key]
+        st.session_state[f"{kind}_uploads"] += 1  # a new key empties the box, ready for the next file
+        upload = Upload(kind, [])
+        try:
+            upload.files = [
+                File(PurePath(f.name).name, f.getvalue()) for f in (given if kind == "network" else [given]) if f
+            ]
+        except InputError as error:
+            upload.error = error
+        if (earlier := work.uploads.get(kind)) and upload.files and all(companion_role(f.name) for f in upload.files):
+            upload.files += [f for f in earlier.files if all(f.name != new.name for new in upload.files)]
+        work.uploads[kind] = upload
+        if upload.files:
+            upload.open(work)
+
+    with st.container(key=f"{kind}_upload"):
+        st.file_uploader(label, key=key, on_change=receive, accept_multiple_files=kind == "network", help=meaning)
+
+
+def upload_outcome(kind: str) -> None:
+    """What was understood, or what went wrong and the means to put it right."""
+    work = workspace()
+    upload: Upload | None = work.uploads.get(kind)
+    document = work.documents[kind]
+    if upload and upload.error:
+        show_problems(upload.error, f"The upload was not used, and {document.name} is unchanged.")
+        if isinstance(upload.error, ColumnError) and upload.table and kind in VOCABULARIES:
+            _assign_columns(upload, upload.table, work)
+        elif upload.table and kind in PARSERS:
+            st.button("Open it anyway, to correct it here", on_click=_open_as_it_is, args=(upload, upload.table, work))
+    elif upload:
+        st.success(literal(f"{document.name}: {' '.join(document.notes)}"), icon=":material/check_circle:")
+    else:
+        st.caption(literal(" ".join(document.notes)))
+    for warning in document.warnings if not (upload and upload.error) else ():
+        st.warning(literal(warning), icon=":material/warning:")
+    if upload and upload.files:
+        _reading_options(upload, work)
+
+
+def _open_as_it_is(upload: Upload, table: Table, work: Workspace) -> None:
+    header = [
+        role if (role := (upload.options.get("columns") or {}).get(name, KEEP)) != KEEP else name
+        for name in table.header
+    ]
+    table = documents.renumbered(with_distinct_headers(replace(table, header=header)))
+    document = documents.Document(main_file(upload.files).name, table, PARSERS[upload.kind], edited=True)
+    if upload.kind == "network":
+        work.open_network(document, Units())
+    else:
+        work.put(upload.kind, document)
+    del work.uploads[upload.kind]
+
+
+def _assign_columns(upload: Upload, table: Table, work: Workspace) -> None:
+    vocabulary, names = VOCABULARIES[upload.kind], list(dict.fromkeys(table.header))[:MOST_ASSIGNED]
+    preview = pd.DataFrame([cells for _, cells in table.rows[:6]], columns=with_distinct_headers(table).header)
+    with st.form(f"{upload.kind}_columns"):
+        st.markdown("**Say what each column holds**")
+        st.dataframe(preview, hide_index=True)
+        guesses = {name: found[0] if (found := vocabulary.role(name)) else KEEP for name in names}
+        roles = [KEEP, *vocabulary.roles]
+        with st.container(horizontal=True):
+            chosen = {
+                name: st.selectbox(
+                    literal(name), roles, roles.index(guess), width=170, key=f"{upload.kind}_role_{at}_{id(upload)}"
+                )
+                for at, (name, guess) in enumerate(guesses.items())
+            }
+        if st.form_submit_button("Use these columns", type="primary"):
+            upload.options["columns"] = {name: role for name, role in chosen.items() if role != guesses[name]}
+            upload.open(work)
+            st.rerun()
+
+
+def _reading_options(upload: Upload, work: Workspace) -> None:
+    title = "Assumptions made in reading the file" if upload.assumptions else "Read the file differently"
+    by_grade = sorted(upload.assumptions, key=lambda assumption: list(BADGES).index(assumption.grade))
+    is_open = bool(by_grade) and (by_grade[0].grade == "guess" or upload.error is not None)
+    with st.expander(title, expanded=is_open), st.form(f"{upload.kind}_options", border=False):
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            assumed = {a.name: _assumption(a, f"assume_{a.name}_{id(upload)}") for a in by_grade}
+            encoding = st.text_input("Encoding", placeholder="Detect", width=150, key=f"encoding_{id(upload)}")
+            mark = st.selectbox(
+                "Decimal mark", MARKS, format_func=MARKS.__getitem__, width=170, key=f"mark_{id(upload)}"
+            )
+        if st.form_submit_button("Read again"):
+            changed = {a.name: assumed[a.name] for a in upload.assumptions if assumed[a.name] != a.value}
+            upload.options["assume"] = {**(upload.options.get("assume") or {}), **changed}
+            upload.options["encoding"], upload.options["decimal"] = encoding.strip() or None, mark
+            upload.open(work)
+            st.rerun()
+
+
+def _assumption(assumption: Assumption, key: str) -> str:
+    label, choices = f"{BADGES[assumption.grade]} {literal(assumption.meaning)}", assumption.choices
+    if choices:
+        return st.selectbox(label, choices, choices.index(assumption.value), width=300, key=f"{key}_{assumption.value}")
+    return st.text_input(label, assumption.value, width=300, key=f"{key}_{assumption.value}")

@@ -1,0 +1,74 @@
+"""Making, listing and saving what-if variants."""
+
+from dataclasses import asdict, replace
+
+import streamlit as st
+
+from sfncore.analyses.run import Settings
+from sfncore.dashboard.state.workspace import workspace
+from sfncore.dashboard.widgets import download, kept, literal, page_path, pick_many, quantity
+from sfncore.formats.native.study import study_to_bytes
+from sfncore.model.changes import close, differences, harden, widen
+from sfncore.model.study import Study, Variant
+from sfncore.views.text.wording import number
+
+MOST_LINES = 30
+ACTIONS = "Harden: always at its best. Close: carries nothing. Widen: every capacity is multiplied."
+
+
+def new_variant(study: Study) -> None:
+    base = study.scenarios[0].network
+    ids = pick_many("Components", "network_changed", [c.id for c in base.components if c.carries])
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        options = ["Harden", "Close", "Widen"]
+        action = kept(st.segmented_control, "Change", "action", "Harden", options=options, required=True, help=ACTIONS)
+        factor = quantity("Times", "factor", 1.5, min_value=0.01, step=0.5, width=110) if action == "Widen" else 1
+    suggested = f"{action} {', '.join(ids[:2])}{f' and {len(ids) - 2} more' * (len(ids) > 2)}"
+    suggested += f" × {number(factor)}" * (action == "Widen")
+    name = st.text_input("Name", placeholder=suggested if ids else "", max_chars=60, key=f"name_{len(study.variants)}")
+    if st.button("Add variant", key="add_variant", type="primary", disabled=not ids):
+        changed = widen(base, ids, factor) if action == "Widen" else (close if action == "Close" else harden)(base, ids)
+        workspace().add_variant(name.strip() or suggested, changed)
+        workspace().values["network_changed"] = []
+        st.rerun()
+
+
+def list_variants(study: Study) -> None:
+    work, (baseline, *others) = workspace(), study.scenarios
+    if others:
+        st.subheader(literal(f"What differs from {baseline.name}"), anchor=False)
+    for index, variant in enumerate(others):
+        lines = differences(baseline.network, variant.network) or ["Nothing differs."]
+        with st.container(border=True, horizontal=True, vertical_alignment="center"):
+            with st.container(gap=None):
+                st.markdown(f"**{literal(variant.name)}**")
+                st.text(
+                    "\n".join(
+                        lines[:MOST_LINES] + [f"And {len(lines) - MOST_LINES:,} more."] * (len(lines) > MOST_LINES)
+                    )
+                )
+            if index == len(study.variants):
+                st.button("Keep as a variant", on_click=work.add_variant, args=("Edited", variant.network))
+            elif st.button("Remove", key=f"remove_{index}", icon=":material/delete:"):
+                work.variants = work.variants[:index] + work.variants[index + 1 :]
+                st.rerun()
+
+
+def baseline_controls(study: Study) -> None:
+    work = workspace()
+    with st.popover("Set the baseline", icon=":material/push_pin:"):
+        st.markdown("Keep the network as it is now. Later edits to it then show here as a variant.")
+        name = st.text_input("Name of the baseline", study.scenarios[0].name, max_chars=60).strip() or "Baseline"
+        if st.button("Keep as the baseline", key="keep_baseline"):
+            work.baseline = None
+            work.baseline = Variant(work.free_name(name), study.network)
+            st.rerun()
+    if st.button("Edit freely", icon=":material/edit:", help="Keeps the baseline, and opens the network's table."):
+        work.baseline = study.scenarios[0]
+        st.switch_page(page_path("network"))
+
+
+def study_download(study: Study, settings: Settings) -> None:
+    study = replace(study, options=asdict(settings))
+    meaning = "Networks, names, units and the question in one file. Upload it on the Network page to carry on."
+    download("Download study", f"{study.name}.sfn.json", lambda: study_to_bytes(study), help=meaning, key="study")

@@ -1,0 +1,1 @@
+"""What a visitor has, and what is being computed for them."""

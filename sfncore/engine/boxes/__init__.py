@@ -1,0 +1,1 @@
+"""State-space decomposition: whole ranges of states, decided by one solve each."""

@@ -1,1 +1,0 @@
-"""Compiled loops. They take arrays, allocate nothing and return often."""

@@ -1,0 +1,1 @@
+"""The ways to a distribution that a user can choose between."""

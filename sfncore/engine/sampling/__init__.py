@@ -1,0 +1,1 @@
+"""Monte Carlo: over all states, or inside the boxes that are still undecided."""

@@ -1,0 +1,120 @@
+"""The maximum-flow distribution by a sweep over the components.
+
+The frontier is the nodes that touch both swept and unswept components. A state is the least cut so far for each
+assignment of the frontier to the two sides. Equal states merge, so the cost follows the width, not the size.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from sfncore.engine.findings import Tally
+from sfncore.engine.flows.cheapest_paths import SINK, SOURCE
+from sfncore.engine.problem.encoding import Instance, Lowered
+from sfncore.engine.sweeps.frontier_order import narrow_order
+from sfncore.engine.sweeps.merging import RowTable, TableFullError, packed, single_row
+from sfncore.engine.sweeps.steps import ALL, CutStep, step_cuts
+from sfncore.engine.workers.pool import Workers
+from sfncore.model.control import Clock
+from sfncore.model.errors import refuse
+
+WIDEST = 20
+MOST_TABLE_BYTES = 250_000_000  # two tables are alive at a time, and a third while one grows
+CHUNK_WORDS = 32_768  # stays in the processor's cache between the step and the merge
+
+
+def load_kernels() -> None:
+    words, rows = np.zeros(1, np.uint64), np.zeros((0, 1, 1), np.uint64)
+    step_cuts(rows, CutStep(words, np.zeros(0, np.int64), words, 1, False), 0, words, rows)
+    single_row(words)
+
+
+class Sweep:
+    name = "frontier"
+
+    def __init__(self, lowered: Lowered) -> None:
+        self.warm_up = load_kernels
+        self.outgrown = False
+        self._instance: Instance = lowered.instance
+        self._order = narrow_order([strand.arcs for strand in lowered.strands])
+        self._planes = max(1, lowered.instance.goal.amount.bit_length())
+        self._chunks: Iterator[float] | None = None
+        self._answer: Tally | None = None
+
+    @property
+    def width(self) -> int:
+        return self._order.width
+
+    @property
+    def finished(self) -> bool:
+        return self._answer is not None
+
+    def work(self, workers: Workers, clock: Clock) -> Iterator[None]:
+        self.run(clock, clock.limit)
+        if self.outgrown:
+            refuse(
+                f"The frontier sweep outgrew its memory: this network's frontier is {self.width} nodes wide.",
+                "Use the method auto, or give a smaller demand.",
+            )
+        yield
+
+    def run(self, clock: Clock, until: float) -> None:
+        self._chunks = self._chunks or self._sweep()
+        try:
+            for share in self._chunks:
+                clock.report(share)
+                if clock.halted or clock.elapsed > until:
+                    return
+        except TableFullError:
+            self.outgrown = True
+
+    def forget(self) -> None:
+        """Free the memory of an unfinished sweep. Another run starts over."""
+        self._chunks = None
+
+    def tally(self) -> Tally:
+        return self._answer or Tally(undecided={self._instance.goal.amount: 1.0})
+
+    def _steps(self) -> Iterator[tuple[int, CutStep]]:
+        components, arcs = self._order.components, self._order.arcs
+        assignments = np.arange(1 << max(6, self.width))
+        by_slot = [packed(assignments >> slot & 1 == 1) for slot in range(max(6, self.width))]
+        on_sink_side = np.array([~bits[0] for bits in by_slot[:6]])
+        on_source_side = {SOURCE: np.full_like(by_slot[0], ALL), SINK: np.zeros_like(by_slot[0])}
+        last = {node: turn for turn, component in enumerate(components) for arc in arcs[component] for node in arc}
+        spare, slots = list(range(self.width))[::-1], {}
+        for turn, component in enumerate(components):
+            nodes = sorted({node for arc in arcs[component] for node in arc if node > SINK})
+            for node in nodes:
+                if node not in slots:
+                    slots[node] = spare.pop()
+                    on_source_side[node] = by_slot[slots[node]]
+            severed = np.bitwise_or.reduce([on_source_side[a] & ~on_source_side[b] for a, b in arcs[component]])
+            leaving = [slots.pop(node) for node in nodes if last[node] == turn]
+            spare += leaving
+            ceiling, source_is_done = self._instance.goal.amount, turn >= last.get(SOURCE, 0)
+            yield component, CutStep(severed, np.array(leaving, np.int64), on_sink_side, ceiling, source_is_done)
+
+    def _sweep(self) -> Iterator[float]:
+        if self.width > WIDEST:
+            raise TableFullError
+        space, shape = self._instance.space, (self._planes, 1 << max(0, self.width - 6))
+        size, merges = shape[0] * shape[1], 0
+        chunk = max(1, CHUNK_WORDS // size)
+        table = single_row(np.zeros(size, np.uint64))
+        carry, stepped = np.empty(shape[1], np.uint64), np.empty((chunk, *shape), np.uint64)
+        for turn, (component, step) in enumerate(self._steps()):
+            states = range(space.first_state[component], space.first_state[component + 1])
+            following = RowTable(size, 2 * len(table) + min(chunk, len(table)), MOST_TABLE_BYTES)
+            for first in range(0, len(table), chunk):
+                rows, mass = table.rows[first : first + chunk].reshape(-1, *shape), table.mass[first : first + chunk]
+                for state in states:
+                    step_cuts(rows, step, int(space.capacity[state]), carry, stepped)
+                    following.add(stepped[: len(rows)].reshape(-1, size), mass * space.probability[state])
+                    merges += len(rows)
+                    yield turn / len(self._order.components)
+            table = following
+        digits = (table.rows.reshape(-1, *shape)[:, :, 0] & np.uint64(1)).astype(np.int64)
+        flows = (digits << np.arange(self._planes)).sum(axis=1)
+        decided = {flow: mass for flow, mass in zip(flows.tolist(), table.mass.tolist(), strict=True) if mass}
+        self._answer = Tally(decided, solves=merges)

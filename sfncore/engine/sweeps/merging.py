@@ -1,0 +1,55 @@
+"""A growing set of rows with probabilities, in which equal rows merge."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sfncore.engine.jit import Floats, Words
+from sfncore.engine.sweeps.steps import merge_rows
+
+
+class TableFullError(Exception):
+    """The rows no longer fit in the memory allowed."""
+
+
+class RowTable:
+    def __init__(self, width: int, expected: int = 1, most_bytes: float = np.inf) -> None:
+        self._most_rows = most_bytes / (8 * width + 8 + 32)  # a row, its mass, and up to four slots
+        self._width, self._count = width, 0
+        self._allocate(int(max(1, min(expected, self._most_rows))))
+
+    @property
+    def rows(self) -> Words:
+        return self._rows[: self._count]
+
+    @property
+    def mass(self) -> Floats:
+        return self._mass[: self._count]
+
+    def __len__(self) -> int:
+        return self._count
+
+    def add(self, rows: Words, weights: Floats) -> None:
+        if (needed := self._count + len(weights)) > len(self._mass):
+            if needed > self._most_rows:
+                raise TableFullError
+            known = self.rows, self.mass
+            self._allocate(int(min(2 * needed, self._most_rows)))
+            self._count = merge_rows(self._rows, self._mass, self._slots, 0, *known)
+        self._count = merge_rows(self._rows, self._mass, self._slots, self._count, np.ascontiguousarray(rows), weights)
+
+    def _allocate(self, capacity: int) -> None:
+        self._rows, self._mass = np.empty((capacity, self._width), np.uint64), np.empty(capacity)
+        self._slots = np.full(1 << (3 * capacity // 2 + 1).bit_length(), -1, np.int64)
+
+
+def single_row(row: Words) -> RowTable:
+    table = RowTable(len(row))
+    table.add(row[np.newaxis], np.ones(1))
+    return table
+
+
+def packed(bits: NDArray[np.bool_]) -> Words:
+    """Bit k of the result, counting through the words, is `bits[k]`."""
+    return (
+        np.packbits(np.append(bits, np.zeros(-len(bits) % 64, bool)), bitorder="little").view("<u8").astype(np.uint64)
+    )

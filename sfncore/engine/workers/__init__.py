@@ -1,0 +1,1 @@
+"""Running slices of work on threads or on a Dask cluster."""

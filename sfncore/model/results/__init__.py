@@ -1,0 +1,1 @@
+"""What analyses return, and how sure it is."""

@@ -1,0 +1,1 @@
+"""Results as people see them: figures, text and the report."""

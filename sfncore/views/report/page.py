@@ -1,0 +1,155 @@
+"""The report's HTML."""
+
+import datetime
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from html import escape
+from pathlib import Path
+
+import plotly.graph_objects as go
+from plotly.offline import get_plotlyjs
+
+from sfncore.analyses.weak_links.importance import Importance
+from sfncore.model.changes import describe_states, differences
+from sfncore.model.guess import guesses_in, without_guesses
+from sfncore.model.results.distribution import TimeDistribution
+from sfncore.model.study import Study
+from sfncore.views.figures import comparisons
+from sfncore.views.figures.distributions import distribution_chart, running_total_chart
+from sfncore.views.figures.drawing import network_drawing
+from sfncore.views.text import key_figures, sentences, tables, wording
+
+WIDTH = 680  # pixels: fits A4 and US Letter, so that printing need not resize the charts
+MOST_LISTED = 300
+METHOD = (
+    "Each road, link or node takes one of its capacities at random, independently of the others, and keeps it. "
+    "For each combination, the time is that of the best possible routing with the capacities known, counted in whole "
+    "steps, with the first departure at time 0. Real traffic, without that knowledge and coordination, takes longer. "
+    "The distribution comes from Jane and Laih's state-space decomposition; what it leaves undecided is sampled."
+)
+
+
+@dataclass(frozen=True)
+class Findings:
+    study: Study
+    main: TimeDistribution
+    by_demand: Sequence[TimeDistribution]
+    by_scenario: Sequence[TimeDistribution]
+    weak_links: Importance
+
+
+def render(findings: Findings) -> str:
+    parts = (_answer, _demands, _weak_links, _what_ifs, _background)
+    body = "\n".join(piece for part in parts for piece in part(findings))
+    style = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
+    return (
+        f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>{escape(findings.study.name)}</title>'
+        f"<style>{style}</style><script>{get_plotlyjs()}</script></head>\n<body>{body}</body></html>\n"
+    )
+
+
+def _tag(name: str, text: str, kind: str = "") -> str:
+    return f'<{name} class="{kind}">{escape(text)}</{name}>' if kind else f"<{name}>{escape(text)}</{name}>"
+
+
+def _chart(figure: go.Figure, height: int = 300) -> str:
+    figure.update_layout(template="plotly_white", width=WIDTH, height=height, font_size=12)
+    return (
+        f"<figure>{figure.to_html(full_html=False, include_plotlyjs=False, config={'displayModeBar': False})}</figure>"
+    )
+
+
+def _table(rows: tables.Rows) -> str:
+    head = "".join(_tag("th", name) for name in rows[0])
+    body = "".join("<tr>" + "".join(_tag("td", cell) for cell in row.values()) + "</tr>" for row in rows)
+    return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+
+
+def _list(lines: Sequence[str], most: int = 20) -> str:
+    more = [f"And {len(lines) - most:,} more."] * (len(lines) > most)
+    return "<ul>" + "".join(_tag("li", line) for line in [*lines[:most], *more]) + "</ul>"
+
+
+def _pairs(pairs: Iterable[tuple[str, str]]) -> str:
+    return "<table>" + "".join(f"<tr>{_tag('th', name)}{_tag('td', text)}</tr>" for name, text in pairs) + "</table>"
+
+
+def _answer(findings: Findings) -> Iterator[str]:
+    study, result = findings.study, findings.main
+    axis, deadline = comparisons.time_axis(study.units), float(study.deadline)
+    yield _tag("p", f"{study.name} · {datetime.date.today().isoformat()}", "aside")
+    yield _tag("h1", sentences.time_headline(result, study.confidence, study.units))
+    yield _tag("p", sentences.accuracy(result), "aside" if result.exact else "caution")
+    if guesses := guesses_in(result.warnings):
+        lead = _tag("strong", sentences.guesses_lead(len(guesses)))
+        yield f'<div class="guesses">{lead}{_list([guess.text for guess in guesses])}</div>'
+    yield _pairs(key_figures.time_figures(result, study.deadline, study.units).items())
+    yield _chart(network_drawing(study.network), 380)
+    yield _tag("h2", "How long it takes")
+    yield _chart(distribution_chart(result, axis, deadline, "Deadline"))
+    yield _chart(running_total_chart({"Estimate": result}, axis, deadline, "Deadline"))
+
+
+def _demands(findings: Findings) -> Iterator[str]:
+    study, results = findings.study, findings.by_demand
+    curves = {wording.counted(result.demand, study.units.amount): result for result in results}
+    yield _tag("h2", "Other demands")
+    yield _chart(running_total_chart(curves, comparisons.time_axis(study.units), float(study.deadline), "Deadline"))
+    yield _table(tables.demand_rows(results, study))
+
+
+def _weak_links(findings: Findings) -> Iterator[str]:
+    study, result = findings.study, findings.weak_links
+    yield _tag("h2", "Weak links")
+    yield _tag("p", sentences.importance_headline(result))
+    if weights := comparisons.importance_weights(result, "gain"):
+        yield _chart(
+            comparisons.importance_chart(result, "gain", "Gain in the chance of meeting the deadline (points)"), 360
+        )
+        yield _chart(network_drawing(study.network, weights), 380)
+    yield _table(tables.importance_rows(result, study.network, study.units, 10))
+    meaning = "Gain: the chance with it always at its best, minus as it is. Birnbaum: at its best, minus at its worst."
+    yield _tag("p", f"{meaning} {sentences.importance_accuracy(result)}", "aside")
+
+
+def _what_ifs(findings: Findings) -> Iterator[str]:
+    study, results = findings.study, findings.by_scenario
+    if len(results) < 2:
+        return
+    curves = {scenario.name: result for scenario, result in zip(study.scenarios, results, strict=True)}
+    yield _tag("h2", "What if")
+    yield _chart(running_total_chart(curves, comparisons.time_axis(study.units), float(study.deadline), "Deadline"))
+    yield _table(tables.scenario_rows(results, study))
+    for variant in study.scenarios[1:]:
+        yield _tag("h3", variant.name)
+        yield _list(differences(study.scenarios[0].network, variant.network) or ["Nothing differs."])
+
+
+def _background(findings: Findings) -> Iterator[str]:
+    study, result, network = findings.study, findings.main, findings.study.network
+    yield _tag("h2", "Inputs, method and accuracy")
+    facts = {
+        "Network": sentences.network_summary(network),
+        "From and to": f"{network.source} to {' or '.join(network.sinks)}",
+        "Demand": wording.counted(study.demand, study.units.amount),
+        "Deadline": wording.duration(study.deadline, study.units),
+        "Time step": wording.duration(result.time_step, study.units),
+        "Accuracy": sentences.accuracy(result) + f" Seed {result.seed}." * (result.seed is not None),
+    }
+    yield _pairs(facts.items())
+    yield _tag("p", METHOD)
+    yield _list(without_guesses(result.warnings))
+    components = [component for component in network.components if component.carries]
+    yield _table(
+        [
+            {
+                "Component": component.id,
+                "Where": component.place,
+                "Transit time": wording.number(component.transit_time),
+                f"Capacity ({wording.rate_unit(study.units)})": describe_states(component),
+            }
+            for component in components[:MOST_LISTED]
+        ]
+    )
+    if len(components) > MOST_LISTED:
+        yield _tag("p", f"The first {MOST_LISTED} of {len(components):,} components.", "aside")

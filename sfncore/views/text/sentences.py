@@ -1,0 +1,197 @@
+"""The sentence that leads each result, and the one that says how accurate it is."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from sfncore.analyses.expansion.cheapest import Expansion
+from sfncore.analyses.one_path.reliability import PathReliability
+from sfncore.analyses.plan import Plan
+from sfncore.analyses.run import MethodName
+from sfncore.analyses.weak_links.importance import Importance
+from sfncore.model.boundary import BoundaryPoints
+from sfncore.model.network import Network
+from sfncore.model.results.chance import Chance
+from sfncore.model.results.distribution import Distribution, FlowDistribution, TimeDistribution
+from sfncore.model.results.result import Result
+from sfncore.model.study import Study, Units
+from sfncore.views.text.wording import (
+    Value,
+    assured,
+    chance,
+    counted,
+    duration,
+    margins,
+    number,
+    percent,
+    percentile,
+    points,
+    rate_unit,
+    seconds,
+)
+
+
+def there_is(value: Chance, that: str) -> str:
+    text = chance(value)
+    if not text[0].isdigit():
+        return f"The chance that {that} is {text}."
+    article = "an" if text[0] == "8" or text.partition(".")[0].rstrip("%") in ("11", "18") else "a"
+    return f"There is {article} {text} chance that {that}."
+
+
+def accuracy(result: Distribution) -> str:
+    """Whether the result is exact and, if not, how far off it can be."""
+    work = counted(result.solves, "sweep states" if result.method == "frontier" else "solves")
+    effort = f"{work} in {seconds(result.seconds)}"
+    if result.exact:
+        return f"Exact: {effort} ({result.method})."
+    start = "Stopped early, so not exact" if result.stopped else "Not exact"
+    certain = f"No probability is off by more than {points(result.tolerance)}"
+    if not result.samples:
+        return f"{start}. {certain}, the share left undecided; {effort}."
+    likely = f"Each running total is within {points(result.margin)} with 95% confidence"
+    return f"{start}. {likely}.{f' {certain}.' * (result.tolerance < 1)} {effort}, {result.samples:,} of them samples."
+
+
+def everything(demand: Value, units: Units) -> str:
+    return f"{counted(demand, units.amount)} is" if demand == 1 else f"all {counted(demand, units.amount)} are"
+
+
+def time_headline(result: TimeDistribution, confidence: float, units: Units) -> str:
+    time, who = result.percentile(confidence), everything(result.demand, units)
+    if time < math.inf:
+        is_sure = result.percentile_bounds(confidence)[1] == time or not result.samples
+        start = f"There is {'an' if percent(confidence)[0] == '8' else 'a'}" if is_sure else "There is an estimated"
+        return f"{start} {percent(confidence)} chance that {who} through within {duration(time, units)}."
+    if result.exact and not result.probabilities:
+        return "Nothing gets through: no route leads from the source to the sink."
+    if result.samples or result.no_route.bounds[0] > 1 - confidence:
+        risk = chance(result.no_route)
+        return f"No time can be promised with {percent(confidence)} confidence: the chance of no route is {risk}."
+    return f"Too little is decided so far to promise a time with {percent(confidence)} confidence."
+
+
+def flow_headline(result: FlowDistribution, demand: Value, units: Units) -> str:
+    return there_is(result.reliability(demand), f"the network carries at least {number(demand)} {rate_unit(units)}")
+
+
+def importance_headline(result: Importance) -> str:
+    first = result.components[0]
+    if first.gain <= 0 and result.exact:
+        return "Making any one component fully reliable would not change the chance of success."
+    if first.gain <= first.gain_error:
+        return "No component stands out yet: the differences are within the margin of error."
+    risk = max(first.gain_error, result.reliability.complement - first.gain)
+    after = percent(1 - risk, risk)
+    before = chance(result.reliability)
+    about = "about " * (not result.exact)
+    return f"{first.id} matters most: always at its best, it would raise the chance from {before} to {about}{after}."
+
+
+def expansion_headline(result: Expansion) -> str:
+    flows = f"from {number(result.flow_before)} to {number(result.flow_after)}"
+    cost = number(round(result.cost, 2)) if result.cost >= 1 else number(result.cost, 3)
+    if result.feasible:
+        return f"The cheapest way to raise the maximum flow {flows} costs {cost}."
+    return f"The target is out of reach: the flow can only go {flows}, at a cost of {cost}."
+
+
+def network_summary(network: Network) -> str:
+    kinds = {"arc": "one-way arcs", "link": "two-way links", "node": "nodes with a capacity"}
+    counts = {name: sum(c.kind == kind and c.carries for c in network.components) for kind, name in kinds.items()}
+    parts = [f"{len(network.nodes):,} nodes"]
+    parts += [f"{n:,} {name.replace('s', '', 1) if n == 1 else name}" for name, n in counts.items() if n]
+    states = network.log10_states
+    combinations = f"{round(10**states):,}" if states < 9 else f"about 10^{states:.0f}"
+    return f"{', '.join(parts)}; " + (f"{combinations} possible states." if states else "every capacity is certain.")
+
+
+def importance_accuracy(result: Importance) -> str:
+    effort = f"All components from one run of {counted(result.solves, 'solves')} in {seconds(result.seconds)}."
+    if result.exact:
+        return f"Exact. {effort}"
+    margin = "a 95% margin" if result.samples else "the most that a figure can be off"
+    return f"{'Stopped early, so not' if result.stopped else 'Not'} exact: ± is {margin}. {effort}"
+
+
+def chance_accuracy(value: Chance, result: Result) -> str:
+    """For an analysis whose answer is one probability."""
+    effort = f"in {seconds(result.seconds)} ({result.method})"
+    if result.exact:
+        return f"Exact. The probability is {value.value:.10g}, found {effort}."
+    return f"{'Stopped early, so not' if result.stopped else 'Not'} exact: {margins(value)}, {effort}."
+
+
+def between_headline(value: Chance, boundary: BoundaryPoints) -> str:
+    sides = ["at or above a lower point"] * bool(boundary.lower) + ["at or below an upper point"] * bool(boundary.upper)
+    return there_is(value, f"the state is {' and '.join(sides)}")
+
+
+def demands_headline(results: Sequence[TimeDistribution], confidence: float, units: Units) -> str:
+    def outcome(result: TimeDistribution) -> str:
+        time = percentile(result, confidence, units) if result.percentile(confidence) < math.inf else "an unknown time"
+        return f"{counted(result.demand, units.amount)} {'needs' if result.demand == 1 else 'need'} {time}"
+
+    extremes = dict.fromkeys(map(outcome, (results[0], results[-1])))
+    return f"With {percent(confidence)} confidence, {' and '.join(extremes)}."
+
+
+def thresholds_headline(results: Mapping[float, TimeDistribution]) -> str:
+    threshold = min(results, key=lambda level: (results[level].tolerance, -level))
+    best = results[threshold]
+    outcome = "gives the exact answer" if best.exact else f"leaves a probability of {best.tolerance:.2g} undecided"
+    return f"A threshold of {threshold:g} {outcome}, in {seconds(best.seconds)}."
+
+
+def methods_headline(results: Mapping[MethodName, Distribution]) -> str:
+    name = min(results, key=lambda name: (results[name].margin, results[name].seconds))
+    if results[name].exact:
+        return f"The fastest exact answer comes from {name}, in {seconds(results[name].seconds)}."
+    return f"No method is exact in the time allowed. The closest is {name}, within {points(results[name].margin)}."
+
+
+def promise_headline(times: TimeDistribution, amounts: FlowDistribution, study: Study) -> str:
+    units, confidence = study.units, study.confidence
+    by_deadline = f"{assured(amounts, confidence, units.amount)} within {duration(study.deadline, units)}"
+    if times.percentile(confidence) == math.inf:
+        return time_headline(times, confidence, units)
+    in_full = f"{counted(study.demand, units.amount)} within {percentile(times, confidence, units)}"
+    return f"With {percent(confidence)} confidence you can promise {in_full}, or {by_deadline}."
+
+
+def scenarios_headline(results: Sequence[TimeDistribution], study: Study) -> str:
+    if len(results) < 2:
+        return "What if a road is closed, hardened or widened? Add a variant to see."
+    before, after = (results[index].reliability(study.deadline) for index in (0, -1))
+    change = (
+        f"stays at {chance(before)}"
+        if chance(before) == chance(after)
+        else f"goes from {chance(before)} to {chance(after)}"
+    )
+    within = duration(study.deadline, study.units)
+    return f"{study.scenarios[len(results) - 1].name}: the chance of being through within {within} {change}."
+
+
+def plan_headline(plan: Plan, units: Units) -> str:
+    if not plan.routes:
+        return "In this state no route is open, so nothing gets through."
+    routes = counted(len(plan.routes), "routes")
+    return f"In this state, {everything(plan.demand, units)} through in {duration(plan.time, units)}, using {routes}."
+
+
+def path_headline(result: PathReliability, study: Study, system_capacity: float | None) -> str:
+    carried = f"{counted(study.demand, study.units.amount)} within {duration(study.deadline, study.units)}"
+    if result.lower_points:
+        return there_is(result.reliability, f"one path alone carries {carried}")
+    if system_capacity:
+        return f"No path alone can carry {carried} at a rate of {number(system_capacity)}."
+    fastest = min((path.time for path in result.paths), default=0)
+    reason = f": the fastest needs {duration(fastest, study.units)}" * (fastest > study.deadline)
+    return f"No path alone can carry {carried}{reason}."
+
+
+def project_headline(value: Chance, deadline: object, budget: object) -> str:
+    return there_is(value, f"the project ends by {deadline}" + f" and costs at most {budget}" * (budget is not None))
+
+
+def guesses_lead(count: int) -> str:
+    return f"The answer rests on {'a guess' if count == 1 else f'{count} guesses'} about the file."

@@ -1,0 +1,239 @@
+"""Results as tables of text, for the page and the report."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from sfncore.analyses.boundary_points.reliability import BoundaryReliability
+from sfncore.analyses.compare import largest_difference
+from sfncore.analyses.expansion.cheapest import Expansion
+from sfncore.analyses.expansion.random_losses import ExpansionReliability
+from sfncore.analyses.one_path.reliability import PathReliability
+from sfncore.analyses.plan import Plan
+from sfncore.analyses.run import MethodName
+from sfncore.analyses.weak_links.importance import Importance
+from sfncore.model.boundary import BoundaryPoints
+from sfncore.model.network import Network
+from sfncore.model.numbers import Number
+from sfncore.model.results.chance import Chance
+from sfncore.model.results.distribution import Distribution, FlowDistribution, TimeDistribution
+from sfncore.model.study import Study, Units
+from sfncore.views.text import wording
+
+Rows = list[dict[str, str]]
+
+
+def distribution_rows(result: Distribution, value: str, total: str) -> Rows:
+    chances = result.probabilities
+    return [
+        {
+            value: wording.number(at),
+            "Chance of exactly this": wording.percent(chances[at]) if chances[at] > 1e-8 else f"{chances[at]:.3g}",
+            total: wording.chance(running),
+            **({} if result.exact else {"How far off": wording.margins(running)}),
+        }
+        for at, running in result.curve.items()
+    ]
+
+
+def _key_figures(result: TimeDistribution, study: Study) -> dict[str, str]:
+    return {
+        "Expected time": wording.duration(result.expected, study.units, 4),
+        f"With {wording.percent(study.confidence)} confidence": wording.percentile(
+            result, study.confidence, study.units
+        ),
+        "Chance by the deadline": wording.chance(result.reliability(study.deadline)),
+    }
+
+
+def _accuracy(result: Distribution) -> dict[str, str]:
+    margin = f"± {wording.points(result.margin)}{' (95%)' * bool(result.samples)}"
+    return {"Accuracy": "Exact" if result.exact else f"{'Stopped, ' * result.stopped}{margin}"}
+
+
+def demand_rows(results: Sequence[TimeDistribution], study: Study) -> Rows:
+    return [{"Demand": wording.number(r.demand), **_key_figures(r, study), **_accuracy(r)} for r in results]
+
+
+def time_change(after: float | None, before: float | None) -> str:
+    if after is None or before is None or math.inf in (after, before):
+        return "no change" if after == before else "–"
+    change = 0 if math.isclose(after, before, rel_tol=1e-12) else after - before
+    return f"{'+' * (change > 0)}{wording.number(change, 3)}"
+
+
+def scenario_rows(results: Sequence[TimeDistribution], study: Study) -> Rows:
+    """The first result is the baseline's. The others show their change from it in brackets."""
+    base, rows = results[0], []
+    for index, (scenario, result) in enumerate(zip(study.scenarios, results, strict=False)):
+        changes = (
+            time_change(result.expected, base.expected),
+            time_change(result.percentile(study.confidence), base.percentile(study.confidence)),
+            wording.points(
+                base.reliability(study.deadline).complement - result.reliability(study.deadline).complement, signed=True
+            ),
+        )
+        figures = zip(_key_figures(result, study).items(), changes, strict=True)
+        cells = {name: f"{text} ({change})" if index else text for (name, text), change in figures}
+        rows.append({"Scenario": scenario.name, **cells, **_accuracy(result)})
+    return rows
+
+
+def importance_rows(result: Importance, network: Network, units: Units, most: int) -> Rows:
+    def figure(value: float | None, error: float | None, scale: int = 1) -> str:
+        if value is None:
+            return "–"
+        text = wording.number(scale * value if abs(value) > 1e-14 or scale > 1 else 0, 3)
+        return text if result.exact else f"{text} ± {'?' if error is None else wording.number(scale * error, 2)}"
+
+    has_times = any(component.time_saved is not None for component in result.components)
+    return [
+        {
+            "Component": c.id,
+            "Where": network[c.id].place,
+            "Gain (points)": figure(c.gain, c.gain_error, 100),
+            "Birnbaum (points)": figure(c.birnbaum, c.birnbaum_error, 100),
+        }
+        | (
+            {
+                f"Saved at its best ({units.time})": figure(c.time_saved, c.time_saved_error),
+                f"Lost at its worst ({units.time})": figure(c.time_lost, c.time_lost_error),
+            }
+            if has_times
+            else {}
+        )
+        for c in result.components[:most]
+    ]
+
+
+def route_text(nodes: Sequence[str], most: int = 14) -> str:
+    return " → ".join(nodes if len(nodes) <= most else [*nodes[: most - 4], "…", *nodes[-3:]])
+
+
+def path_rows(result: PathReliability) -> Rows:
+    return [
+        {
+            "Path": route_text(path.nodes),
+            "Transit time": wording.number(path.length),
+            "Full capacity": wording.number(path.capacity),
+            "Time for the demand": wording.number(path.time),
+            "Valid": "Yes" if path.valid else "No",
+            "Capacity needed": wording.number(path.needs),
+        }
+        for path in result.paths
+    ]
+
+
+def purchase_rows(result: Expansion, network: Network) -> Rows:
+    return [
+        {
+            "Component": purchase.id,
+            "Where": network[purchase.id].place,
+            "Capacity to add": wording.number(purchase.added, 6),
+            "Cost": wording.number(purchase.cost, 7),
+        }
+        for purchase in result.plan
+    ]
+
+
+def term_rows(result: BoundaryReliability, boundary: BoundaryPoints) -> Rows:
+    return [
+        {
+            f"{str(result.direction).capitalize()} points": " ∩ ".join(map(str, term.points)),
+            "Shared point": " ".join(
+                wording.number(part.capacities[state]) for part, state in zip(boundary.parts, term.shared, strict=True)
+            ),
+            "Sign": "+" if term.sign > 0 else "−",
+            "Probability": f"{term.probability:.8g}",
+        }
+        for term in result.terms
+    ]
+
+
+def pair_rows(figures: Mapping[str, str]) -> Rows:
+    return [{"Figure": name, "Value": text} for name, text in figures.items()]
+
+
+def _effort(result: Distribution) -> dict[str, str]:
+    return {"Seconds": f"{result.seconds:.3g}", "Solves": f"{result.solves:,}", **_accuracy(result)}
+
+
+def threshold_rows(results: Mapping[float, TimeDistribution]) -> Rows:
+    return [
+        {
+            "Threshold": f"{level:g}",
+            "Tolerance": f"{r.tolerance:.3g}",
+            "Expected time": wording.number(r.expected),
+            **_effort(r),
+        }
+        for level, r in results.items()
+    ]
+
+
+def method_rows(results: Mapping[MethodName, Distribution]) -> Rows:
+    reference = min(results, key=lambda name: results[name].margin)
+    return [
+        {
+            "Method": name,
+            **_effort(r),
+            f"Largest difference from {reference}": f"{largest_difference(r, results[reference]):.2g}",
+        }
+        for name, r in results.items()
+    ]
+
+
+def promise_rows(times: TimeDistribution, amounts: FlowDistribution, study: Study) -> Rows:
+    units = study.units
+    return [
+        {
+            "Confidence": wording.percent(share),
+            f"Deadline for {wording.counted(study.demand, units.amount)}": wording.percentile(times, share, units),
+            f"Demand within {wording.duration(study.deadline, units)}": wording.assured(amounts, share, units.amount),
+        }
+        for share in sorted({0.5, 0.8, 0.9, 0.95, 0.99, 0.999, study.confidence})
+    ]
+
+
+def route_rows(plan: Plan, units: Units) -> Rows:
+    return [
+        {
+            "Route": route_text(route.nodes),
+            f"Per {units.time.removesuffix('s')}": wording.number(route.rate),
+            "Departures": f"0 to {wording.number(route.last_departure)}" if route.last_departure else "0 only",
+            "Travel time": wording.number(route.length),
+            "In all": wording.number(route.amount),
+        }
+        for route in plan.routes
+    ]
+
+
+def lower_point_rows(result: PathReliability, most_columns: int = 80) -> Rows:
+    """A column for each component on a valid path, or one list for each point if there are very many."""
+    points = result.lower_points
+    ids = sorted({id for point in points for id in point}, key=lambda id: (len(id), id))
+    if len(ids) > most_columns:
+        return [{"Capacity": wording.number(max(point.values())), "On": ", ".join(point)} for point in points]
+    return [{id: str(point.get(id, 0)) for id in ids} for point in points]
+
+
+def group_rows(result: ExpansionReliability) -> Rows:
+    return [
+        {
+            "Paths": "; ".join(map(route_text, g.paths)),
+            "Samples": f"{g.samples:,}",
+            "Chance": wording.percent(g.probability),
+        }
+        for g in result.groups
+    ]
+
+
+def project_rows(grid: Mapping[Number, Mapping[Number, Chance]]) -> Rows:
+    return [
+        {
+            "deadline": str(deadline),
+            "budget": str(budget),
+            "reliability": str(chance.value),
+            "margins": wording.margins(chance),
+        }
+        for budget, row in grid.items()
+        for deadline, chance in row.items()
+    ]

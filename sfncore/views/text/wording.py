@@ -1,0 +1,115 @@
+"""Numbers, chances and margins as people read them. Plain text, for the page, the terminal and the report alike."""
+
+import math
+from decimal import Decimal
+
+from sfncore.model.results.chance import Chance
+from sfncore.model.results.distribution import Distribution, FlowDistribution, TimeDistribution
+from sfncore.model.study import Units
+
+Value = float | Decimal
+SMALLEST_SHOWN = 1e-8
+REGULAR_PLURALS = {"seconds", "minutes", "hours", "days", "weeks", "steps", "units", "vehicles", "solves", "routes"}
+
+
+def number(value: Value | None, digits: int = 10) -> str:
+    """With thousands separators, and at most `digits` significant ones after the whole part."""
+    if value is None:
+        return "–"
+    if value == math.inf:
+        return "unlimited"
+    if value == int(value) or math.fabs(value) >= 10**digits:
+        return f"{round(value):,}" if math.fabs(value) < 1e21 else f"{Decimal(value):.6g}"
+    return f"{float(f'{value:.{digits}g}'):,}".removesuffix(".0")
+
+
+def counted(value: Value | None, unit: str, digits: int = 10) -> str:
+    """`unit` is a plural."""
+    is_regular = unit.rpartition(" ")[2] in REGULAR_PLURALS
+    return f"{number(value, digits)} {unit[:-1] if value == 1 and is_regular else unit}".strip()
+
+
+def duration(value: Value | None, units: Units, digits: int = 10) -> str:
+    return "never" if value == math.inf else "–" if value is None else counted(value, units.time, digits)
+
+
+def rate_unit(units: Units) -> str:
+    return f"{units.amount} per {units.time.removesuffix('s')}"
+
+
+def percent(share: float, complement: float | None = None) -> str:
+    """Never 100% or 0% unless it is exactly that.
+
+    >>> percent(0.9256), percent(0.99996), percent(0.00004), percent(1.0, 1e-20)
+    ('92.6%', '99.996%', '0.004%', 'over 99.999999%')
+    """
+    rest = 1 - share if complement is None else complement
+    if share <= 0 or rest <= 0:
+        return "0%" if share <= 0 else "100%"
+    if (tail := min(share, rest)) < SMALLEST_SHOWN:
+        return "over 99.999999%" if rest < share else "under 0.000001%"
+    places = max(1, 1 - math.floor(math.log10(100 * tail)))
+    return f"{100 * share:.{places}f}".rstrip("0").rstrip(".") + "%"
+
+
+def chance(value: Chance) -> str:
+    """An inexact chance that came out at 0 or 1 is given by its bound instead."""
+    low, high = value.interval or value.bounds
+    if not value.exact and value.complement <= 0:
+        return f"at least {percent(low)}"
+    if not value.exact and value.value <= 0:
+        return f"at most {percent(high)}"
+    return ("" if value.exact else "about " if value.interval else "at least ") + percent(value.value, value.complement)
+
+
+def points(change: float, *, signed: bool = False) -> str:
+    """A difference of probabilities, in percentage points."""
+    if signed and abs(change) < 1e-14:
+        return "no change"
+    size = Decimal(f"{100 * (change if signed else max(change, SMALLEST_SHOWN)):.{2 + signed}g}")
+    return f"{size:{'+' * signed}f} points"
+
+
+def margins(value: Chance) -> str:
+    """How far off one probability can be; empty if it is exact."""
+    parts = []
+    for name, ends in (("95% interval", value.interval), ("certainly", value.bounds)):
+        if ends and not value.exact and ends != (0, 1):
+            low, high = ends
+            places = min(12, max(1, 1 - math.floor(math.log10(max(1e-12, 100 * (high - low))))))
+            # Rounded outward, so that what is shown still holds.
+            shown = math.floor(low * 10 ** (places + 2)), math.ceil(high * 10 ** (places + 2))
+            parts.append(f"{name} " + " to ".join(f"{end / 10**places:.{places}f}%" for end in shown))
+    return "; ".join(parts) or ("" if value.exact else "nothing is certain yet")
+
+
+def chance_with_margins(value: Chance) -> str:
+    return chance(value) if value.exact else f"{chance(value)} ({margins(value)})"
+
+
+def seconds(value: float) -> str:
+    return f"{value:.2g} s" if value < 10 else f"{value:,.0f} s"
+
+
+def percentile(result: TimeDistribution, confidence: float, units: Units) -> str:
+    time, (earliest, latest) = result.percentile(confidence), result.percentile_bounds(confidence)
+    if earliest == latest:
+        return duration(time, units)
+    if time == math.inf:
+        return "probably never" if result.samples else "not known yet"
+    return f"{'about' if result.samples else 'at most'} {duration(time, units)}"
+
+
+def expected_with_margin(result: Distribution, unit: str) -> str:
+    if result.expected is None:
+        return "–"
+    text, ends = counted(result.expected, unit, 6), result.expected_interval or result.expected_bounds
+    if result.exact or ends is None:
+        return text
+    return f"{text} ({'95% interval' if result.samples else 'certainly'} {number(ends[0], 7)} to {number(ends[1], 7)})"
+
+
+def assured(result: FlowDistribution, confidence: float, unit: str) -> str:
+    least, most = result.assured_bounds(confidence)
+    hedge = "" if least == most else "about " if result.samples else "at least "
+    return hedge + counted(result.assured(confidence), unit)

@@ -1,0 +1,199 @@
+"""Writing then reading is the identity, and any bytes at all give a model or our error."""
+
+import csv
+import io
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from test_foreign import GRAPHML, TNTP
+from test_tables import TYPED, saved
+
+import sfncore
+from sfncore import Activity, Component, InputError, Network, Project, Study, Units, Variant
+from sfncore.examples import DATA
+from sfncore.formats.native.boundary_points import parts_to_table, points_to_table
+from sfncore.formats.native.network import network_to_table
+from sfncore.formats.native.project import project_to_table
+from sfncore.formats.native.study import study_to_bytes
+
+TRICKY = [
+    "=1+1",
+    "'=x",
+    "+a",
+    "-5",
+    "-x",
+    "@b",
+    "NA",
+    "007",
+    "1.10",
+    "#c",
+    'q"q',
+    "a,b;c",
+    "a\nb",
+    "<b>",
+    "'",
+    "from",
+    "cost",
+]
+names = st.sampled_from(TRICKY) | st.text(st.characters(exclude_categories=["Cs", "Cc", "Cf"]), max_size=5).map(
+    str.strip
+).filter(bool)
+numbers = st.decimals(0, 10**17, places=3) | st.sampled_from([Decimal("1e-30"), Decimal("1.200"), Decimal("1.234")])
+
+
+@st.composite
+def chances(draw, count):
+    weights = draw(st.lists(st.sampled_from([0, 1e-20, 1, 2, 7]), min_size=count, max_size=count).filter(any))
+    return [weight / sum(weights) for weight in weights]
+
+
+@st.composite
+def states(draw):
+    capacities = draw(st.lists(numbers | st.just(Decimal("inf")), min_size=1, max_size=3, unique=True))
+    return capacities, draw(chances(len(capacities)))
+
+
+@st.composite
+def networks(draw):
+    nodes = draw(st.lists(names, min_size=2, max_size=4, unique=True))
+    first, *others = draw(st.lists(names, min_size=1, max_size=5, unique=True))
+    extras, maybe = st.dictionaries(names, names, max_size=2), st.none() | numbers
+    components = [Component(first, *nodes[:2], *draw(states()), transit_time=draw(maybe))]
+    for id, node in zip(others, nodes, strict=False):
+        kind = draw(st.sampled_from(["arc", "link", "node"]))
+        if kind == "node":
+            details = {"position": draw(st.none() | st.tuples(numbers, numbers.map(Decimal.copy_negate)))}
+        else:
+            details = {
+                "transit_time": draw(maybe),
+                "unit_cost": draw(maybe),
+                "transmission_range": draw(st.sampled_from([None, (0.5, 1)])),
+            }
+        head = "" if kind == "node" else draw(st.sampled_from(nodes))
+        components.append(Component(id, node, head, *draw(states()), kind=kind, extra=draw(extras), **details))
+    return Network(components, nodes[0], nodes[1])
+
+
+@given(networks())
+@settings(max_examples=200)
+def test_networks(network):
+    data = network_to_table(network).to_csv()
+    assert sfncore.read_network(data) == network
+    assert sfncore.from_dataframe(sfncore.to_dataframe(network)) == network
+    assert sfncore.from_networkx(sfncore.to_networkx(network)) == network
+    for cell in (cell for row in csv.reader(io.StringIO(data.decode("utf-8-sig"), newline="")) for cell in row):
+        assert not cell.startswith(("=", "+", "@"))
+        assert not cell.startswith("-") or Decimal(cell.replace(",", ".")).is_finite()
+
+
+@given(
+    st.lists(names.filter(lambda name: not set(name) & set(",;|[]")), min_size=1, max_size=4, unique=True), st.data()
+)
+def test_projects(ids, data):
+    activities = []
+    for index, id in enumerate(ids):
+        durations, costs = (data.draw(st.lists(numbers, min_size=2, max_size=2)) for _ in range(2))
+        before = [other for other in ids[:index] if data.draw(st.booleans())]
+        activities.append(Activity(id, durations, costs, data.draw(chances(2)), before, data.draw(names)))
+    assert sfncore.read_project(project_to_table(Project(activities)).to_csv()) == Project(activities)
+
+
+@given(st.lists(names, min_size=1, max_size=3, unique=True), st.data())
+def test_boundary_points(ids, data):
+    point = st.lists(numbers, min_size=len(ids), max_size=len(ids))
+    parts = [sfncore.Part(id, *data.draw(states())) for id in ids]
+    points = sfncore.BoundaryPoints(parts, [data.draw(point)], data.draw(st.lists(point, max_size=2)))
+    assert sfncore.read_boundary_points(parts_to_table(parts).to_csv(), points_to_table(points).to_csv()) == points
+
+
+@given(networks(), networks(), names)
+@settings(max_examples=20)
+def test_studies(network, other, name):
+    parts = {"units": Units(name, "hours"), "baseline": Variant(name, other), "variants": (Variant("b", network),)}
+    study = Study(
+        name=name,
+        network=network,
+        demand=Decimal("0.1"),
+        deadline=7,
+        demands=(1, 2),
+        time_step=2,
+        options={"seed": 3},
+        **parts,
+    )
+    assert sfncore.read_study(study_to_bytes(study)) == study
+
+
+def test_a_study_of_format_version_1_opens():
+    """The fixture stands for what users have saved: add a file for a new version, and leave this one."""
+    study = sfncore.read_study(Path(__file__).parents[1] / "data" / "study_v1.json")
+    assert (study.name, study.demand, study.deadline, study.units) == ("Ford", 30, 6, Units("lorries", "hours"))
+    assert [(s.name, s.network["ford"].probabilities) for s in study.scenarios] == [
+        ("Today", (0.25, 0.75)),
+        ("Bridge", (1,)),
+    ]
+
+
+def test_a_study_from_a_later_release_is_named_as_such():
+    with pytest.raises(InputError, match="format version “2”"):
+        sfncore.read_study(b'{"format": "sfn-study", "version": 2}')
+
+
+SAMPLES = [
+    *(text.encode() for text in (*TYPED.values(), TNTP, GRAPHML)),
+    *(path.read_bytes() for path in sorted(DATA.glob("*.csv")) if path.stat().st_size < 900),
+    b'graph [ node [ id 0 label "s" ] node [ id 1 ] edge [ source 0 target 1 capacity 2 ] ]',
+    b"p max 2 1\nn 1 s\nn 2 t\na 1 2 7\n",
+    b"link_id,from_node_id,to_node_id,directed,length,capacity,free_speed,lanes\na,1,2,1,2,900,60,2\n",
+    (Path(__file__).parents[1] / "data" / "study_v1.json").read_bytes(),
+]
+PIECES = [
+    b"",
+    b",",
+    b";",
+    b'"',
+    b"\n",
+    b"\0",
+    b" ",
+    b"%",
+    b"inf",
+    b"-inf",
+    b"nan",
+    b"1e999",
+    b"1e-300",
+    b"-",
+    b"0",
+    b"[",
+    b"\xff",
+    b"9" * 70,
+]
+
+
+@st.composite
+def damaged(draw):
+    data = draw(st.sampled_from([*SAMPLES, WORKBOOK]))
+    for _ in range(draw(st.integers(1, 3))):
+        at = draw(st.integers(0, len(data)))
+        data = data[:at] + draw(st.sampled_from(PIECES)) + data[at + draw(st.integers(0, 4)) :]
+    return data
+
+
+WORKBOOK = saved([["from", "to", "capacity"], ["s", "t", 1]])
+READERS = {
+    Network: sfncore.read_network,
+    Project: sfncore.read_project,
+    Study: sfncore.read_study,
+    sfncore.BoundaryPoints: lambda data: sfncore.read_boundary_points(DATA / "five_components.csv", data),
+}
+
+
+@given(st.binary(max_size=200) | damaged() | damaged())
+@settings(max_examples=1000)
+def test_any_bytes(data):
+    for model, read in READERS.items():
+        try:
+            assert isinstance(read(data), model)
+        except InputError as error:
+            assert error.problems
