@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from sfncore.analyses.run import FLOW_METHODS, TIME_METHODS
 from sfncore.dashboard import widgets
 from sfncore.dashboard.inputs.question import METHOD_HELP, ask, need_network, numbers_input, open_page, settings
-from sfncore.dashboard.running import answers
+from sfncore.dashboard.running import answer, answers
 from sfncore.dashboard.state import queries
+from sfncore.engine.methods.settings import FLOW_METHODS, TIME_METHODS
 from sfncore.model.numbers import written
 from sfncore.views.figures import comparisons
 from sfncore.views.figures.distributions import running_total_chart
@@ -24,7 +24,7 @@ def demands() -> None:
     with choices:
         usual = "  ".join(map(written, study.compared_demands))
         numbers_input("Demands to compare", "network_demands", "", placeholder=usual)
-    if not (results := answers(queries.by_demand(study, chosen), "compare")):
+    if not (results := answer(queries.by_demand(study, chosen), "compare")):
         return
     with page.top:
         widgets.headline(sentences.demands_headline(results, study.confidence, units))
@@ -41,6 +41,7 @@ def demands() -> None:
     st.subheader("The chance of meeting each deadline", anchor=False)
     widgets.chart(comparisons.demand_heat_map(results, units), "heat_map")
     widgets.table(tables.demand_rows(results, study), "demands")
+    st.caption(widgets.literal(f"{wording.time_step(results[0], units)}, for every demand."))
 
 
 def thresholds() -> None:

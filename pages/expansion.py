@@ -39,7 +39,7 @@ with body:
         st.stop()
     with page.top:
         widgets.headline(sentences.expansion_headline(plan))
-        widgets.accuracy_note("With every component in its best state.", exact=True)
+        widgets.accuracy_note("With every component in its best state.", exact=plan.exact)
         if not plan.feasible:
             st.warning(widgets.literal(plan.warnings[-1]), icon=":material/block:")
 
@@ -48,7 +48,7 @@ with body:
         weights = {purchase.id: 0.5 for purchase in plan.plan} | dict.fromkeys(plan.blocking_cut, 1.0)
         notes = {purchase.id: f"Add {wording.number(purchase.added, 6)}" for purchase in plan.plan}
         widgets.chart(network_drawing(network, weights, notes, height=360), "drawing")
-        st.caption("Orange: expanded." + " Red: the cut that blocks more." * (not plan.feasible))
+        st.caption("Orange: expanded." + " Red: the cut that blocks more." * bool(plan.blocking_cut))
     with right:
         widgets.chart(cost_curve(plan), "curve")
     widgets.table(tables.purchase_rows(plan, network), "expansion_plan", plan.to_dataframe)

@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from sfncore.analyses.run import FLOW_METHODS
 from sfncore.dashboard import widgets
 from sfncore.dashboard.inputs.question import flow_demand, need_network, open_page, settings, units_popover
 from sfncore.dashboard.running import answer, answers
 from sfncore.dashboard.state import queries
 from sfncore.dashboard.state.workspace import workspace
+from sfncore.engine.methods.settings import FLOW_METHODS
 from sfncore.views.figures.comparisons import bar_comparison
 from sfncore.views.figures.distributions import distribution_chart, running_total_chart
 from sfncore.views.text import sentences, tables, wording
@@ -53,7 +53,8 @@ with left:
 with right:
     st.subheader("How likely is at least this much?", anchor=False)
     widgets.chart(running_total_chart({"Estimate": result}, axis, float(demand), "Needed"), "total")
-widgets.table(tables.distribution_rows(result, axis, "Chance of at least this"), "max_flow", result.to_dataframe)
+rows = tables.distribution_rows(result, axis, "Chance of at least this")
+widgets.table(rows, "max_flow", result.to_dataframe, tables.rows_left_out(result, rows))
 widgets.show_warnings(result.warnings)
 
 if widgets.kept(st.toggle, "Compare one run with a run for each level, as Yanagi does", "compare_levels", False):

@@ -34,7 +34,7 @@ if not plan.routes:
 
 now = 0.0
 if plan.time:
-    end, step = float(min(plan.time, 1e15)), float(plan.time_step)
+    end, step = float(min(plan.time, 1e15)), float(plan.rounded_to)
     label = widgets.literal(time_axis(units))
     now = st.slider(label, 0.0, end, end // (2 * step) * step, step, format="%g", key=f"now_{end}")
 

@@ -1,6 +1,6 @@
 """How long it takes, and how sure that is."""
 
-import json
+from functools import partial
 
 import streamlit as st
 
@@ -24,7 +24,6 @@ with page.top:
     widgets.accuracy_note(sentences.accuracy(result), exact=result.exact)
 
 in_time = result.reliability(study.deadline)
-as_json = json.dumps(result.to_dict() | in_time.to_dict()).encode
 widgets.figures(
     {
         f"Chance within {wording.duration(deadline, units)}": (
@@ -35,7 +34,10 @@ widgets.figures(
             "about " * (not result.exact) + wording.duration(result.expected, units, 3),
             f"The average, given that some route is open: {wording.expected_with_margin(result, units.time)}.",
         ),
-        "Typical time": (wording.percentile(result, 0.5, units), "The median: half of the time it is no slower."),
+        "Typical time": (
+            wording.percentile(result, 0.5, units),
+            f"The median: {wording.percentile_with_margin(result, 0.5, units)}.",
+        ),
         "Chance of no route": (
             wording.chance(result.no_route),
             f"Every route is cut, so nothing arrives: {wording.chance_with_margins(result.no_route)}.",
@@ -56,5 +58,5 @@ widgets.show_warnings(result.warnings)
 with st.expander("All figures and downloads", icon=":material/table:"):
     st.dataframe(tables.pair_rows(key_figures.time_figures(result, study.deadline, units)), hide_index=True)
     rows = tables.distribution_rows(result, time_axis(units), "Chance of being through")
-    widgets.table(rows, "quickest_time", result.to_dataframe)
-    widgets.download("Download JSON", "quickest_time.json", as_json)
+    widgets.table(rows, "quickest_time", result.to_dataframe, tables.rows_left_out(result, rows))
+    widgets.download("Download JSON", "quickest_time.json", partial(widgets.json_of, result.to_dict, in_time.to_dict))

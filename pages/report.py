@@ -7,6 +7,7 @@ from sfncore.dashboard.inputs import variants
 from sfncore.dashboard.inputs.question import ask, need_network, open_page, settings
 from sfncore.dashboard.running import answers
 from sfncore.dashboard.state import queries
+from sfncore.model.errors import InputError
 from sfncore.views.figures.comparisons import time_axis
 from sfncore.views.figures.distributions import distribution_chart
 from sfncore.views.report.page import Findings, render
@@ -15,9 +16,11 @@ from sfncore.views.text import sentences, wording
 page = open_page("Report")
 study = ask(page, need_network())
 chosen = settings(page)
-by_demand, by_scenario = queries.by_demand(study, chosen), queries.by_scenario(study, chosen)
-weak_links = queries.weak_links(study.network, study.demand, study.deadline, study.time_step, chosen)
-wanted: list[queries.AnyQuery] = [queries.quickest(study, chosen), *by_demand, *by_scenario, weak_links]
+try:
+    wanted = queries.for_report(study, chosen)
+except InputError as error:
+    widgets.show_problems(error)
+    st.stop()
 results = answers(wanted, "report")
 if results:
     with page.top:
@@ -26,7 +29,7 @@ if results:
 if len(results) < len(wanted):
     st.stop()
 
-findings = Findings(study, results[0], results[1 : 1 + len(by_demand)], results[1 + len(by_demand) : -1], results[-1])
+findings = Findings(study, *results)
 left, right = st.columns(2)
 with left:
     st.subheader("One file that opens offline and prints well", anchor=False)

@@ -6,7 +6,7 @@ The names listed in `__all__` are the public interface. Everything else may chan
 from sfncore.analyses.boundary_points.of_flow import flow_boundary_points
 from sfncore.analyses.boundary_points.of_project import project_boundary_points
 from sfncore.analyses.boundary_points.reliability import BoundaryReliability, between_reliability
-from sfncore.analyses.compare import compare_demands
+from sfncore.analyses.compare import compare_demands, compare_networks
 from sfncore.analyses.expansion.cheapest import Expansion, expand_capacity
 from sfncore.analyses.expansion.random_losses import ExpansionReliability, expansion_reliability
 from sfncore.analyses.max_flow import delivery_distribution, max_flow_distribution
@@ -14,7 +14,8 @@ from sfncore.analyses.one_path.reliability import PathReliability, path_reliabil
 from sfncore.analyses.plan import Plan, quickest_flow
 from sfncore.analyses.project import ProjectDistribution, project_distribution
 from sfncore.analyses.quickest import quickest_time_distribution
-from sfncore.analyses.weak_links.importance import Importance, importance
+from sfncore.analyses.weak_links.importance import importance
+from sfncore.analyses.weak_links.result import Importance
 from sfncore.examples import load_example
 from sfncore.formats.interop import from_dataframe, from_networkx, to_dataframe, to_networkx
 from sfncore.formats.native.study import read_study, write_study
@@ -35,6 +36,7 @@ from sfncore.model.errors import InputError, Problem
 from sfncore.model.network import Component, Network
 from sfncore.model.project import Activity, Project
 from sfncore.model.results.chance import Chance
+from sfncore.model.results.comparison import Comparison
 from sfncore.model.results.distribution import FlowDistribution, TimeDistribution
 from sfncore.model.study import Study, Units, Variant
 from sfncore.views.report import write_report
@@ -44,6 +46,7 @@ __all__ = [
     "BoundaryPoints",
     "BoundaryReliability",
     "Chance",
+    "Comparison",
     "Component",
     "Control",
     "Expansion",
@@ -69,6 +72,7 @@ __all__ = [
     "check_network",
     "close",
     "compare_demands",
+    "compare_networks",
     "delivery_distribution",
     "expand_capacity",
     "expansion_reliability",

@@ -1,35 +1,22 @@
-"""One network under several demands, thresholds or methods."""
+"""Several demands, or several variants of a network, side by side: in one time step, and under the same draws."""
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import TypeVar, Unpack
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Unpack
 
-from sfncore.analyses.quickest import quickest_time_distribution
-from sfncore.analyses.run import Options
+from sfncore.analyses.quickest import time_distribution
+from sfncore.analyses.run import Outcome, Run, begin
+from sfncore.engine.methods.settings import TIME_METHODS, Options, Settings
+from sfncore.engine.problem.encoding import encode_quickest
+from sfncore.engine.problem.instance import Scenario
+from sfncore.engine.problem.time_grid import TimeGrid, TimeStep, time_grid
 from sfncore.model.control import Control
+from sfncore.model.errors import refuse
 from sfncore.model.network import Network
-from sfncore.model.numbers import Quantity
+from sfncore.model.numbers import Quantity, to_positive
+from sfncore.model.results.comparison import Comparison
 from sfncore.model.results.distribution import Distribution, TimeDistribution
-
-Item = TypeVar("Item")
-Answer = TypeVar("Answer")
-
-
-class _Share(Control):
-    """One of several equal parts of a longer job."""
-
-    def __init__(self, whole: Control, index: int, count: int) -> None:
-        super().__init__(lambda share: whole.report((index + share) / count))
-        self._whole = whole
-
-    @property
-    def stopped(self) -> bool:
-        return self._whole.stopped
-
-
-def in_turn(items: Sequence[Item], analyse: Callable[[Item, Control], Answer], control: Control | None) -> list[Answer]:
-    """One run after another, each on all cores, so that each is timed without the others in its way."""
-    whole = control or Control()
-    return [analyse(item, _Share(whole, index, len(items))) for index, item in enumerate(items)]
+from sfncore.model.study import Study
 
 
 def compare_demands(
@@ -40,12 +27,80 @@ def compare_demands(
     control: Control | None = None,
     **options: Unpack[Options],
 ) -> list[TimeDistribution]:
-    """The quickest-time distribution for each demand. A time limit applies to each."""
-    return in_turn(
-        list(demands),
-        lambda demand, part: quickest_time_distribution(network, demand, time_step=time_step, control=part, **options),
-        control,
-    )
+    """The quickest-time distribution for each demand. A time limit applies to each, but one sample serves all."""
+    amounts = list(demands)
+    return start_demands(network, amounts, time_step, Settings(**options)).advance(control) if amounts else []
+
+
+def start_demands(
+    network: Network, demands: Sequence[Quantity], time_step: TimeStep, settings: Settings
+) -> Run[list[TimeDistribution]]:
+    began = begin()
+    settings.check(TIME_METHODS)
+    asked = [to_positive(demand, "demand") for demand in demands]
+    amounts = sorted(set(asked))
+    grid = time_grid([network], time_step, amounts[-1])
+    encoding = encode_quickest(network, amounts, grid, settings.style)
+    scenario = Scenario(tuple(map(encoding.instance, range(len(amounts)))), (encoding.instance(),))
+
+    def build(outcome: Outcome) -> list[TimeDistribution]:
+        found = [
+            time_distribution(outcome, at, network, own, grid, encoding.reach(at)) for at, own in enumerate(amounts)
+        ]
+        return [found[amounts.index(amount)] for amount in asked]
+
+    return Run([scenario], settings, build, began, is_rounded=grid.stride > 1)
+
+
+def compare_networks(
+    networks: Iterable[Network],
+    demand: Quantity,
+    *,
+    time_step: Quantity | None = None,
+    control: Control | None = None,
+    **options: Unpack[Options],
+) -> Comparison:
+    """A baseline, which comes first, and its variants. A time limit applies to each.
+
+    Components of the same id get the same draws, so a difference is known far better than either of its sides.
+
+    Examples
+    --------
+    >>> from sfncore import Component, harden
+    >>> today = Network([Component("road", "s", "t", [0, 5], [0.25, 0.75], transit_time=3)], "s", "t")
+    >>> compare_networks([today, harden(today, ["road"])], demand=10).change(1, deadline=4).value
+    0.25
+    """
+    return start_networks(tuple(networks), demand, time_step, Settings(**options)).advance(control)
+
+
+def start_networks(
+    networks: Sequence[Network], demand: Quantity, time_step: TimeStep, settings: Settings
+) -> Run[Comparison]:
+    began = begin()
+    settings.check(TIME_METHODS)
+    if not networks:
+        refuse("There is no network to compare.", "Give the baseline, and then its variants.")
+    amount = to_positive(demand, "demand")
+    grid = time_grid(networks, time_step, amount)
+    ids = dict.fromkeys(component.id for network in networks for component in network.components)
+    keys = {id: key for key, id in enumerate(ids)}
+    encodings = [replace(encode_quickest(network, [amount], grid, settings.style), keys=keys) for network in networks]
+
+    def build(outcome: Outcome) -> Comparison:
+        results = (
+            time_distribution(outcome, at, networks[at], amount, grid, e.reach()) for at, e in enumerate(encodings)
+        )
+        return Comparison(tuple(results), ((), *map(outcome.method.pairs, range(1, len(networks)))))
+
+    scenario = Scenario.of(*(encoding.instance() for encoding in encodings))
+    return Run([scenario], settings, build, began, is_paired=len(networks) > 1, is_rounded=grid.stride > 1)
+
+
+def shared_grid(study: Study) -> TimeGrid:
+    """The one step for everything in a study."""
+    networks = [study.network, *(scenario.network for scenario in study.scenarios)]
+    return time_grid(networks, study.time_step, max(to_positive(study.demand, "demand"), *study.compared_demands))
 
 
 def largest_difference(first: Distribution, second: Distribution) -> float:

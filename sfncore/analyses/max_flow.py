@@ -1,17 +1,18 @@
 """The distribution of the maximum flow, and of the amount that can be delivered by a deadline."""
 
-import math
-import time
 from collections.abc import Callable
 from decimal import Decimal
+from itertools import islice
 from typing import Unpack
 
-from sfncore.analyses.run import FLOW_METHODS, TIME_METHODS, Options, Outcome, Run, Settings
-from sfncore.engine.problem.encoding import Lowered, lower_delivery
-from sfncore.engine.problem.units import time_grid
+from sfncore.analyses.run import Outcome, Run, begin
+from sfncore.engine.methods.settings import FLOW_METHODS, TIME_METHODS, Options, Settings
+from sfncore.engine.problem.encoding import Encoding, encode_delivery, widest_flow
+from sfncore.engine.problem.instance import Scenario
+from sfncore.engine.problem.time_grid import TimeStep, time_grid
 from sfncore.model.control import Control
 from sfncore.model.network import Network, caveats
-from sfncore.model.numbers import Number, Quantity, to_decimal, to_number, written
+from sfncore.model.numbers import Quantity, to_decimal, to_fraction, to_number, written
 from sfncore.model.results.distribution import FlowDistribution
 
 MOST_UNCAPPED = 30
@@ -46,21 +47,22 @@ def max_flow_distribution(
 
 
 def start_max_flow(network: Network, demand: Quantity | None, settings: Settings) -> Run[FlowDistribution]:
-    began = time.perf_counter()
+    began = begin()
     settings.check(FLOW_METHODS)
     cap = None if demand is None else to_decimal(demand, "demand")
-    if not cap or sum(len(component.possible) > 1 for component in network.components) <= MOST_UNCAPPED:
+    uncertain = (component for component in network.components if len(component.possible) > 1)
+    if not cap or not list(islice(uncertain, MOST_UNCAPPED, MOST_UNCAPPED + 1)):
         cap = None
-    lowered = lower_delivery(network, cap, settings.style)
-    if cap and lowered.instance.goal.amount * lowered.unit < cap:
+    encoding = encode_delivery(network, cap, settings.style)
+    if cap and encoding.problem.worst * encoding.unit < to_fraction(cap):
         cap = None  # out of reach, so nothing is cut off
     notes = (
         [f"Flows above {written(cap)} count as {written(cap)}. Give no demand for the whole distribution."]
         if cap
         else []
     )
-    build = _builder(lowered, cap, [*caveats(network), *notes])
-    return Run(settings.method_for(lowered, may_sweep=True), settings, build, began)
+    build = _builder(encoding, [*caveats(network), *notes], cap)
+    return Run([Scenario.of(encoding.instance())], settings, build, began, sweepable=encoding.topology)
 
 
 def delivery_distribution(
@@ -84,23 +86,23 @@ def delivery_distribution(
 
 
 def start_delivery(
-    network: Network, deadline: Quantity, time_step: Quantity | None, settings: Settings
+    network: Network, deadline: Quantity, time_step: TimeStep, settings: Settings
 ) -> Run[FlowDistribution]:
-    began = time.perf_counter()
+    began = begin()
     settings.check(TIME_METHODS)
-    grid = time_grid(network, time_step)
-    lowered = lower_delivery(network, None, settings.style, (grid, grid.steps_within(deadline)))
-    return Run(
-        settings.method_for(lowered), settings, _builder(lowered, None, [*caveats(network), *grid.warnings]), began
-    )
+    grid = time_grid([network], time_step, widest_flow(network) * to_fraction(to_decimal(deadline, "deadline")))
+    encoding = encode_delivery(network, None, settings.style, (grid, grid.steps_within(deadline)))
+    build = _builder(encoding, [*caveats(network), *grid.warnings], stride=grid.stride)
+    return Run([Scenario.of(encoding.instance())], settings, build, began)
 
 
-def _builder(lowered: Lowered, cap: Decimal | None, warnings: list[str]) -> Callable[[Outcome], FlowDistribution]:
-    ceiling = to_number(cap) if cap else math.inf
-
-    def amount(units: int) -> Number:
-        return min(ceiling, to_number(units * lowered.unit))
-
+def _builder(
+    encoding: Encoding, warnings: list[str], cap: Decimal | None = None, stride: int = 1
+) -> Callable[[Outcome], FlowDistribution]:
     return lambda outcome: FlowDistribution(
-        **outcome.facts(*warnings), **outcome.masses(amount), _worst=0, capped_at=to_number(cap) if cap else None
+        **outcome.facts(0, *warnings),
+        _unit=encoding.unit,
+        _stride=stride,
+        _reach=encoding.reach(),
+        capped_at=to_number(cap) if cap else None,
     )

@@ -4,18 +4,16 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from fractions import Fraction
 from itertools import accumulate
 from typing import TYPE_CHECKING, Literal
 
-from sfncore.engine.flows.routes import routes_of, solve_rows
-from sfncore.engine.problem.encoding import lower_quickest
-from sfncore.engine.problem.topology import members_along, node_names
-from sfncore.engine.problem.units import time_grid
+from sfncore.engine.problem.encoding import encode_quickest
+from sfncore.engine.problem.routes import members_along, node_names, routes_of
+from sfncore.engine.problem.time_grid import time_grid
 from sfncore.model.changes import close
 from sfncore.model.errors import quoted, refuse
 from sfncore.model.network import Component, Network, caveats
-from sfncore.model.numbers import Number, Quantity, to_number, to_positive
+from sfncore.model.numbers import Number, Quantity, to_fraction, to_number, to_positive
 from sfncore.model.results.result import data_frame
 
 if TYPE_CHECKING:
@@ -45,6 +43,8 @@ class Plan:
     time_step: Number
     routes: tuple[Route, ...]
     warnings: tuple[str, ...] = ()
+    rounded_to: Number = 1
+    """`time` is rounded up to this."""
 
     def _sent(self, route: Route, by: float) -> float:
         """What has set out on a route up to and including time `by`."""
@@ -101,22 +101,22 @@ def quickest_flow(
     """
     if state not in ("best", "likeliest"):
         refuse(f"The state {quoted(state)} is unknown.", "Use best or likeliest.")
-    amount, grid = to_positive(demand, "demand"), time_grid(network, time_step)
+    amount = to_positive(demand, "demand")
+    grid = time_grid([network], time_step, amount)
     uncertain = (component for component in network.components if len(component.capacities) > 1)
     fixed = close(network.with_components(c.with_states([_capacity(c, state)]) for c in uncertain), closed)
-    lowered = lower_quickest(fixed, amount, grid)
-    space, graph, goal, _ = lowered.instance
-    values, work = solve_rows(graph, goal, space.capacity.reshape(1, -1))
-    steps = int(values[0])
-    plan = Plan(grid.time(steps), to_number(amount), to_number(grid.step), (), (*caveats(network), *grid.warnings))
+    encoding = encode_quickest(fixed, [amount], grid)
+    values, work = encoding.problem.solved(encoding.space.top.reshape(1, -1))
+    steps, chains, warnings = int(values[0, 0]), encoding.topology.chains, (*caveats(network), *grid.warnings)
+    plan = Plan(grid.listed_time(steps), to_number(amount), to_number(grid.step), (), warnings, grid.time(grid.stride))
     found = []
-    for hops, units in routes_of(lowered.strands, work.flow):
-        members = members_along(lowered.strands, hops)
-        times = [*accumulate((grid.steps_for(member.transit_time or Decimal(0)) for member in members), initial=0)]
-        found.append((times, members, units * lowered.unit))
+    for hops, units in routes_of(chains, work.flow):
+        members = members_along(chains, hops)
+        times = [*accumulate((grid.steps_for(member.transit_time) for member in members), initial=0)]
+        found.append((times, members, units * encoding.unit))
     found.sort(key=lambda route: route[0][-1])
     # The routes can deliver a little more than the demand; it comes off the last departures, longest route first.
-    surplus = sum(((steps + 1 - times[-1]) * load for times, _, load in found), -Fraction(amount))
+    surplus = sum(((steps + 1 - times[-1]) * load for times, _, load in found), -to_fraction(amount))
     routes = []
     for times, members, load in reversed(found):
         spared = min(surplus, load)

@@ -17,6 +17,8 @@ from sfncore.model.errors import refuse
 from sfncore.model.numbers import Number, Quantity, to_decimal, to_fraction, to_number, to_positive, to_share
 from sfncore.model.project import Project
 from sfncore.model.results.chance import Chance
+from sfncore.model.results.intervals import binomial_interval
+from sfncore.model.results.masses import Masses
 from sfncore.model.results.result import Result
 
 MOST_SAMPLES, MOST_DRAWS = 2_000_000, 60_000_000
@@ -84,7 +86,17 @@ class ProjectDistribution(Result):
 
     def least_budget(self, deadline: Quantity, target: float, *, step: Quantity | None = None) -> Number | None:
         """The least budget, rounded up to `step`, that reaches the `target` reliability; None if none does."""
-        at = int(np.searchsorted(self._on_time(deadline), to_share(target, "target reliability") * (1 - 1e-12)))
+        return self._least_budget(self._on_time(deadline), target, step)
+
+    def least_budget_interval(self, deadline: Quantity, target: float) -> tuple[Number | None, Number | None] | None:
+        """A 95% interval for `least_budget`, where sampling was used. None as an end: no budget is enough."""
+        if not self.samples:
+            return None
+        low, high = binomial_interval(np.rint(self._on_time(deadline) * self.samples), self.samples)
+        return self._least_budget(high, target), self._least_budget(low, target)
+
+    def _least_budget(self, reliabilities: Floats, target: float, step: Quantity | None = None) -> Number | None:
+        at = int(np.searchsorted(reliabilities, to_share(target, "target reliability") * (1 - 1e-12)))
         if at == len(self._costs):
             return None
         grid = self._scaled.cost_unit if step is None else Fraction(to_positive(step, "budget step"))
@@ -92,11 +104,11 @@ class ProjectDistribution(Result):
 
     def quantiles(self, share: float) -> tuple[Number, Number]:
         """The duration and the cost that each, on its own, are kept to with this probability."""
-        found = (
-            int(np.quantile(values, share, weights=self._weights, method="inverted_cdf")) * unit
-            for values, unit in ((self._durations, self._scaled.time_unit), (self._costs, self._scaled.cost_unit))
-        )
-        return to_number(next(found)), to_number(next(found))
+        duration, cost = (self._quantile(values, share) for values in (self._durations, self._costs))
+        return to_number(duration * self._scaled.time_unit), to_number(cost * self._scaled.cost_unit)
+
+    def _quantile(self, values: Ints, share: float) -> int:
+        return Masses(values, self._weights / (self.samples or 1)).quantile(share) or 0
 
     def to_dict(self) -> dict[str, Any]:
         return {"samples": self.samples, "seed": self.seed, **super().to_dict()}

@@ -1,15 +1,18 @@
 """The distribution of the quickest time."""
 
-import time
+from decimal import Decimal
 from typing import Unpack
 
-from sfncore.analyses.run import TIME_METHODS, Options, Outcome, Run, Settings
-from sfncore.engine.problem.encoding import Instance, lower_quickest
-from sfncore.engine.problem.units import time_grid
+from sfncore.analyses.run import Outcome, Run, begin
+from sfncore.engine.methods.settings import TIME_METHODS, Options, Settings
+from sfncore.engine.problem.encoding import encode_quickest
+from sfncore.engine.problem.instance import Scenario
+from sfncore.engine.problem.time_grid import TimeGrid, TimeStep, time_grid
 from sfncore.model.control import Control
 from sfncore.model.network import Network, caveats
 from sfncore.model.numbers import Quantity, to_number, to_positive
 from sfncore.model.results.distribution import TimeDistribution
+from sfncore.model.results.means import Reach
 
 
 def quickest_time_distribution(
@@ -25,7 +28,7 @@ def quickest_time_distribution(
     Parameters
     ----------
     time_step
-        The step in which time runs, in the network's unit. By default 1, or finer if transit times are fractions.
+        The step in which time runs, in the network's unit. By default 1, or one that fits the transit times.
     control
         For progress and stopping.
     **options
@@ -47,28 +50,22 @@ def quickest_time_distribution(
 
 
 def start_quickest(
-    network: Network, demand: Quantity, time_step: Quantity | None, settings: Settings
+    network: Network, demand: Quantity, time_step: TimeStep, settings: Settings
 ) -> Run[TimeDistribution]:
-    began = time.perf_counter()
+    began = begin()
     settings.check(TIME_METHODS)
-    amount, grid = to_positive(demand, "demand"), time_grid(network, time_step)
-    lowered = lower_quickest(network, amount, grid, settings.style)
-    worst = grid.time(slowest_conceivable(lowered.instance))
+    amount = to_positive(demand, "demand")
+    grid = time_grid([network], time_step, amount)
+    encoding = encode_quickest(network, [amount], grid, settings.style)
 
     def build(outcome: Outcome) -> TimeDistribution:
-        return TimeDistribution(
-            **outcome.facts(*caveats(network), *grid.warnings),
-            **outcome.masses(grid.time),
-            _worst=worst,
-            demand=to_number(amount),
-            time_step=to_number(grid.step),
-        )
+        return time_distribution(outcome, 0, network, amount, grid, encoding.reach())
 
-    return Run(settings.method_for(lowered), settings, build, began)
+    return Run([Scenario.of(encoding.instance())], settings, build, began, is_rounded=grid.stride > 1)
 
 
-def slowest_conceivable(instance: Instance) -> int:
-    """In steps: the whole demand at the least capacity, along a path through every arc."""
-    capacities = instance.space.capacity
-    trickle = int(capacities[capacities > 0].min(initial=instance.goal.amount))
-    return instance.goal.longest + (instance.goal.amount - 1) // trickle
+def time_distribution(
+    outcome: Outcome, case: int, network: Network, demand: Decimal, grid: TimeGrid, reach: Reach
+) -> TimeDistribution:
+    facts = outcome.facts(case, *caveats(network), *grid.warnings)
+    return TimeDistribution(**facts, _unit=grid.step, _stride=grid.stride, _reach=reach, demand=to_number(demand))

@@ -4,8 +4,7 @@ import math
 from functools import lru_cache
 
 from sfncore.analyses.plan import quickest_flow
-from sfncore.engine.flows.routes import solve_rows
-from sfncore.engine.problem.encoding import lower_delivery
+from sfncore.engine.problem.encoding import encode_delivery
 from sfncore.model.errors import InputError
 from sfncore.model.network import Network
 
@@ -13,13 +12,11 @@ from sfncore.model.network import Network
 @lru_cache(maxsize=2)
 def _best_flow(network: Network) -> float:
     try:
-        lowered = lower_delivery(network)
+        encoding = encode_delivery(network)
     except InputError:  # the analysis itself will say why
         return 0.0
-    space, graph, goal, _ = lowered.instance
-    return float(
-        int(solve_rows(graph, goal, space.capacity[space.first_state[1:] - 1].reshape(1, -1))[0][0]) * lowered.unit
-    )
+    shortfall = int(encoding.problem.solved(encoding.space.top.reshape(1, -1))[0][0, 0])
+    return float((encoding.problem.worst - shortfall) * encoding.unit)
 
 
 def suggest_flow(network: Network, share: float) -> float:

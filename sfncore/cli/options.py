@@ -8,7 +8,7 @@ from typing import Annotated, Any, cast
 
 from typer import Argument, Option
 
-from sfncore.analyses.run import MethodName, Options, Settings
+from sfncore.engine.methods.settings import MethodName, Options, Settings
 from sfncore.formats.reading import ReadOptions
 from sfncore.formats.tables.table import TableOptions
 from sfncore.model.errors import quoted, refuse
@@ -26,7 +26,10 @@ Demand = Annotated[str, Option(metavar="NUMBER", help="The amount to get through
 Deadline = Annotated[str, Option(metavar="NUMBER", help="In the file's unit of time.")]
 MaybeDemand = Annotated[str | None, Option(metavar="NUMBER", help="The amount to get through.")]
 MaybeDeadline = Annotated[str | None, Option(metavar="NUMBER", help="In the file's unit of time.")]
-TimeStep = Annotated[str | None, Option(metavar="NUMBER", help="Transit times round up to this. Default: 1.")]
+TimeStep = Annotated[
+    str | None,
+    Option(metavar="NUMBER", help="Transit times round up to this. Default: 1, or none if they are fractions."),
+]
 
 
 def _pairs(texts: list[str] | None, example: str) -> dict[str, str]:

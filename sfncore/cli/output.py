@@ -14,6 +14,8 @@ from sfncore.engine.jit import is_first_compilation
 from sfncore.model.control import Control
 from sfncore.model.guess import guesses_in, without_guesses
 from sfncore.model.results.chance import Chance
+from sfncore.model.results.distribution import Distribution
+from sfncore.views.text import tables
 from sfncore.views.text.sentences import guesses_lead
 
 MOST_ROWS = 60
@@ -55,7 +57,13 @@ def _finite(value: Any) -> Any:
 
 
 def print_json(content: Mapping[str, Any]) -> None:
-    print(json.dumps(_finite(content)))
+    def written(value: object) -> str:
+        try:
+            return json.dumps(value, allow_nan=False)
+        except ValueError:  # only then is it worth walking what may be a million numbers
+            return json.dumps(_finite(value))
+
+    print("{" + ", ".join(f"{json.dumps(key)}: {written(value)}" for key, value in content.items()) + "}")
 
 
 def print_figures(figures: Mapping[str, str]) -> None:
@@ -63,7 +71,13 @@ def print_figures(figures: Mapping[str, str]) -> None:
     say("", *(f"{name:<{width}}  {text}" for name, text in figures.items()))
 
 
-def print_table(rows: Sequence[Mapping[str, str]]) -> None:
+def print_distribution(result: Distribution, value: str, total: str) -> None:
+    print_table(rows := tables.distribution_rows(result, value, total, MOST_ROWS))
+    say(*(f"{note} --json gives all." for note in tables.rows_left_out(result, rows)))
+
+
+def print_table(rows: Sequence[Mapping[str, str]], total: int = 0) -> None:
+    """`total` is the number of rows, if not all are given."""
     from rich import box
     from rich.console import Console
     from rich.table import Column, Table
@@ -75,8 +89,8 @@ def print_table(rows: Sequence[Mapping[str, str]]) -> None:
     for row in rows[:MOST_ROWS]:
         table.add_row(*(Text(_printable(cell)) for cell in row.values()))
     Console(width=None if sys.stdout.isatty() else 160).print(table)
-    if len(rows) > MOST_ROWS:
-        say(f"The first {MOST_ROWS} of {len(rows):,} rows; --json gives all.")
+    if (total := total or len(rows)) > MOST_ROWS:
+        say(f"The first {MOST_ROWS} of {total:,} rows; --json gives all.")
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """Small pieces that the pages share. A user's text passes through `literal` wherever Markdown is rendered."""
 
+import json
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
@@ -123,12 +124,23 @@ def download(label: str, name: str, content: Callable[[], bytes], **options: Any
     st.download_button(label, content, file_name, on_click="ignore", icon=":material/download:", **options)
 
 
-def table(rows: Iterable[Mapping[str, str]], name: str, exact: Callable[[], pd.DataFrame] | None = None) -> None:
+def table(
+    rows: Iterable[Mapping[str, str]],
+    name: str,
+    exact: Callable[[], pd.DataFrame] | None = None,
+    notes: Sequence[str] = (),
+) -> None:
     """Rows as people read them, with a download that has the full figures from `exact`."""
     frame = pd.DataFrame(list(rows))
     st.dataframe(frame, hide_index=True)
+    for note in notes:
+        st.caption(note)
     download("Download table", f"{name}.csv", lambda: csv_of(exact() if exact else frame), key=f"{name}_csv")
 
 
 def csv_of(rows: pd.DataFrame | Sequence[Mapping[str, object]]) -> bytes:
     return frame_to_table(pd.DataFrame(rows)).to_csv()
+
+
+def json_of(*parts: Callable[[], Mapping[str, object]]) -> bytes:
+    return json.dumps({key: value for part in parts for key, value in part().items()}).encode()

@@ -1,14 +1,16 @@
 """The one way that kernels are compiled, and where the machine code is kept."""
 
+import functools
 import hashlib
 import os
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, Generic, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import intrinsic, overload
 from numpy.typing import NDArray
 
 Ints = NDArray[np.int64]
@@ -21,13 +23,17 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 ENGINE = Path(__file__).parent
 
 
+DIGEST = hashlib.sha256(
+    b"".join(path.read_bytes().replace(b"\r", b"") for path in sorted(ENGINE.rglob("*.py")))
+).hexdigest()[:16]
+"""Differs whenever the engine's source does."""
+
+
 def _cache_folder() -> Path | None:
     """A writable folder named after the engine's source: numba alone misses a change in a callee's file."""
-    sources = (path.read_bytes() for path in sorted(ENGINE.rglob("*.py")))
-    name = "kernels-" + hashlib.sha256(b"".join(sources)).hexdigest()[:16]
     home_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 (never raises)
     for parent in filter(None, (numba.config.CACHE_DIR, ENGINE / "__pycache__", Path(home_cache, "sfncore"))):
-        folder = Path(parent, name)
+        folder = Path(parent, f"kernels-{DIGEST}")
         try:
             folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
@@ -56,6 +62,46 @@ def kernel(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """Compile a helper into the kernels that call it."""
     return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+_INLINED = {"forceinline": True, **_OPTIONS}
+
+
+class Operation(Generic[Function]):
+    """A function that each class of named tuple implements in its own way. A kernel picks the way when compiled."""
+
+    def __init__(self, signature: Function) -> None:
+        self._ways: dict[type, Any] = {}
+
+        @functools.wraps(signature)
+        def call(subject: Any, *arguments: Any) -> Any:
+            return self._ways[type(subject)](subject, *arguments)
+
+        @functools.wraps(signature)
+        def pick(subject: Any, *_: Any) -> Any:
+            return self._ways[subject.instance_class]
+
+        overload(call, jit_options=_INLINED, strict=False)(pick)
+        self.call = cast(Function, call)
+
+    def of(self, kind: type) -> Callable[[Function], Function]:
+        return lambda way: cast(Function, self._ways.setdefault(kind, way))
+
+
+def is_set(flag: Ints) -> bool:
+    """Whether another thread has set it. A plain read would be hoisted out of a compiled loop."""
+    return bool(flag[0])
+
+
+def _atomic_read(_: Any, flag: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load_atomic(context.make_array(flag)(context, builder, arguments[0]).data, "monotonic", 8)
+
+    return numba.int64(flag), generate
+
+
+_read = intrinsic(_atomic_read)
+overload(is_set, jit_options=_INLINED, strict=False)(lambda flag: lambda flag: _read(flag) != 0)
 
 
 def is_first_compilation() -> bool:

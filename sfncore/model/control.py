@@ -2,7 +2,8 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 
 class Control:
@@ -38,7 +39,28 @@ class Clock:
     def __init__(self, control: Control | None = None, limit: float | None = None) -> None:
         self.control = control or Control()
         self.limit = math.inf if limit is None else limit
+        self.seconds_a_value = 0.0  # what it takes to report each distinct value that is found
+        self._values: dict[int, int] = {}
+        self._reserved, self._pause = 0.0, math.inf
         self._started = time.perf_counter()
+
+    def reserve(self, finder: object, values: int) -> None:
+        """Leave time, within the limit, to report the distinct values that `finder` now has."""
+        self._reserved += (values - self._values.get(id(finder), 0)) * self.seconds_a_value
+        self._values[id(finder)] = values
+
+    @contextmanager
+    def shortened(self, seconds: float) -> Iterator[None]:
+        """Halt after at most this many more seconds, for the length of the block."""
+        outer, self._pause = self._pause, min(self._pause, self.elapsed + seconds)
+        try:
+            yield
+        finally:
+            self._pause = outer
+
+    @property
+    def left(self) -> float:
+        return min(self._pause, self.limit - self._reserved) - self.elapsed
 
     @property
     def elapsed(self) -> float:
@@ -46,7 +68,7 @@ class Clock:
 
     @property
     def halted(self) -> bool:
-        return self.control.stopped or self.elapsed >= self.limit
+        return self.control.stopped or self.left <= 0
 
     def report(self, share: float) -> None:
         """Progress is the share of the work or of the time limit, whichever is further along."""
@@ -57,3 +79,15 @@ class Clock:
         if self.control.stopped:
             raise Stopped("Stopped before there was an answer.")
         self.report(share)
+
+
+class Portion(Control):
+    """The control of one part of a longer job, which spans this range of its progress."""
+
+    def __init__(self, whole: Control, start: float, end: float) -> None:
+        super().__init__(lambda share: whole.report(start + share * (end - start)))
+        self._whole = whole
+
+    @property
+    def stopped(self) -> bool:
+        return self._whole.stopped

@@ -244,6 +244,10 @@ class Network:
     def _by_id(self) -> Mapping[str, Component]:
         return {component.id: component for component in self.components}
 
+    def __hash__(self) -> int:
+        """From a few components only, so that a cache need not read a large network through."""
+        return hash((self.source, self.sinks, self.components[:: 1 + len(self.components) // 8]))
+
     def __repr__(self) -> str:
         return f"<Network of {len(self.arcs)} arcs from {self.source!r} to {self.sinks!r}>"
 

@@ -72,6 +72,8 @@ def to_fraction(value: Decimal) -> Fraction:
     >>> to_fraction(Decimal("33.3333333333333")), to_fraction(Decimal("33.3333"))
     (Fraction(100, 3), Fraction(333333, 10000))
     """
+    if len(str(value)) < REPEATING_DIGITS:
+        return Fraction(value)
     plain = value.normalize(EXACT)
     _, digits, exponent = plain.as_tuple()
     if len(digits) >= REPEATING_DIGITS and int(exponent) < -REPEATS:

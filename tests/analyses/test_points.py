@@ -12,10 +12,11 @@ from oracles import close_to
 import sfncore
 from sfncore import Activity, BoundaryPoints, InputError, Part, Project, between_reliability, path_reliability
 from sfncore.analyses.one_path import reliability as paths
-from sfncore.analyses.one_path.reliability import path_reliability_table, with_all_routes
+from sfncore.analyses.one_path.reliability import path_reliability_table
 from sfncore.engine.sweeps import boundary_points as union
 from sfncore.engine.sweeps import project as schedule
 from sfncore.examples import DATA
+from sfncore.model.results.distribution import with_all_routes
 
 
 @pytest.mark.parametrize("seed", range(40))

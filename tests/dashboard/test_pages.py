@@ -9,7 +9,6 @@ from streamlit.testing.v1 import AppTest
 
 from sfncore import Units
 from sfncore.analyses.quickest import start_quickest
-from sfncore.analyses.run import Settings
 from sfncore.dashboard import running
 from sfncore.dashboard.server import SHELL
 from sfncore.dashboard.state import jobs
@@ -17,6 +16,7 @@ from sfncore.dashboard.state.documents import apply_edits, network_document
 from sfncore.dashboard.state.jobs import Query, Registry
 from sfncore.dashboard.state.workspace import _store
 from sfncore.dashboard.widgets import JOINER, page_path
+from sfncore.engine.methods.settings import Settings
 from sfncore.examples import DATA, EXAMPLES, HOME
 
 PAGES = sorted(path.stem for path in (HOME / "pages").glob("*.py"))

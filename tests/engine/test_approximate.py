@@ -10,8 +10,7 @@ from oracles import close_to
 import sfncore
 from sfncore import Control, InputError, load_example, max_flow_distribution, quickest_time_distribution
 from sfncore.analyses.quickest import start_quickest
-from sfncore.analyses.run import Settings
-from sfncore.engine.methods import auto
+from sfncore.engine.methods.settings import Settings
 
 SLACK = 1e-12
 
@@ -59,8 +58,7 @@ def test_flow_bounds_contain_the_oracles_answer(seed):
 @pytest.mark.parametrize(
     "options", [{"method": "sampling", "tolerance": 0.04}, {"tolerance": 0.05}], ids=["sampling", "auto"]
 )
-def test_intervals_cover_at_their_stated_rate(options, ford, monkeypatch):
-    monkeypatch.setattr(auto, "LEAST_SAMPLES", 2_000)
+def test_intervals_cover_at_their_stated_rate(options, ford):
     network, runs = load_example("ford21"), 400  # enough that a true rate of 95% hardly ever shows as under 90%
     results = [quickest_time_distribution(network, 50, seed=seed, workers=1, **options) for seed in range(runs)]
     for deadline in (17, 18, 19, 22, 27):  # the last are events that most runs never draw

@@ -2,18 +2,16 @@
 
 import math
 from collections.abc import Sequence
-from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sfncore.engine.flows.routes import solve_rows
-from sfncore.engine.problem.encoding import lower_delivery
+from sfncore.engine.problem.encoding import encode_delivery
 from sfncore.model.boundary import BoundaryPoints, Part, Point
 from sfncore.model.control import Clock, Control
 from sfncore.model.errors import refuse
 from sfncore.model.network import Network
-from sfncore.model.numbers import Quantity, to_decimal, written
+from sfncore.model.numbers import Quantity, to_decimal, to_fraction, written
 
 MOST_STATES = 20_000_000
 MOST_PARTS = 500
@@ -29,10 +27,10 @@ def flow_boundary_points(
     if not components or len(components) > MOST_PARTS or network.log10_states > math.log10(MOST_STATES):
         cause = f"Listing boundary points means solving every state, and there are 10^{network.log10_states:.1f}."
         refuse(cause, f"That works for 2 to {MOST_STATES:,}. Maximum flow gives the same probability for any network.")
-    lowered = lower_delivery(network, None, "plain")
-    space, graph, goal, _ = lowered.instance
+    encoding = encode_delivery(network, None, "plain")
+    space, problem = encoding.space, encoding.problem
     shape = tuple(len(component.possible) for component in components)
-    column_of = {strand.members[0].id: column for column, strand in enumerate(lowered.strands)}
+    column_of = {chain.members[0].id: column for column, chain in enumerate(encoding.topology.chains)}
     flows = np.empty(math.prod(shape), np.int64)
     for first in range(0, len(flows), CHUNK):
         clock.check(first / len(flows))
@@ -40,12 +38,12 @@ def flow_boundary_points(
         rows = np.tile(space.capacity[space.first_state[:-1]], (len(states[0]), 1))
         for component, own in zip(components, states, strict=True):
             if component.id in column_of:
-                units = [lowered.states_of(component.with_states([value]))[0][0] for value in component.possible]
+                units = [encoding.encode(((value,), (1.0,)))[0][0] for value in component.possible]
                 rows[:, column_of[component.id]] = np.array(units)[own]
-        flows[first : first + CHUNK] = solve_rows(graph, goal, rows)[0]
+        flows[first : first + CHUNK] = problem.worst - problem.solved(rows)[0][:, 0]
     grid, capacities = flows.reshape(shape), [component.possible for component in components]
-    lower = _minimal(grid >= math.ceil(Fraction(least) / lowered.unit), capacities)
-    upper = _minimal(np.flip(grid <= math.floor(Fraction(most) / lowered.unit)), [own[::-1] for own in capacities])
+    lower = _minimal(grid >= math.ceil(to_fraction(least) / encoding.unit), capacities)
+    upper = _minimal(np.flip(grid <= math.floor(to_fraction(most) / encoding.unit)), [own[::-1] for own in capacities])
     if least > most or not (lower and upper):
         refuse(f"No state has a maximum flow from {written(least)} to {written(most)}.", "Choose another range.")
     return BoundaryPoints([Part(c.id, c.capacities, c.probabilities) for c in components], lower, upper)

@@ -10,12 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from sfncore.analyses.expansion.cheapest import Expansion, Market, expansion_strands
-from sfncore.engine.flows.routes import solve_rows
-from sfncore.engine.flows.single_source import Goal
-from sfncore.engine.jit import Floats
-from sfncore.engine.problem.encoding import build_graph
-from sfncore.engine.problem.topology import Strand, members_along, node_names
+from sfncore.analyses.expansion.cheapest import Expansion
+from sfncore.analyses.expansion.market import Market, expansion_topology, load_kernels
+from sfncore.engine.flows.graph import Graph, build_graph, new_work
+from sfncore.engine.flows.purchases import count_carrying
+from sfncore.engine.jit import Floats, Ints
+from sfncore.engine.methods.settings import DEFAULT_SECONDS, Settings
+from sfncore.engine.problem.routes import Hop, members_along, node_names
+from sfncore.engine.problem.topology import Topology
+from sfncore.engine.workers.pool import Task, threads, unset_flag
 from sfncore.model.control import Clock, Control
 from sfncore.model.errors import refuse
 from sfncore.model.network import Component, Network
@@ -23,6 +26,7 @@ from sfncore.model.numbers import Number, Quantity, to_decimal, to_number
 from sfncore.model.results.chance import Chance
 from sfncore.model.results.result import Result
 
+Paths = tuple[tuple[Hop, ...], ...]
 GRID = 2**40  # units to the flow that is to be exceeded
 CELLS = 2**13
 PAPER_DRAWS, PAPER_MOST_COMPONENTS = 6_000, 100
@@ -98,90 +102,131 @@ def expansion_reliability(
     exceeds: Quantity | None = None,
     samples: int | None = None,
     seed: int = 0,
+    time_limit: float | None = None,
     control: Control | None = None,
 ) -> ExpansionReliability:
     """The chance that the maximum flow exceeds a level (default: today's flow), before and after the plan.
 
     Each arc's transmission factor is uniform on [0, 1], unless its component has a `transmission_range` or
-    `transmission_beta`. The default number of samples is 100,000, or fewer in a large network.
+    `transmission_beta`. The default number of samples is 100,000, or fewer in a large network. Sampling ends early
+    when it is stopped or `time_limit` seconds pass: by default 20, unless `samples` is given.
     """
     level = to_decimal(expansion.flow_before if exceeds is None else exceeds, "flow to exceed")
     if seed < 0 or (samples is not None and not 0 < samples <= 10**9):
         refuse("The seed or the number of samples is out of range.", "Give positive whole numbers.")
-    clock, strands = Clock(control), expansion_strands(network)
-    members = [strand.members[0] for strand in strands]
+    Settings(time_limit=time_limit).check(("auto",))
+    load_kernels()
+    _load_kernel()
+    clock = Clock(control, time_limit or (None if samples else DEFAULT_SECONDS))
+    topology = expansion_topology(network)
+    members = [network.components[at] for at in topology.members.tolist()]
     factors, generator = _Factors(members), np.random.default_rng(seed)
     added = {purchase.id: purchase.added for purchase in expansion.plan}
     before = np.array([float(member.possible[-1]) for member in members])
     after = before + [added.get(member.id, 0) for member in members]
-    count = samples or max(100, min(100_000, 10_000_000 // max(1, len(members))))
-    hits = _count_exceeding(strands, factors, (before, after), float(level), count, generator, clock)
-    groups: tuple[PathGroup, ...] = ()
-    notes = [f"The paper's estimate is left out above {PAPER_MOST_COMPONENTS} components."]
-    if len(members) <= PAPER_MOST_COMPONENTS:
-        target = Decimal(f"{expansion.flow_before + expansion.increase:.12g}")
-        groups = _paper_groups(network, factors, target, float(level), np.random.default_rng([seed, 1]), clock)
-        notes = ["None of the paper's samples could reach the target, so it has no estimate."] * (not groups)
+    wanted = samples or max(100, min(100_000, 10_000_000 // max(1, len(members))))
+    has_groups = len(members) <= PAPER_MOST_COMPONENTS
+    with clock.shortened(clock.left * (0.7 if has_groups else 1)):
+        count, hits = _count_exceeding(topology, factors, (before, after), float(level), wanted, generator, clock)
+    target = Decimal(f"{expansion.flow_before + expansion.increase:.12g}")
+    groups = _paper_groups(topology, factors, target, float(level), seed, clock) if has_groups else ()
+    notes = [f"The paper's estimate is left out above {PAPER_MOST_COMPONENTS} components."] * (not has_groups)
+    notes += ["None of the paper's samples could reach the target, so it has no estimate."] * (
+        has_groups and groups == ()
+    )
+    notes += ["Stopped before the paper's estimate was ready."] * (groups is None)
+    notes += [f"Stopped early, after {count:,} of {wanted:,} samples."] * (count < wanted)
     return ExpansionReliability(
         exceeds=to_number(level),
         before=Chance.sampled(hits[0], count),
         after=Chance.sampled(hits[1], count),
         samples=count,
         seed=seed,
-        groups=groups,
+        groups=groups or (),
         method="sampling",
         exact=False,
         seconds=clock.elapsed,
         solves=2 * count,
+        stopped=clock.control.stopped and (count < wanted or groups is None),
         warnings=tuple(notes),
     )
 
 
-def _count_exceeding(
-    strands: Sequence[Strand],
-    factors: _Factors,
-    designs: Sequence[Floats],
-    level: float,
-    count: int,
-    generator: np.random.Generator,
-    clock: Clock,
-) -> list[int]:
-    """For each design, under the same factors, in how many samples the maximum flow exceeds `level`."""
-    graph = build_graph(strands, [0] * len(strands), [0] * len(strands))
-    goal = Goal(False, GRID + 1024 if level else 1, 0, 0, 1, False, False)  # a margin, as equal does not exceed
-    hits, chunk = [0] * len(designs), max(1, 100_000 // max(1, len(strands)))
-    for first in range(0, count, chunk):
-        clock.check(first / count)
-        drawn = factors.draw(generator, min(chunk, count - first))
-        for index, capacities in enumerate(designs):
-            carried = drawn * np.minimum(capacities, 1e300)
-            units = np.minimum(carried, 2 * level) / level * GRID if level else carried > 0
-            hits[index] += int((solve_rows(graph, goal, units.astype(np.int64))[0] >= goal.amount).sum())
+def _count_slice(graph: Graph, halt: Ints, drawn: Floats, designs: Sequence[Floats], level: float) -> Ints:
+    carried = (drawn * np.minimum(capacities, 1e300) for capacities in designs)
+    before, after = (
+        (np.minimum(own, 2 * level) / level * GRID if level else own > 0).astype(np.int64) for own in carried
+    )
+    hits, amount = np.zeros(2, np.int64), GRID + 1024 if level else 1  # a margin, as equal does not exceed
+    count_carrying(graph, new_work(graph, halt), before, after, amount, hits)
     return hits
 
 
+def _load_kernel() -> None:
+    nothing = np.zeros(0, np.int64)
+    graph = build_graph(nothing.reshape(0, 2), np.zeros(1, np.int64), nothing, nothing)
+    _count_slice(graph, unset_flag(), np.zeros((0, 0)), [np.zeros(0)] * 2, 1.0)
+
+
+def _count_exceeding(
+    topology: Topology,
+    factors: _Factors,
+    designs: Sequence[Floats],
+    level: float,
+    wanted: int,
+    generator: np.random.Generator,
+    clock: Clock,
+) -> tuple[int, list[int]]:
+    """How many samples there were, and in how many of them each design's maximum flow exceeds `level`."""
+    free = np.zeros(len(topology), np.int64)
+    graph, chunk = build_graph(topology.ends, topology.first_arc, free, free), max(1, 100_000 // max(1, len(free)))
+    totals, firsts = np.zeros(3, np.int64), iter(range(0, wanted, chunk))
+
+    def next_task() -> Task | None:
+        if (first := next(firsts, None)) is None:
+            return None
+        drawn = factors.draw(generator, min(chunk, wanted - first))
+
+        def finish(hits: Ints) -> None:
+            totals[:] += [len(drawn), *hits]
+            clock.report(totals[0] / wanted)
+
+        return Task(_count_slice, (drawn, designs, level), finish)
+
+    with threads() as workers:
+        workers.drive(graph, next_task, clock)
+    return int(totals[0]), totals[1:].tolist()
+
+
 def _paper_groups(
-    network: Network, factors: _Factors, target: Decimal, level: float, generator: np.random.Generator, clock: Clock
-) -> tuple[PathGroup, ...]:
+    topology: Topology, factors: _Factors, target: Decimal, level: float, seed: int, clock: Clock
+) -> tuple[PathGroup, ...] | None:
     """Expand for each sample of factors, and group the samples that succeed by the paths that they use."""
-    strands = expansion_strands(network)
-    counts, first_plan = Counter[Any](), dict[Any, dict[int, Fraction]]()
-    for drawn in factors.draw(generator, min(1_000, max(100, PAPER_DRAWS // max(1, len(strands))))):
+    chains, counts = topology.chains, Counter[Paths]()
+    first_plan: dict[Paths, dict[int, Fraction]] = {}
+    for drawn in factors.draw(
+        np.random.default_rng([seed, 1]), min(1_000, max(100, PAPER_DRAWS // max(1, len(chains))))
+    ):
+        if clock.halted:
+            return None
         try:
-            market = Market(strands, [Decimal(f"{factor:.4f}") for factor in drawn], [target])
+            market = Market(topology, [Decimal(f"{factor:.4f}") for factor in drawn], [target])
         except ValueError:  # these factors take the figures past 64 bits
             continue
-        market.buy(wanted := int(Fraction(target) / market.unit), clock)
+        market.use_free(wanted := int(Fraction(target) / market.unit), clock)
+        market.buy(wanted, Clock())
         if market.flow == wanted:
             paths = tuple(sorted(map(tuple, market.routes())))
             counts[paths] += 1
             first_plan.setdefault(paths, market.bought())
     groups = []
     for paths, count in counts.most_common():
-        clock.check(1.0)
-        sizes = [float(s.members[0].possible[-1]) + float(first_plan[paths].get(i, 0)) for i, s in enumerate(strands)]
+        if clock.halted:
+            return None
+        sizes = [float(c.members[0].possible[-1]) + float(first_plan[paths].get(i, 0)) for i, c in enumerate(chains)]
         chance = _sum_of_bottlenecks_exceeds([[(i, sizes[i]) for i, _ in path] for path in paths], factors, level)
-        groups.append(PathGroup(tuple(node_names(network, members_along(strands, p)) for p in paths), count, chance))
+        names = (node_names(topology.network, members_along(chains, path)) for path in paths)
+        groups.append(PathGroup(tuple(names), count, chance))
     return tuple(groups)
 
 

@@ -13,15 +13,15 @@ import numpy as np
 from sfncore.analyses.boundary_points.inclusion_exclusion import inclusion_exclusion
 from sfncore.analyses.boundary_points.reliability import union_facts
 from sfncore.analyses.one_path.search import FoundPath, PathSearch
-from sfncore.engine.problem.topology import members_along, node_names
-from sfncore.engine.problem.units import time_grid
+from sfncore.analyses.run import begin
+from sfncore.engine.problem.routes import members_along, node_names
+from sfncore.engine.problem.time_grid import time_grid
 from sfncore.engine.sweeps import boundary_points as union
 from sfncore.model.control import Clock, Control
 from sfncore.model.errors import quoted, refuse
 from sfncore.model.network import Network, caveats
-from sfncore.model.numbers import Number, Quantity, to_decimal, to_number, to_positive
+from sfncore.model.numbers import Number, Quantity, to_decimal, to_fraction, to_number, to_positive
 from sfncore.model.results.chance import Chance
-from sfncore.model.results.distribution import TimeDistribution
 from sfncore.model.results.result import Result, data_frame
 
 if TYPE_CHECKING:
@@ -57,6 +57,8 @@ class PathReliability(Result):
     is. Valid ones come first."""
     lists_all_paths: bool
     time_step: Number
+    rounded_to: Number = 1
+    """The paths' times are rounded up to this."""
 
     @property
     def lower_points(self) -> list[dict[str, Number]]:
@@ -83,14 +85,19 @@ class PathReliability(Result):
         return {**self.reliability.to_dict(), "paths": paths, **super().to_dict()}
 
 
+def _exactly(capacity: Decimal) -> Fraction | float:
+    return to_fraction(capacity) if capacity.is_finite() else math.inf
+
+
 class _Question:
     """One network and demand, with the paths that can meet the latest deadline of interest."""
 
     def __init__(
         self, network: Network, demand: Quantity, deadline: Quantity, time_step: Quantity | None, clock: Clock
     ) -> None:
-        self.demand, self.grid, self.clock = to_positive(demand, "demand"), time_grid(network, time_step), clock
-        self.search = PathSearch(network, self.demand, self.grid)
+        self.demand, self.clock = to_positive(demand, "demand"), clock
+        self.grid = time_grid([network], time_step, self.demand)
+        self.search = PathSearch(network, self.demand, self.grid, clock)
         every = self.search.within(math.inf, FEW_PATHS, FEW_MOVES, clock)
         self.lists_all = every is not None
         found = (
@@ -110,9 +117,12 @@ class _Question:
             return None
         if system_capacity:
             return system_capacity
-        least = Fraction(self.demand) / ((steps - path.length) * self.grid.step)
+        least: Fraction | float = to_fraction(self.demand) / ((steps - path.length) * self.grid.step)
         states = (self.search.states[index][0] for index, _ in path.hops)
-        return min((own[at] for own in states if (at := bisect_left(own, least)) < len(own)), default=path.capacity)
+        return min(
+            (own[at] for own in states if (at := bisect_left(own, least, key=_exactly)) < len(own)),
+            default=path.capacity,
+        )
 
     def families(self, needs: Sequence[Decimal | None]) -> union.Families:
         valid = [(path, need) for path, need in zip(self.paths, needs, strict=True) if need is not None]
@@ -160,6 +170,7 @@ def path_reliability(
         refuse(f"The method {quoted(method)} is unknown.", f"Use {' or '.join(get_args(PathMethod))}.")
     rate = None if system_capacity is None else to_positive(system_capacity, "system capacity")
     union.load_kernels()
+    begin()
     question = _Question(network, demand, deadline, time_step, Clock(control))
     grid, search, clock = question.grid, question.search, question.clock
     needs = [question.need(path, grid.steps_within(deadline), rate) for path in question.paths]
@@ -170,14 +181,14 @@ def path_reliability(
         cases = len(terms)
     paths = []
     for path, need in zip(question.paths, needs, strict=True):
-        members = members_along(search.strands, path.hops)
+        members = members_along(search.chains, path.hops)
         paths.append(
             Path(
                 components=tuple(member.id for member in members),
                 nodes=node_names(network, members),
                 length=grid.time(path.length),
                 capacity=to_number(path.capacity),
-                time=to_number((path.length + search.sending_steps(rate or path.capacity)) * grid.step),
+                time=grid.listed_time(path.length + search.sending_steps(rate or path.capacity)),
                 # With only unlimited states, any finite rate that sends it all in one step will do.
                 needs=to_number(need if need.is_finite() else Fraction(question.demand) / grid.step) if need else None,
             )
@@ -187,6 +198,7 @@ def path_reliability(
         paths=tuple(sorted(paths, key=lambda path: (not path.valid, path.time, path.length))),
         lists_all_paths=question.lists_all,
         time_step=to_number(grid.step),
+        rounded_to=grid.time(grid.stride),
         **union_facts(chance, cases, clock, method, (*caveats(network), *grid.warnings)),
     )
 
@@ -219,16 +231,10 @@ def nearby_questions(
     result: PathReliability, deadline: Quantity, system_capacity: Number | None
 ) -> tuple[tuple[Number, ...], tuple[Number | None, ...]]:
     """Deadlines around the one asked, or the first that a path meets, and the system capacities that matter."""
-    asked, step = to_decimal(deadline, "deadline"), to_decimal(result.time_step, "time step")
+    asked, step = to_decimal(deadline, "deadline"), to_decimal(result.rounded_to, "time step")
     asked = max(asked, min((to_decimal(path.time, "time") for path in result.paths), default=asked))
     gap = step * max(1, round(asked / step / 25))
     deadlines = tuple(to_number(asked + gap * offset) for offset in range(-2, 4) if asked + gap * offset >= 0)
     rates = sorted({rate for path in result.paths for rate in (path.capacity, path.needs) if rate and rate < math.inf})
     spread = {*rates[:: -1 - len(rates) // 6], *filter(None, [system_capacity])}
     return deadlines, (*sorted(spread), None)
-
-
-def with_all_routes(distribution: TimeDistribution, deadline: Quantity) -> Chance:
-    """The reliability of the quickest flow when counted as a path's time is, which is one step more."""
-    earlier = to_decimal(deadline, "deadline") - to_decimal(distribution.time_step, "time step")
-    return distribution.reliability(earlier) if earlier >= 0 else Chance.of(0, 1)

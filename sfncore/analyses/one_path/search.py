@@ -5,14 +5,13 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass
 from decimal import Decimal
-from fractions import Fraction
 from functools import cache
 
-from sfncore.engine.flows.cheapest_paths import SINK, SOURCE
-from sfncore.engine.flows.routes import Hop
-from sfncore.engine.problem.encoding import distances_to_sink, transit_steps
-from sfncore.engine.problem.topology import least_of, strands_of
-from sfncore.engine.problem.units import TimeGrid
+from sfncore.engine.flows.graph import SINK, SOURCE, build_graph
+from sfncore.engine.problem.routes import Hop
+from sfncore.engine.problem.space import least_of
+from sfncore.engine.problem.time_grid import TimeGrid
+from sfncore.engine.problem.topology import topology_of
 from sfncore.model.control import Clock
 from sfncore.model.network import Component, Network
 from sfncore.model.numbers import to_fraction
@@ -31,22 +30,26 @@ def _possible_states(component: Component) -> States:
 
 
 class PathSearch:
-    def __init__(self, network: Network, demand: Decimal, grid: TimeGrid) -> None:
-        self.strands = strands_of(network, join=True)
-        self.states = [least_of(list(map(_possible_states, strand.members))) for strand in self.strands]
+    def __init__(self, network: Network, demand: Decimal, grid: TimeGrid, clock: Clock) -> None:
+        topology = topology_of(network, join=True)
+        self.chains, steps = topology.chains, grid.chain_steps(topology)
         self.sending_steps = cache(
-            lambda rate: 1 if rate.is_infinite() else math.ceil(Fraction(demand) / (to_fraction(rate) * grid.step))
+            lambda rate: 1 if rate.is_infinite() else math.ceil(to_fraction(demand) / (to_fraction(rate) * grid.step))
         )
-        self._steps = transit_steps(self.strands, grid)
-        self._tops = [min(member.possible[-1] for member in strand.members) for strand in self.strands]
+        self.states: list[States] = []
+        self._steps: list[int] = steps.tolist()
+        self._to_sink: list[int] = (-build_graph(topology.ends, topology.first_arc, steps, steps).potential).tolist()
+        self._tops: list[Decimal] = []
         self._leaving: dict[int, list[tuple[int, Hop]]] = defaultdict(list)
-        arcs, costs = [], []
-        for index, strand in enumerate(self.strands):
-            for way, (tail, head) in enumerate(strand.arcs):
+        least = cache(least_of)
+        for index, chain in enumerate(self.chains):
+            if index % 5_000 == 4_999:
+                clock.check()
+            members = tuple(map(_possible_states, chain.members))
+            self.states.append(least(members))
+            self._tops.append(min(capacities[-1] for capacities, _ in members))
+            for way, (tail, head) in enumerate(chain.arcs):
                 self._leaving[tail].append((head, (index, way)))
-                arcs.append((tail, head))
-                costs.append(self._steps[index])
-        self._to_sink = distances_to_sink(arcs, costs, max(map(max, arcs), default=SINK) + 1)
 
     def within(self, steps: float, most_paths: int, most_moves: int, clock: Clock) -> list[FoundPath] | None:
         """The paths that take at most `steps` at full capacity; None if there are too many to list."""

@@ -8,6 +8,7 @@ import sfncore
 from sfncore.cli.options import File, Json, Seed, with_groups
 from sfncore.cli.output import print_figures, print_json, print_table, print_warnings, progress, say
 from sfncore.formats.reading import ReadOptions
+from sfncore.model.control import Portion
 from sfncore.views.text import sentences, tables, wording
 
 
@@ -21,18 +22,30 @@ def expand(
     ] = None,
     samples: Annotated[int | None, Option(help="Default: 100,000, or fewer in a large network.")] = None,
     seed: Seed = 0,
+    time_limit: Annotated[
+        float | None, Option(help="In seconds, for both parts. Default: 20 for the sampling.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """The cheapest way to raise the maximum flow, and its reliability under random losses."""
     network = sfncore.read_network(file, **reading)
     with progress() as control:
-        plan = sfncore.expand_capacity(network, increase, control=control)
+        plan = sfncore.expand_capacity(network, increase, time_limit=time_limit, control=Portion(control, 0, 0.2))
+        left = time_limit and max(0.1, time_limit - plan.seconds)
         losses = sfncore.expansion_reliability(
-            network, plan, exceeds=exceeds, samples=samples, seed=seed, control=control
+            network,
+            plan,
+            exceeds=exceeds,
+            samples=samples,
+            seed=seed,
+            time_limit=left,
+            control=Portion(control, 0.2, 1),
         )
     warnings = [*plan.warnings, *losses.warnings]
     if as_json:
-        return print_json(plan.to_dict() | losses.to_dict() | {"warnings": warnings})
+        return print_json(
+            plan.to_dict() | losses.to_dict() | {"warnings": warnings, "stopped": plan.stopped or losses.stopped}
+        )
     say(sentences.expansion_headline(plan))
     print_table(tables.purchase_rows(plan, network))
     say(

@@ -1,7 +1,6 @@
 """`sfn importance`."""
 
 import sfncore
-from sfncore.analyses.run import Options
 from sfncore.cli.options import (
     Demand,
     File,
@@ -10,7 +9,8 @@ from sfncore.cli.options import (
     TimeStep,
     with_groups,
 )
-from sfncore.cli.output import print_json, print_table, print_warnings, progress, say
+from sfncore.cli.output import MOST_ROWS, print_json, print_table, print_warnings, progress, say
+from sfncore.engine.methods.settings import Options
 from sfncore.formats.reading import ReadOptions
 from sfncore.model.study import Units
 from sfncore.views.text import sentences, tables
@@ -33,5 +33,5 @@ def importance(
     if as_json:
         return print_json(result.to_dict())
     say(sentences.importance_headline(result), sentences.importance_accuracy(result))
-    print_table(tables.importance_rows(result, network, Units(time="time"), len(result.components)))
+    print_table(tables.importance_rows(result, network, Units(time="time"), MOST_ROWS), len(result.components))
     return print_warnings(result.warnings)

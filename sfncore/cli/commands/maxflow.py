@@ -1,17 +1,25 @@
 """`sfn maxflow`."""
 
 import sfncore
-from sfncore.analyses.run import Options
 from sfncore.cli.options import (
     File,
     Json,
     MaybeDemand,
     with_groups,
 )
-from sfncore.cli.output import NO_RELIABILITY, print_figures, print_json, print_table, print_warnings, progress, say
+from sfncore.cli.output import (
+    NO_RELIABILITY,
+    print_distribution,
+    print_figures,
+    print_json,
+    print_warnings,
+    progress,
+    say,
+)
+from sfncore.engine.methods.settings import Options
 from sfncore.formats.reading import ReadOptions, with_assumptions_noted
 from sfncore.model.study import Units
-from sfncore.views.text import sentences, tables, wording
+from sfncore.views.text import sentences, wording
 
 
 @with_groups
@@ -32,5 +40,5 @@ def maxflow(
         figures[f"Chance of at least {demand}"] = wording.chance_with_margins(result.reliability(demand))
     say(sentences.accuracy(result))
     print_figures(figures)
-    print_table(tables.distribution_rows(result, "Flow", "Chance of at least this"))
+    print_distribution(result, "Flow", "Chance of at least this")
     return print_warnings(result.warnings)

@@ -8,7 +8,7 @@ import sfncore
 from sfncore.cli.options import Deadline, Json, Seed, TableFile, with_groups
 from sfncore.cli.output import print_figures, print_json, print_warnings, progress, say
 from sfncore.formats.tables.table import TableOptions
-from sfncore.views.text import sentences, wording
+from sfncore.views.text import key_figures, sentences, wording
 
 
 @with_groups
@@ -27,14 +27,9 @@ def project(
         result = sfncore.project_distribution(activities, seed=seed, control=control)
     chance, least = result.reliability(deadline, budget), result.least_budget(deadline, target)
     if as_json:
-        return print_json(result.to_dict() | chance.to_dict() | {"target": target, "least_budget": least})
+        budgets = {"least_budget": least, "least_budget_interval": result.least_budget_interval(deadline, target)}
+        return print_json(result.to_dict() | chance.to_dict() | {"target": target} | budgets)
     say(sentences.project_headline(chance, deadline, budget))
     say(sentences.chance_accuracy(chance, result))
-    print_figures(
-        {
-            f"Least budget for {wording.percent(target)}": wording.number(least)
-            if least is not None
-            else "none is enough"
-        }
-    )
+    print_figures({f"Least budget for {wording.percent(target)}": key_figures.least_budget(result, deadline, target)})
     return print_warnings(result.warnings)

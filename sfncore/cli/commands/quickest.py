@@ -1,7 +1,6 @@
 """`sfn quickest`."""
 
 import sfncore
-from sfncore.analyses.run import Options
 from sfncore.cli.options import (
     Confidence,
     Demand,
@@ -11,10 +10,19 @@ from sfncore.cli.options import (
     TimeStep,
     with_groups,
 )
-from sfncore.cli.output import NO_RELIABILITY, print_figures, print_json, print_table, print_warnings, progress, say
+from sfncore.cli.output import (
+    NO_RELIABILITY,
+    print_distribution,
+    print_figures,
+    print_json,
+    print_warnings,
+    progress,
+    say,
+)
+from sfncore.engine.methods.settings import Options
 from sfncore.formats.reading import ReadOptions, with_assumptions_noted
 from sfncore.model.numbers import to_decimal, to_share
-from sfncore.views.text import key_figures, sentences, tables
+from sfncore.views.text import key_figures, sentences
 
 
 @with_groups
@@ -40,5 +48,5 @@ def quickest(
     units = found.units
     say(sentences.time_headline(result, confidence, units), sentences.accuracy(result))
     print_figures(key_figures.time_figures(result, limit, units))
-    print_table(tables.distribution_rows(result, "Time", "Chance of being through"))
+    print_distribution(result, "Time", "Chance of being through")
     return print_warnings(result.warnings)

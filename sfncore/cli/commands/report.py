@@ -6,7 +6,6 @@ from typing import Annotated, Any
 from typer import Option
 
 import sfncore
-from sfncore.analyses.run import Options
 from sfncore.cli.options import (
     File,
     Json,
@@ -17,6 +16,7 @@ from sfncore.cli.options import (
     with_groups,
 )
 from sfncore.cli.output import print_json, print_warnings, progress, say
+from sfncore.engine.methods.settings import Options
 from sfncore.formats.native.study import is_study
 from sfncore.formats.reading import ReadOptions, with_assumptions_noted
 from sfncore.formats.tables.files import load
@@ -40,7 +40,7 @@ def report(
     time_unit: Annotated[str | None, Option(help="The name of the unit of time, such as minutes.")] = None,
     as_json: Json = False,
 ) -> None:
-    """Write one HTML file to take away. FILE may also be a study saved from the dashboard."""
+    """Write one HTML file to take away. FILE may also be a study. All its runs share one time limit."""
     numbers = {"demand": demand, "deadline": deadline, "time_step": time_step}
     given: dict[str, Any] = {
         name: (to_decimal if name == "deadline" else to_positive)(text, name.replace("_", " "))

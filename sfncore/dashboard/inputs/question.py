@@ -8,7 +8,6 @@ from typing import Any
 
 import streamlit as st
 
-from sfncore.analyses.run import TIME_METHODS, MethodName, Settings
 from sfncore.analyses.suggest import suggest_flow, suggest_question
 from sfncore.dashboard.inputs.editor import editor, undo_button
 from sfncore.dashboard.inputs.guesses import show_guesses
@@ -16,6 +15,7 @@ from sfncore.dashboard.inputs.network_tools import fill_column, terminal_pickers
 from sfncore.dashboard.state.documents import Document
 from sfncore.dashboard.state.workspace import workspace
 from sfncore.dashboard.widgets import kept, literal, page_path, quantity, show_problems
+from sfncore.engine.methods.settings import TIME_METHODS, MethodName, Settings
 from sfncore.examples import EXAMPLES
 from sfncore.formats.tables.cells import list_readings, plain_number
 from sfncore.model.errors import InputError, refuse
@@ -172,7 +172,7 @@ def units_popover() -> None:
     with st.popover("Units", icon=":material/straighten:"):
         kept(st.text_input, "What flows, in the plural", "amount_unit", max_chars=40)
         kept(st.text_input, "Unit of time, in the plural", "time_unit", max_chars=40)
-        meaning = "Transit times round up to whole steps. By default 1, or finer if they are fractions."
+        meaning = "Transit times round up to whole steps. By default 1; fractions are not rounded."
         kept(
             st.number_input,
             "Time step",
@@ -194,7 +194,7 @@ def settings(page: Page, methods: Sequence[MethodName] = TIME_METHODS) -> Settin
         if method in ("auto", "sampling"):
             limit = quantity("Time limit (s)", "time_limit", TIME_LIMIT, width=300)
             seed = kept(st.number_input, "Seed", "seed", 0, min_value=0, step=1)
-            chosen = replace(chosen, time_limit=float(limit) or TIME_LIMIT, seed=seed or 0)
+            chosen = replace(chosen, time_limit=float(limit) or TIME_LIMIT, seed=seed or 0, may_settle=True)
         if method in ("auto", "sampling", "decomposition", "paper"):
             meaning = "Stop early once no probability can be off by more than this."
             chosen = replace(chosen, tolerance=kept(st.number_input, "Tolerance", "tolerance", help=meaning, **small))

@@ -4,9 +4,9 @@ from dataclasses import asdict, replace
 
 import streamlit as st
 
-from sfncore.analyses.run import Settings
 from sfncore.dashboard.state.workspace import workspace
 from sfncore.dashboard.widgets import download, kept, literal, page_path, pick_many, quantity
+from sfncore.engine.methods.settings import Settings
 from sfncore.formats.native.study import study_to_bytes
 from sfncore.model.changes import close, differences, harden, widen
 from sfncore.model.study import Study, Variant

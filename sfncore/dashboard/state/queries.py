@@ -5,13 +5,17 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
+from sfncore.analyses.compare import shared_grid, start_demands, start_networks
 from sfncore.analyses.max_flow import start_delivery, start_max_flow
 from sfncore.analyses.plan import Plan, quickest_flow
 from sfncore.analyses.quickest import start_quickest
-from sfncore.analyses.run import Settings
-from sfncore.analyses.weak_links.importance import METHODS, Importance, start_importance
+from sfncore.analyses.weak_links.importance import METHODS, start_importance
+from sfncore.analyses.weak_links.result import Importance
 from sfncore.dashboard.state.jobs import Answer, Query
+from sfncore.engine.methods.settings import Settings
+from sfncore.engine.problem.time_grid import TimeGrid, time_grid
 from sfncore.model.network import Network
+from sfncore.model.results.comparison import Comparison
 from sfncore.model.results.distribution import FlowDistribution, TimeDistribution
 from sfncore.model.study import Study
 from sfncore.views.text import wording
@@ -20,7 +24,7 @@ AnyQuery = Query[Any]
 
 
 def _key(name: str, *arguments: Any) -> Hashable:
-    return name, *(argument.digest if isinstance(argument, Network) else argument for argument in arguments)
+    return name, *(a.digest if isinstance(a, Network) else _key("", *a) if type(a) is tuple else a for a in arguments)
 
 
 def call(label: str, function: Callable[..., Answer], *arguments: Any, **options: Any) -> Query[Answer]:
@@ -33,21 +37,37 @@ def _run(label: str, start: Callable[..., Any], *arguments: Any, live: bool = Tr
     return Query(_key(start.__name__, *arguments), label, lambda _: start(*arguments), live)
 
 
-def quickest(
-    study: Study, settings: Settings, *, network: Network | None = None, demand: Decimal | None = None
-) -> Query[TimeDistribution]:
+def quickest(study: Study, settings: Settings, grid: TimeGrid | None = None) -> Query[TimeDistribution]:
     """The deadline is no part of it, so moving the deadline recomputes nothing."""
-    amount = demand or study.demand
-    label = f"Quickest time for {wording.counted(amount, study.units.amount)}"
-    return _run(label, start_quickest, network or study.network, amount, study.time_step, settings)
+    label = f"Quickest time for {wording.counted(study.demand, study.units.amount)}"
+    return _run(label, start_quickest, study.network, study.demand, grid or study.time_step, settings)
 
 
-def by_demand(study: Study, settings: Settings) -> list[Query[TimeDistribution]]:
-    return [quickest(study, settings, demand=demand) for demand in study.compared_demands]
+def by_demand(study: Study, settings: Settings, grid: TimeGrid | None = None) -> Query[list[TimeDistribution]]:
+    return _run("Demands", start_demands, study.network, study.compared_demands, grid or study.time_step, settings)
 
 
-def by_scenario(study: Study, settings: Settings) -> list[Query[TimeDistribution]]:
-    return [quickest(study, settings, network=scenario.network) for scenario in study.scenarios]
+def by_scenario(study: Study, settings: Settings, grid: TimeGrid | None = None) -> Query[Comparison]:
+    networks = tuple(scenario.network for scenario in study.scenarios)
+    return _run("What-ifs", start_networks, networks, study.demand, grid or study.time_step, settings)
+
+
+def for_report(study: Study, settings: Settings) -> list[AnyQuery]:
+    """The main result, the demands, the what-ifs and the weak links, all in one time step."""
+    grid: TimeGrid | None = shared_grid(study)
+    if (
+        grid
+        == time_grid([study.network], study.time_step, Decimal(study.demand))
+        == shared_grid(replace(study, demands=(study.demand,)))
+    ):
+        grid = None  # as on the other pages, whose results then serve here too
+    ranking = weak_links(study.network, study.demand, study.deadline, grid, settings)
+    return [
+        quickest(study, settings, grid),
+        by_demand(study, settings, grid),
+        by_scenario(study, settings, grid),
+        ranking,
+    ]
 
 
 def max_flow(network: Network, settings: Settings) -> Query[FlowDistribution]:

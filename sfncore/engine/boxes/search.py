@@ -3,53 +3,61 @@
 import heapq
 import math
 import threading
-from collections.abc import Iterator
-from functools import partial
+from typing import NamedTuple
 
-from sfncore.engine.boxes import storage as batches
-from sfncore.engine.boxes.records import DEPTH, TRAILS, new_ledger
-from sfncore.engine.boxes.splits import Trails, new_cursor
+from sfncore.engine.boxes import storage
+from sfncore.engine.boxes.branches import Branches, new_cursor
+from sfncore.engine.boxes.records import BRANCHES, DEPTH, SOLVES, new_records
 from sfncore.engine.boxes.splitting import Orders, explore
 from sfncore.engine.boxes.storage import Batch
-from sfncore.engine.findings import Tally, add_into
-from sfncore.engine.flows.cheapest_paths import new_work
-from sfncore.engine.problem.encoding import Instance
-from sfncore.engine.workers.pool import Pace, Task, Workers, timed
+from sfncore.engine.findings import ByState, Findings
+from sfncore.engine.jit import Floats, Ints
+from sfncore.engine.problem.instance import Instance
+from sfncore.engine.workers.pool import LONGEST_SLICE, MILLISECOND, Task, Workers, unset_flag
 from sfncore.model.control import Clock
+from sfncore.model.results.evidence import Evidence
+from sfncore.model.results.masses import Masses, MassSum
 
 MOST_BYTES = 400_000_000
-SLICE_TRAILS, SLICE_STEPS = 50_000, 1_500_000  # the most that one slice stores
+SLICE_BRANCHES, SLICE_STEPS = 50_000, 1_500_000  # the most that one slice stores
 GENTLE_DROP, STEEPEST_DROP = 4.0, 1e12
-
 
 _scratch = threading.local()
 
 
-def _buffer(steps: int) -> Trails:
+class Slice(NamedTuple):
+    decided: Masses
+    set_aside: Masses
+    by_state: Floats
+    solves: int
+    effort: int
+    left: list[Batch]
+
+
+def _buffer(steps: int) -> Branches:
     """One for each thread, reused: workers that touch fresh memory hold each other up."""
-    if not hasattr(_scratch, "trails") or len(_scratch.trails.steps) < steps:
-        _scratch.trails = batches.empty_trails(SLICE_TRAILS, steps)
-    trails: Trails = _scratch.trails
-    return trails
+    if not hasattr(_scratch, "branches") or len(_scratch.branches.steps) < steps:
+        _scratch.branches = storage.empty_branches(SLICE_BRANCHES, steps)
+    branches: Branches = _scratch.branches
+    return branches
 
 
-def explore_slice(instance: Instance, trails: Trails, orders: Orders) -> tuple[Tally, list[Batch], float]:
-    """Work on `trails` for one slice. Returns what was decided, what is left, and the seconds taken."""
-    space, graph, goal, target = instance
-    work, ledger = new_work(graph), new_ledger(space, target)
+def explore_slice(instance: Instance, halt: Ints, branches: Branches, orders: Orders) -> Slice:
+    space, problem, _ = instance
+    work, records = problem.new_scratch(halt), new_records(instance)
     cursor = new_cursor(space, work)
     kept = _buffer(len(cursor.step) + SLICE_STEPS)
-    begun, seconds = timed(explore, space, graph, goal, work, cursor, trails, orders, ledger, kept)
-    total = len(trails.mass)
+    begun, total = explore(space, problem, work, cursor, branches, orders, records, kept), len(branches.mass)
     middle = (begun + total) // 2
-    ranges = [(kept, 0, int(ledger.counts[TRAILS])), (trails, begun, middle), (trails, middle, total)]
-    left = [batches.part(*piece) for piece in ranges if piece[1] < piece[2]]
-    left += batches.still_owed(cursor, int(ledger.counts[DEPTH]))
-    return Tally.of(ledger), [Batch(piece) for piece in left], seconds
+    ranges = [(kept, 0, int(records.counts[BRANCHES])), (branches, begun, middle), (branches, middle, total)]
+    left = [storage.part(*piece) for piece in ranges if piece[1] < piece[2]]
+    left += storage.still_owed(cursor, int(records.counts[DEPTH]))
+    masses = records.masses(records.decided), records.masses(records.set_aside)
+    return Slice(*masses, records.by_state, int(records.counts[SOLVES]), int(work.effort[0]), list(map(Batch, left)))
 
 
 def load_kernel(instance: Instance) -> None:
-    explore_slice(instance, batches.whole_space(instance.goal), Orders(0.0, False, 0))
+    explore_slice(instance, unset_flag(), storage.whole_space(), Orders(0.0, 0.0, False, True, 0))
 
 
 class BoxSearch:
@@ -57,7 +65,9 @@ class BoxSearch:
 
     By default it goes depth first, in constant memory. With `likeliest_first` it works down through falling
     levels of probability and stores the boxes below the level, so that an early stop leaves the least undecided.
-    When that store is full it goes on depth first.
+    When its share of the store is full it goes on depth first.
+
+    What it does depends on its effort so far, never on the clock or the number of workers.
     """
 
     def __init__(
@@ -68,46 +78,46 @@ class BoxSearch:
         threshold: float = 0.0,
         tolerance: float = 0.0,
         likeliest_first: bool = False,
+        share: float = 1.0,
     ) -> None:
         self.instance, self.name = instance, name
-        self.warm_up = partial(load_kernel, instance)
         self.waiting: list[Batch] = []
+        self.solves = self.effort = 0
         self._threshold, self._tolerance, self._likeliest_first = threshold, tolerance, likeliest_first
-        self._found, self._pace = Tally(), Pace(instance)
-        self._flying: set[Batch] = set()
-        self._bytes = 0
+        self._decided, self._set_aside = MassSum(), MassSum()
+        self._by_state: Floats | None = None
+        self._flying: dict[int, list[Batch]] = {}
+        self._most_bytes, self._bytes, self._slices = share * MOST_BYTES, 0, 0
+        self._progress = self._aside = 0.0
         self._level, self._drop, self._solves_at_level = 1.0, GENTLE_DROP, 0
-        self._store(Batch(batches.whole_space(instance.goal)))
+        self._store(Batch(storage.whole_space()))
 
     @property
     def undecided(self) -> float:
-        return self._found.tolerance + sum(batch.mass for batch in (*self.waiting, *self._flying))
+        flying = (batch for batches in self._flying.values() for batch in batches)
+        return self._aside + sum(batch.mass for batch in (*self.waiting, *flying))
 
     @property
     def finished(self) -> bool:
         return not (self.waiting or self._flying) or (self._tolerance > 0 and self.undecided <= self._tolerance)
 
     @property
-    def solves(self) -> int:
-        return self._found.solves
-
-    @property
     def is_full(self) -> bool:
-        return self._bytes > MOST_BYTES
+        return self._bytes > self._most_bytes
 
-    def work(self, workers: Workers, clock: Clock) -> Iterator[None]:
-        while not (self.finished or clock.halted):
-            self.run(workers, clock, max(0.4, 0.4 * clock.elapsed))
-            yield
+    def run(self, workers: Workers, clock: Clock, effort: float = math.inf) -> None:
+        """For about this much more effort."""
+        until = self.effort + effort
+        workers.drive(self.instance, lambda: self._next_task(clock, until), clock, self._window)
 
-    def run(self, workers: Workers, clock: Clock, seconds: float = math.inf) -> None:
-        workers.drive(self.instance, partial(self._next_task, workers, clock), clock, seconds)
+    def findings(self) -> Findings:
+        parts = [self._set_aside.merged(), *(batch.by_bound for batch in self.waiting)]
+        evidence = Evidence(self._decided.merged(), Masses.summed((1.0, p) for p in parts), self.instance.problem.worst)
+        return Findings(evidence, self.name, self.solves, ByState(self._by_state))
 
-    def tally(self) -> Tally:
-        tally = self._found.copy()
-        for batch in self.waiting:
-            add_into(tally.undecided, batch.by_bound)
-        return tally
+    def _window(self) -> int:
+        """How many slices may be under way. It grows, so that a long search can keep many workers busy."""
+        return min(128, 3 + self._slices // 32)
 
     def _store(self, batch: Batch) -> None:
         self._bytes += batch.bytes
@@ -125,37 +135,47 @@ class BoxSearch:
             self._drop = max(GENTLE_DROP, self._drop**0.5)
         self._level, self._solves_at_level = self.waiting[0].peak / self._drop, self.solves
 
-    def _take(self) -> tuple[list[Batch], Orders]:
+    def _take(self, effort: int) -> tuple[list[Batch], Orders]:
+        tuned = self.name not in ("paper", "levels")
         if not self._likeliest_first:
-            return [self.waiting.pop()], Orders(self._threshold, False, self._pace.solves)
+            return [self.waiting.pop()], Orders(self._threshold, self._threshold, False, tuned, effort)
         if self.waiting[0].peak < self._level:
             self._lower_level()
         taken = [heapq.heappop(self.waiting)]
-        room = self._pace.solves // 2 - len(taken[0])
+        room = effort * self.solves // max(1, 2 * self.effort) - len(taken[0])
         while self.waiting and self.waiting[0].peak >= self._level and (room := room - len(self.waiting[0]) - 50) > 0:
             taken.append(heapq.heappop(self.waiting))
         keep = self._level > self._threshold and not self.is_full
-        return taken, Orders(self._level if keep else self._threshold, keep, self._pace.solves)
+        threshold = self._level if keep else self._threshold
+        return taken, Orders(threshold, threshold, keep, tuned, effort)
 
-    def _next_task(self, workers: Workers, clock: Clock) -> Task | None:
-        if not self.waiting or self.finished:
+    def _next_task(self, clock: Clock, until: float) -> Task | None:
+        if not self.waiting or self.effort >= until or self.finished:
             return None
-        taken, orders = self._take()
-        self._flying.update(taken)
+        effort = min(LONGEST_SLICE, 2 * MILLISECOND + self.effort // 2, max(MILLISECOND, until - self.effort))
+        taken, orders = self._take(int(effort))
+        self._slices += 1
+        self._flying[number := self._slices] = taken
 
         def exchange(left: list[Batch]) -> None:
-            self._flying.difference_update(taken)
-            self._bytes -= sum(batch.bytes for batch in taken)
+            self._bytes -= sum(batch.bytes for batch in self._flying.pop(number))
             for batch in left:
                 self._store(batch)
 
-        def finish(outcome: tuple[Tally, list[Batch], float]) -> None:
-            tally, left, seconds = outcome
-            self._found.add(tally)
-            self._pace.learn(tally.solves, seconds, workers.slice_seconds)
-            exchange(left)
+        def finish(found: Slice) -> None:
+            self._add(found)
+            exchange(found.left)
+            clock.reserve(self, len(self._decided))
             if math.isinf(clock.limit):
-                clock.report(sum(self._found.decided.values()) + self._found.tolerance)
+                clock.report(self._progress + self._aside)
 
-        trails = batches.joined([batch.trails for batch in taken])
-        return Task(explore_slice, (trails, orders), finish, lambda: exchange(taken))
+        branches = storage.joined([batch.branches for batch in taken])
+        return Task(explore_slice, (branches, orders), finish, lambda: exchange(taken))
+
+    def _add(self, found: Slice) -> None:
+        self._decided.add(found.decided)
+        self._set_aside.add(found.set_aside)
+        self._progress, self._aside = self._progress + found.decided.total, self._aside + found.set_aside.total
+        self.solves, self.effort = self.solves + found.solves, self.effort + found.effort
+        if len(found.by_state):
+            self._by_state = found.by_state if self._by_state is None else self._by_state + found.by_state

@@ -8,32 +8,34 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sfncore.engine.boxes.records import DEPTH, SOLVES, TRAILS, Ledger, is_full, record, slot_of
-from sfncore.engine.boxes.splits import (
+from sfncore.engine.boxes.branches import (
     HIGH,
     LOW,
     OPEN,
     SIDE,
     SIDE_BITS,
+    Branches,
     Cursor,
-    Space,
-    Trails,
     follow,
     take_step,
     turn_low,
     undo_step,
 )
-from sfncore.engine.flows.cheapest_paths import Graph, Work, load
-from sfncore.engine.flows.single_source import MOST_TRIMS, UNREACHABLE, Goal, best_conceivable, shed, solve
-from sfncore.engine.jit import inlined, kernel
+from sfncore.engine.boxes.records import BRANCHES, DEPTH, Records, is_full, record, slot_of
+from sfncore.engine.flows.interface import FlowProblem, Scratch, fragility, load, shed, solve_box
+from sfncore.engine.jit import inlined, is_set, kernel
+from sfncore.engine.problem.space import Space
 
 MOST_RANKED = 4096  # ranking is quadratic, and a box with more splits than this is never finished anyway
+MOST_TRIMS = 64
 
 
 class Orders(NamedTuple):
-    threshold: float  # boxes less likely than this are set aside
+    threshold: float  # new boxes less likely than this are set aside
+    reopen_from: float  # stored boxes less likely than this stay aside
     keep: bool  # store the boxes set aside, rather than only their probability
-    most_solves: int
+    tuned: bool  # prefer guaranteed capacity, trim the flow and order the splits
+    most_effort: int
 
 
 @inlined
@@ -46,65 +48,40 @@ def _state_for(space: Space, cursor: Cursor, component: int, flow: int) -> int:
 
 
 @inlined
-def _trim(space: Space, graph: Graph, work: Work, cursor: Cursor, goal: Goal, time: int, surplus: int) -> None:
-    """Spend the flow's surplus on fitting it into lower states, so that it decides more of the box."""
-    attempts = 0
-    for arc in range(len(work.flow)):
-        component = graph.component[arc]
-        while work.flow[arc] > work.free[component] and attempts < MOST_TRIMS:
-            state = _state_for(space, cursor, component, work.flow[arc])
-            excess = work.flow[arc] - space.capacity[np.uint32(state - 1)]
-            if excess > surplus:
+def _trim(space: Space, problem: FlowProblem, work: Scratch, cursor: Cursor) -> None:
+    """Fit the flow into lower states where it can spare that, so that it decides more of the box."""
+    trims = 0
+    for component in range(len(cursor.low)):
+        while trims < MOST_TRIMS:
+            flow = load(problem, work, component)
+            if flow <= work.guaranteed[component]:
                 break
-            attempts += 1
-            spent = shed(graph, work, goal, arc, excess, time, surplus)
-            if spent == 0:
+            below = space.capacity[np.uint32(_state_for(space, cursor, component, flow) - 1)]
+            if not shed(problem, work, component, flow - below):
                 break
-            surplus -= spent
+            trims += 1
 
 
 @inlined
-def _spare(graph: Graph, work: Work, node: int, arc: int, outward: bool) -> float:
-    """The unused capacity of the other arcs that leave `node`, or that enter it."""
-    spare = 0.0
-    for edge in range(graph.first_edge[node], graph.first_edge[node + 1]):
-        other = graph.arc[edge]
-        if other != arc and (graph.forward[other] == edge) == outward:
-            spare += work.capacity[graph.component[other]] - work.flow[other]
-    return spare
-
-
-@inlined
-def _rank(space: Space, graph: Graph, work: Work, cursor: Cursor, goal: Goal, state: int, flow: int) -> float:
-    """How much falling below `state` would hurt. The worst is split first; any order gives the same answer.
-
-    It hurts more as it displaces more flow, over a longer detour, with less room beside it. The powers were fitted
-    to the number of boxes on random networks, and checked on others.
-    """
+def _rank(space: Space, problem: FlowProblem, work: Scratch, cursor: Cursor, state: int, flow: int) -> float:
+    """How much falling below `state` would hurt. The worst is split first; any order gives the same answer."""
     component = space.component[np.uint32(state)]
-    arc = graph.first_arc[component]
-    if work.flow[arc] == 0:
-        arc = np.uint32(arc + 1)
-    tail, head = graph.tail[graph.forward[arc]], graph.head[graph.forward[arc]]
-    displaced = float(flow - space.capacity[np.uint32(state - 1)])
-    detour = 1.0 + max(0, work.potential[head] - work.potential[tail] - graph.cost[arc]) / (1 << goal.shift)
-    room = (displaced + _spare(graph, work, tail, arc, True)) * (displaced + _spare(graph, work, head, arc, False))
-    at_stake = float(flow - work.free[component]) * (cursor.high[component] - state + 1)
+    at_stake = float(flow - work.guaranteed[component]) * (cursor.high[component] - state + 1)
     if cursor.low[component] > space.first_state[component]:
         at_stake /= 4  # the box already rules out its worst
-    return float(displaced**3 * detour * at_stake / np.sqrt(room))
+    return float(at_stake * fragility(problem, work, component, flow - space.capacity[np.uint32(state - 1)]))
 
 
 @inlined
-def _list_splits(space: Space, graph: Graph, work: Work, cursor: Cursor, goal: Goal, depth: int) -> int:
+def _list_splits(space: Space, problem: FlowProblem, work: Scratch, cursor: Cursor, tuned: bool, depth: int) -> int:
     """Append an open step for each component that the box does not guarantee. Returns the new depth."""
     end = depth
     for component in range(len(cursor.low)):
-        flow = load(graph, work, component)
+        flow = load(problem, work, component)
         if flow > space.capacity[cursor.low[component]]:
             state, place = _state_for(space, cursor, component, flow), end
-            if goal.tuned and end - depth < MOST_RANKED:
-                rank = _rank(space, graph, work, cursor, goal, state, flow)
+            if tuned and end - depth < MOST_RANKED:
+                rank = _rank(space, problem, work, cursor, state, flow)
                 while place > depth and cursor.rank[place - 1] < rank:
                     cursor.rank[place], cursor.step[place] = cursor.rank[place - 1], cursor.step[place - 1]
                     place -= 1
@@ -116,98 +93,102 @@ def _list_splits(space: Space, graph: Graph, work: Work, cursor: Cursor, goal: G
 
 @inlined
 def _decide(
-    space: Space, graph: Graph, work: Work, cursor: Cursor, goal: Goal, ledger: Ledger, depth: int, mass: float
+    space: Space,
+    problem: FlowProblem,
+    work: Scratch,
+    cursor: Cursor,
+    tuned: bool,
+    records: Records,
+    depth: int,
+    mass: float,
 ) -> int:
     """Solve the box in hand, split it and record the part that the flow decides. Returns the new depth."""
-    bound = best_conceivable(goal)
-    if not goal.tuned:
-        for component in range(len(work.free)):
-            work.free[component] = work.capacity[component]
-    elif depth:
-        bound = cursor.bound[depth - 1]
-    value, surplus = solve(graph, work, goal, bound)
-    end = depth
-    if value != (UNREACHABLE if goal.quickest else 0):  # otherwise nothing in the box can be worse
-        if goal.tuned and surplus:
-            _trim(space, graph, work, cursor, goal, value, surplus)
-        end = _list_splits(space, graph, work, cursor, goal, depth)
+    if not tuned:
+        for component in range(len(work.guaranteed)):
+            work.guaranteed[component] = work.capacity[component]
+    value, end = solve_box(problem, work, cursor.bound[depth - 1] if tuned and depth else 0), depth
+    if value != problem.worst:  # otherwise nothing in the box can be worse
+        if tuned:
+            _trim(space, problem, work, cursor)
+        end = _list_splits(space, problem, work, cursor, tuned, depth)
     for place in range(depth, end):
         mass, cursor.bound[place] = take_step(space, cursor, work, place, mass), value
-    record(ledger, space, graph, work, cursor, goal, value, mass)
+    record(records, space, problem, work, cursor, value, mass)
     return end
 
 
 @inlined
-def _set_aside(cursor: Cursor, ledger: Ledger, orders: Orders, kept: Trails, first: int, end: int) -> None:
-    """Close the open steps from `first` on whose boxes are below the threshold, keeping them as one trail."""
+def _set_aside(
+    cursor: Cursor, records: Records, threshold: float, keep: bool, kept: Branches, first: int, end: int
+) -> None:
+    """Close the open steps from `first` on whose boxes are below the threshold, keeping them as one branch."""
     mass = peak = 0.0
     length = 0
     for depth in range(first, end):
         if cursor.step[depth] & SIDE == OPEN:
             if cursor.low_mass[depth] == 0:
                 cursor.step[depth] ^= OPEN
-            elif cursor.low_mass[depth] < orders.threshold:
+            elif cursor.low_mass[depth] < threshold:
                 mass, peak, length = mass + cursor.low_mass[depth], max(peak, cursor.low_mass[depth]), depth + 1
     if length == 0:
         return
-    index = ledger.counts[TRAILS]
-    for depth in range(length if orders.keep else 0):
+    index = records.counts[BRANCHES]
+    for depth in range(length if keep else 0):
         side = cursor.step[depth] & SIDE
-        moves = depth >= first and side == OPEN and cursor.low_mass[depth] < orders.threshold
+        moves = depth >= first and side == OPEN and cursor.low_mass[depth] < threshold
         side = OPEN if moves else LOW if side == LOW else HIGH
         kept.steps[np.uint64(kept.start[index] + depth)] = cursor.step[depth] >> SIDE_BITS << SIDE_BITS | side
     for depth in range(first, length):
-        if cursor.step[depth] & SIDE == OPEN and cursor.low_mass[depth] < orders.threshold:
+        if cursor.step[depth] & SIDE == OPEN and cursor.low_mass[depth] < threshold:
             cursor.step[depth] ^= OPEN
-    if orders.keep:
-        _seal(ledger, kept, length, mass, peak, cursor.bound[length - 1])
+    if keep:
+        _seal(records, kept, length, mass, peak, cursor.bound[length - 1])
     else:
-        ledger.set_aside[slot_of(ledger, cursor.bound[length - 1])] += mass
+        records.set_aside[slot_of(records, cursor.bound[length - 1])] += mass
 
 
 @inlined
-def _seal(ledger: Ledger, kept: Trails, length: int, mass: float, peak: float, bound: int) -> None:
-    index = ledger.counts[TRAILS]
+def _seal(records: Records, kept: Branches, length: int, mass: float, peak: float, bound: int) -> None:
+    index = records.counts[BRANCHES]
     kept.start[index + 1], kept.mass[index], kept.peak[index] = kept.start[index] + length, mass, peak
     kept.bound[index] = bound
-    ledger.counts[TRAILS] += 1
+    records.counts[BRANCHES] += 1
 
 
 @inlined
-def _copy(trails: Trails, index: int, ledger: Ledger, kept: Trails) -> None:
-    first, target = trails.start[index], kept.start[ledger.counts[TRAILS]]
-    length = trails.start[index + 1] - first
+def _copy(branches: Branches, index: int, records: Records, kept: Branches) -> None:
+    first, target = branches.start[index], kept.start[records.counts[BRANCHES]]
+    length = branches.start[index + 1] - first
     for offset in range(length):
-        kept.steps[np.uint64(target + offset)] = trails.steps[np.uint64(first + offset)]
-    _seal(ledger, kept, length, trails.mass[index], trails.peak[index], trails.bound[index])
+        kept.steps[np.uint64(target + offset)] = branches.steps[np.uint64(first + offset)]
+    _seal(records, kept, length, branches.mass[index], branches.peak[index], branches.bound[index])
 
 
 @kernel
 def explore(
     space: Space,
-    graph: Graph,
-    goal: Goal,
-    work: Work,
+    problem: FlowProblem,
+    work: Scratch,
     cursor: Cursor,
-    trails: Trails,
+    branches: Branches,
     orders: Orders,
-    ledger: Ledger,
-    kept: Trails,
+    records: Records,
+    kept: Branches,
 ) -> int:
-    """Decide the boxes of `trails`, depth first, until the slice is spent. Returns how many trails were begun.
+    """Decide the boxes of `branches`, depth first, until the slice is spent. Returns how many branches were begun.
 
-    What the last of them still owes stays on the cursor, down to `ledger.counts[DEPTH]`.
+    What the last of them still owes stays on the cursor, down to `records.counts[DEPTH]`.
     """
     begun = depth = 0
     while True:
         while depth and cursor.step[depth - 1] & SIDE != OPEN:
             depth -= 1
             undo_step(space, cursor, work, depth)
-        count = ledger.counts[TRAILS]
+        count = records.counts[BRANCHES]
         has_room = count < len(kept.mass) and kept.start[count] + len(cursor.step) <= len(kept.steps)
-        is_spent = ledger.counts[SOLVES] >= orders.most_solves or is_full(ledger) or not has_room
-        if is_spent or (depth == 0 and begun == len(trails.mass)):
-            ledger.counts[DEPTH] = depth
+        is_spent = work.effort[0] >= orders.most_effort or is_full(records) or not has_room or is_set(work.halt)
+        if is_spent or (depth == 0 and begun == len(branches.mass)):
+            records.counts[DEPTH] = depth
             return begun
         first, mass, is_box = depth, 1.0, True
         if depth:
@@ -215,11 +196,12 @@ def explore(
             mass = cursor.low_mass[depth - 1]
         else:
             begun += 1
-            if orders.keep and trails.peak[begun - 1] < orders.threshold:
-                _copy(trails, begun - 1, ledger, kept)
+            if orders.keep and branches.peak[begun - 1] < orders.reopen_from:
+                _copy(branches, begun - 1, records, kept)
                 continue
-            depth = follow(space, cursor, work, trails, begun - 1)
+            depth = follow(space, cursor, work, branches, begun - 1)
             is_box = depth == 0
         if is_box:
-            depth = _decide(space, graph, work, cursor, goal, ledger, depth, mass)
-        _set_aside(cursor, ledger, orders, kept, first, depth)
+            depth = _decide(space, problem, work, cursor, orders.tuned, records, depth, mass)
+        threshold = orders.threshold if is_box else orders.reopen_from
+        _set_aside(cursor, records, threshold, orders.keep, kept, first, depth)

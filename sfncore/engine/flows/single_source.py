@@ -1,137 +1,148 @@
-"""A value, and a flow that achieves it, for one set of capacities."""
+"""One source: the quickest time for one or more demands, or the most that is delivered by a deadline."""
 
 from typing import NamedTuple
 
-from sfncore.engine.flows.cheapest_paths import FAR, SINK, SOURCE, Graph, Work, augment, clear_flow, find_path
-from sfncore.engine.jit import Ints, inlined, kernel
+import numpy as np
 
-UNREACHABLE = FAR
-MOST_TRIMS = 64
+from sfncore.engine.flows import interface
+from sfncore.engine.flows.cheapest_paths import MANY_NODES, augment, find_path
+from sfncore.engine.flows.detours import delivery_losses, load_detour_kernel, take_off_route, trouble_rerouting
+from sfncore.engine.flows.graph import FAR, Graph, Work, clear_flow, net_flow, new_work
+from sfncore.engine.flows.interface import solve_state
+from sfncore.engine.flows.maximum_flow import add_flow
+from sfncore.engine.jit import Floats, Indices, Ints, inlined, kernel
+from sfncore.model.results.masses import NEVER
 
 
-class Goal(NamedTuple):
-    """What to solve for. Maximum flow is the delivery by step 0 when nothing takes time."""
+class SingleSource(NamedTuple):
+    """The value is the time, or else what the delivery falls short of its amount.
 
-    quickest: bool  # the least time for `amount`; otherwise the most delivered by `horizon`
-    amount: int  # the demand, or the delivery past which more does not matter
+    Maximum flow is the delivery by step 0 when nothing takes time.
+    """
+
+    graph: Graph
+    amounts: Ints  # ascending demands; or one delivery, past which more does not matter
+    quickest: bool
     horizon: int
     longest: int  # no useful path takes more steps
     shift: int  # an arc costs `time << shift`, which leaves the low bits to break ties
-    tuned: bool  # prefer guaranteed capacity, trim the flow and order the splits
-    pass_or_fail: bool  # every delivery short of `amount` counts as 0
+    pass_or_fail: bool  # every delivery short of the amount counts as none
+    worst: int
+
+    @property
+    def cases(self) -> int:
+        return len(self.amounts)
+
+    def new_scratch(self, halt: Ints) -> Work:
+        return new_work(self.graph, halt, self.cases)
+
+    def solved(self, capacities: Ints, halt: Ints | None = None) -> tuple[Ints, Work]:
+        """The values for each row of capacities, and the arrays with the last row's flow."""
+        work, values = new_work(self.graph, halt, self.cases), np.empty((len(capacities), self.cases), np.int64)
+        _solve_each(self, work, np.ascontiguousarray(capacities, np.int64), values)
+        return values, work
+
+    def load_kernels(self) -> None:
+        load_detour_kernel(self.graph, self.solved(np.zeros((0, 0), np.int64))[1])
+
+    def losses(self, first_state: Indices, capacity: Ints, halt: Ints) -> Floats:
+        top = capacity[np.newaxis, first_state[1:] - 1]
+        times = self.solved(top, halt)[0][0].tolist() if self.quickest else [self.horizon]
+        cases = zip(times, self.amounts.tolist(), strict=True)
+        return np.array(
+            [delivery_losses(self.graph, first_state, capacity, t, self.shift, most, halt) for t, most in cases]
+        )
 
 
 @inlined
-def best_conceivable(goal: Goal) -> int:
-    return 0 if goal.quickest else goal.amount
+def _next_path(problem: SingleSource, work: Work, most_steps: int) -> int:
+    half = 1 << (problem.shift - 1)
+    price = find_path(problem.graph, work, (min(most_steps, problem.longest) << problem.shift) + half - 1)
+    return FAR if price == FAR else (price + half) >> problem.shift
 
 
 @inlined
-def _next_path(graph: Graph, work: Work, goal: Goal, most_steps: int) -> int:
-    half = 1 << (goal.shift - 1)
-    price = find_path(graph, work, (min(most_steps, goal.longest) << goal.shift) + half - 1)
-    return FAR if price == FAR else (price + half) >> goal.shift
-
-
-@inlined
-def _quickest_time(graph: Graph, work: Work, goal: Goal, floor: int) -> tuple[int, int]:
+def _quickest_time(problem: SingleSource, work: Work, floor: int) -> int:
     """Adds ever longer paths until the next cannot help. No figure exceeds the demand, so none overflows."""
-    time, rate, length = UNREACHABLE, 0, 0
-    waiting = goal.amount  # what has not arrived before step `length`
-    while time > floor:
-        longer = _next_path(graph, work, goal, time - 1)
+    amounts, last = problem.amounts, len(problem.amounts) - 1
+    time, rate, length, case = NEVER, 0, 0, 0
+    waiting = amounts[last]  # what has not arrived before step `length`
+    while True:
+        longer = _next_path(problem, work, time - 1) if time > floor else FAR
+        while case < last:  # a smaller demand is done once it is through before the next path could help
+            own = length + (waiting - (amounts[last] - amounts[case]) - 1) // rate if rate else NEVER
+            if own > longer:
+                break
+            work.values[case], case = own, case + 1
         if longer == FAR:
             break
         waiting -= rate * (longer - length)
         length, floor = longer, max(floor, longer)
-        rate += augment(graph, work, (waiting - 1) // (floor - length + 1) + 1 - rate)
+        rate += augment(problem.graph, work, (waiting - 1) // (floor - length + 1) + 1 - rate)
         time = length + (waiting - 1) // rate
-    return time, (time - length + 1) * rate - waiting
+    work.slack[0], work.slack[1] = time, (time - length + 1) * rate - waiting
+    return time
 
 
 @inlined
-def _delivery(graph: Graph, work: Work, goal: Goal, ceiling: int) -> int:
+def _delivery(problem: SingleSource, work: Work, ceiling: int) -> int:
     delivered = 0
     while delivered < ceiling:
-        length = _next_path(graph, work, goal, goal.horizon)
+        length = _next_path(problem, work, problem.horizon)
         if length == FAR:
             break
-        departures = goal.horizon + 1 - length
-        delivered += departures * augment(graph, work, (ceiling - delivered - 1) // departures + 1)
+        departures = problem.horizon + 1 - length
+        delivered += departures * augment(problem.graph, work, (ceiling - delivered - 1) // departures + 1)
     return min(delivered, ceiling)
 
 
 @inlined
-def solve(graph: Graph, work: Work, goal: Goal, bound: int) -> tuple[int, int]:
-    """The value, known to be no better than `bound`, and how much more than the demand its flow delivers."""
-    clear_flow(graph, work)
-    if goal.quickest:
-        return _quickest_time(graph, work, goal, bound)
-    delivered = _delivery(graph, work, goal, bound)
-    return (0 if goal.pass_or_fail and delivered < goal.amount else delivered), 0
+def _shortfall(problem: SingleSource, delivered: int) -> int:
+    return problem.worst if problem.pass_or_fail and delivered < problem.worst else problem.worst - delivered
 
 
 @inlined
-def _route_through(graph: Graph, work: Work, through: int) -> int:
-    """Lists in `via` a source-to-sink path of the flow that favours unguaranteed capacity. 0 if it meets a cycle."""
-    work.via[0], arcs, nodes = through, 1, 0
-    simple = True
-    for end in (SOURCE, SINK):
-        node = graph.head[graph.forward[through]] if end == SINK else graph.tail[graph.forward[through]]
-        while node != end and simple:
-            simple = work.distance[node] == FAR and arcs < len(work.via)
-            if simple:
-                work.distance[node], work.settled[nodes] = 0, node
-                nodes += 1
-                most = -FAR
-                for edge in range(graph.first_edge[work.settled[nodes - 1]], graph.first_edge[node + 1]):
-                    arc = graph.arc[edge]
-                    if work.flow[arc] > 0 and (graph.forward[arc] == edge) == (end == SINK):
-                        unguaranteed = work.flow[arc] - work.free[graph.component[arc]]
-                        if unguaranteed > most:
-                            most, work.via[arcs], node = unguaranteed, arc, graph.head[edge]
-                arcs += 1
-    for index in range(nodes):
-        work.distance[work.settled[index]] = FAR
-    return arcs if simple else 0
+def _solve(problem: SingleSource, work: Work, bound: int) -> int:
+    clear_flow(problem.graph, work)
+    if problem.quickest:
+        return _quickest_time(problem, work, bound)
+    return _shortfall(problem, _delivery(problem, work, problem.worst - bound))
 
 
-@inlined
-def shed(graph: Graph, work: Work, goal: Goal, arc: int, excess: int, time: int, surplus: int) -> int:
-    """Take up to `excess` off a route through `arc` if `surplus` pays for all of it. Returns the delivery given up."""
-    arcs, cost, amount = _route_through(graph, work, arc), 0, excess
-    for index in range(arcs):
-        cost += graph.cost[work.via[index]]
-        amount = min(amount, work.flow[work.via[index]])
-    departures = time + 1 - (cost >> goal.shift)
-    if arcs == 0 or departures < 1 or excess > surplus // departures:
-        return 0
-    for index in range(arcs):
-        work.flow[work.via[index]] -= amount
-    return amount * departures
+@interface.SOLVE_BOX.of(SingleSource)
+def _solve_box(problem: SingleSource, scratch: Work, bound: int) -> int:
+    return _solve(problem, scratch, bound)
+
+
+@interface.SOLVE_STATE.of(SingleSource)
+def _solve_state(problem: SingleSource, scratch: Work) -> None:
+    if problem.quickest or problem.longest or problem.horizon or len(scratch.distance) < MANY_NODES:
+        scratch.values[len(scratch.values) - 1] = _solve(problem, scratch, 0)
+    else:
+        clear_flow(problem.graph, scratch)
+        scratch.values[0] = _shortfall(problem, add_flow(problem.graph, scratch, problem.worst))
+
+
+@interface.LOAD.of(SingleSource)
+def _load(problem: SingleSource, scratch: Work, component: int) -> int:
+    return net_flow(problem.graph, scratch, component)
+
+
+@interface.SHED.of(SingleSource)
+def _shed(problem: SingleSource, scratch: Work, component: int, excess: int) -> bool:
+    return excess <= scratch.slack[1] and take_off_route(problem.graph, scratch, component, excess, problem.shift)
+
+
+@interface.FRAGILITY.of(SingleSource)
+def _fragility(problem: SingleSource, scratch: Work, component: int, displaced: int) -> float:
+    return trouble_rerouting(problem.graph, scratch, component, float(displaced), problem.shift)
 
 
 @kernel
-def solve_each(graph: Graph, work: Work, goal: Goal, capacities: Ints, values: Ints) -> None:
-    """The value for each row of `capacities`. The last row's flow stays in `work`."""
+def _solve_each(problem: SingleSource, work: Work, capacities: Ints, values: Ints) -> None:
     for row in range(len(values)):
         for component in range(len(work.capacity)):
-            work.capacity[component] = work.free[component] = capacities[row, component]
-        values[row] = solve(graph, work, goal, best_conceivable(goal))[0]
-
-
-@kernel
-def buy_flow(graph: Graph, work: Work, wanted: int, dearest: int, amounts: Ints, prices: Ints) -> int:
-    """Add up to `wanted` to the flow in `work` along the cheapest paths, noting each. Returns how many there were."""
-    for count in range(len(amounts)):
-        prices[count] = find_path(graph, work, dearest) if wanted else FAR
-        if prices[count] == FAR:
-            return count
-        amounts[count] = augment(graph, work, wanted)
-        wanted -= amounts[count]
-    return len(amounts)
-
-
-@kernel
-def start_flow(graph: Graph, work: Work) -> None:
-    clear_flow(graph, work)
+            work.capacity[component] = work.guaranteed[component] = capacities[row, component]
+        solve_state(problem, work)
+        for case in range(len(work.values)):
+            values[row, case] = work.values[case]

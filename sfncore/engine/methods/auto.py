@@ -1,128 +1,232 @@
-"""The method that always answers: exact if time allows, otherwise certain bounds and a sampled estimate."""
+"""The method that always answers: exact if that is within reach, otherwise certain bounds and a sampled estimate.
+
+It decides by counts of effort, so a seed repeats on any number of workers. Only the time limit looks at the clock.
+"""
 
 import math
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from sfncore.engine.boxes import search
-from sfncore.engine.findings import Tally
-from sfncore.engine.problem.encoding import Instance, Lowered
-from sfncore.engine.sampling import sampler as sampling
-from sfncore.engine.sweeps import frontier
-from sfncore.engine.workers.pool import Pace, Workers
+from sfncore.engine.boxes.forecast import effort_to_finish
+from sfncore.engine.findings import Findings
+from sfncore.engine.methods.attempt import PAYING, STRATIFIED_SPREAD, Attempt
+from sfncore.engine.methods.plain_sampling import pairs_from
+from sfncore.engine.problem.instance import Scenario
+from sfncore.engine.sampling.sampler import Sampler
+from sfncore.engine.sweeps.frontier import Sweep
+from sfncore.engine.sweeps.frontier_order import Order
+from sfncore.engine.workers.pool import MILLISECOND, SECOND, Workers
 from sfncore.model.control import Clock
+from sfncore.model.results.comparison import Pairs
+from sfncore.model.results.evidence import Evidence
 
 WIDEST_SWEPT = 14
-GLANCE = 0.02  # seconds of boxes before a sweep: a network with one tight cut needs no more
-TRIAL = 0.25  # seconds that boxes get to show that they pay
-UNSEEN = 1e-6  # bounds this close need no interim estimate
-SWEEP_SHARE = 0.5
-LEAST_SAMPLES = 10_000
+GLANCE, SHORT_GLANCE = 250 * MILLISECOND, 10 * MILLISECOND  # depth first, before anything is weighed
+MOST_GLANCED = 60  # uncertain components
+FIRST_ROUND = 8 * MILLISECOND
+SETTLED, LEAST_TO_SETTLE = 0.001, 1.5 * SECOND
+REACH = 4  # a finish that is forecast within this many seconds of effort for each of the limit is attempted
+LEAST_SAMPLES = 2_000
+WORTH_HAVING = 0.02  # certain bounds this close are narrowed for their own sake
+MOST_FORECAST = 6  # scenarios
 
 
-def load_kernels(instance: Instance, sweeps: bool) -> None:
-    search.load_kernel(instance)
-    sampling.load_kernel(instance)
-    if sweeps:
-        frontier.load_kernels()
-
-
-def _spread(tally: Tally) -> float:
-    """Proportional to the width of the 95% intervals."""
-    return tally.tolerance / math.sqrt(tally.samples.solves if tally.samples and tally.samples.solves else 1)
+class Aim(NamedTuple):
+    seed: int
+    tolerance: float
+    patience: float
+    """The time limit of one case."""
+    may_settle: bool
+    """Whether to end early once the intervals are narrow and an exact finish is out of reach."""
+    is_paired: bool
 
 
 class Auto:
-    def __init__(self, lowered: Lowered, seed: int, tolerance: float | None, *, may_sweep: bool = False) -> None:
-        self._instance, self._tolerance = lowered.instance, tolerance or 0.0
-        self._search = search.BoxSearch(lowered.instance, tolerance=self._tolerance, likeliest_first=True)
-        sweep = frontier.Sweep(lowered) if may_sweep else None
-        self._sweep = sweep if sweep and sweep.width <= WIDEST_SWEPT else None
-        self.warm_up = partial(load_kernels, lowered.instance, self._sweep is not None)
-        self._seed, self._pace = np.random.SeedSequence(seed), Pace(lowered.instance)
-        self._sampler: sampling.Sampler | None = None
-        self._estimate: Tally | None = None
-        self._seconds = self._refined_for = self._swept_for = 0.0
-        self._stalled = self._satisfied = False
-
-    @property
-    def name(self) -> str:
-        if self._sweep and self._sweep.finished:
-            return "frontier"
-        return "auto" if self._search.waiting else "decomposition"
+    def __init__(self, scenarios: Sequence[Scenario], aim: Aim, order: Order | None = None) -> None:
+        self._scenarios, self._aim, self._may_settle = scenarios, aim, aim.may_settle and not aim.tolerance
+        self._cases = range(len(scenarios[0].cases))
+        self._share = 1 / (len(scenarios) * len(self._cases))
+        self._attempts = [
+            [Attempt(s.cases[case], (aim.seed, at, case), aim.tolerance, self._share) for at, s in enumerate(scenarios)]
+            for case in self._cases
+        ]
+        self._whole = [
+            Sampler(s.joint, (aim.seed, at), is_stratified=True, is_paired=aim.is_paired)
+            for at, s in enumerate(scenarios)
+        ]
+        self._order = order if order and order.width <= WIDEST_SWEPT else None
+        self._forecasts: list[float] = []
+        self._effort = self._sampling_effort = self._swept_for = 0.0
+        self._width, self._is_satisfied = math.inf, False
 
     @property
     def finished(self) -> bool:
-        return self.name != "auto" or self._satisfied
+        return self._is_satisfied or not self._open()
 
-    def tally(self) -> Tally:
-        if self._sweep and self._sweep.finished:
-            return self._sweep.tally()
-        bounds_only, estimate = self._search.tally(), self._estimate
-        return estimate if estimate and _spread(estimate) <= bounds_only.tolerance else bounds_only
+    def findings(self, case: int) -> list[Findings]:
+        return [attempt.findings(whole, case) for attempt, whole in zip(self._attempts[case], self._whole, strict=True)]
+
+    def pairs(self, case: int) -> tuple[Pairs, ...]:
+        return pairs_from(self._scenarios, self._whole, case)
+
+    def _open(self) -> list[tuple[int, Attempt]]:
+        """Each with its scenario's number."""
+        return [(at, attempt) for own in self._attempts for at, attempt in enumerate(own) if not attempt.exact]
 
     def work(self, workers: Workers, clock: Clock) -> Iterator[None]:
-        yield from self._try_sweep(workers, clock)
+        if not (self._aim.tolerance or self._effort):
+            self._glance(workers, clock)
+        yield from self._sweep(workers, clock)
+        if not self._aim.tolerance:
+            yield from self._finish_within_reach(workers, clock)
         began = clock.elapsed
-        yield from self._refine(workers, clock)
-        self._refined_for += clock.elapsed - began
         while not (self.finished or clock.halted):
-            enough = max(LEAST_SAMPLES, sampling.samples_for(self._tolerance, self._search.undecided))
-            self._satisfied = self._sample(workers, clock, 0.5, enough) >= enough
+            # One draw serves all cases, so those that only sample share one case's time.
+            separate = sum(any(a.pays or a.samples_inside for a in own if not a.exact) for own in self._attempts)
+            with clock.shortened(self._aim.patience * max(1, separate) - (clock.elapsed - began)):
+                if clock.halted:
+                    break
+                self._round(workers, clock, may_refine=self._is_worth_refining(clock.elapsed - began, workers, clock))
+            if self._is_narrow_enough():
+                self._is_satisfied = bool(self._aim.tolerance)
+                break
             yield
-        self._seconds += clock.elapsed
+        self._may_settle = False  # whoever asks for more wants it narrower
 
-    def _try_sweep(self, workers: Workers, clock: Clock) -> Iterator[None]:
-        allowed = SWEEP_SHARE * clock.limit
-        if not self._sweep or self._sweep.outgrown or allowed < 2 * self._swept_for:
+    def _glance(self, workers: Workers, clock: Clock) -> None:
+        with clock.shortened(0.3 * clock.left):
+            for _, attempt in self._open():
+                is_small = np.count_nonzero(np.diff(attempt.deep.instance.space.first_state) > 1) <= MOST_GLANCED
+                effort = min(GLANCE, 0.15 * SECOND * self._aim.patience) * math.sqrt(self._share)
+                attempt.deep.run(workers, clock, effort if is_small and not self._order else min(effort, SHORT_GLANCE))
+
+    def _sweep(self, workers: Workers, clock: Clock) -> Iterator[None]:
+        if not self._order or self.finished or clock.left < 4 * self._swept_for:
             return
-        self._run_boxes(workers, clock, GLANCE)
-        if not self._search.finished:
-            self._sample(workers, clock, 0.0)
-            yield
-            self._sweep.run(clock, allowed)
-            self._sweep.forget()
-            self._swept_for = clock.elapsed
-
-    def _refining_time(self, clock: Clock) -> float:
-        """Refining narrows the intervals in proportion to the mass it decides, so it gets time as that pays."""
-        undecided = self._search.undecided
-        if undecided <= 0.3:
-            return (0.5 if undecided > 0.02 else 0.9) * clock.limit
-        # Boxes are not paying, and another trial discards the samples so far, so trials come seldom.
-        if self._refined_for >= max(TRIAL, 0.01 * (self._seconds + clock.limit)):
-            return 0.0
-        return min(0.5 * clock.limit, max(TRIAL, 0.1 * clock.limit))
-
-    def _refine(self, workers: Workers, clock: Clock) -> Iterator[None]:
+        self._round(workers, clock)  # something to show, should the sweep be stopped
+        yield
         began = clock.elapsed
-        while not (self.finished or self._search.finished or self._stalled or clock.halted):
-            left = self._refining_time(clock) * (1 - began / clock.limit) - (clock.elapsed - began)
-            if left <= 0:
-                return
-            spell = min(left, max(0.4, 0.5 * clock.elapsed))
-            before, was_full = self._search.undecided, self._search.is_full
-            self._run_boxes(workers, clock, min(spell, 0.5) if was_full else spell)
-            self._stalled = was_full and self._search.undecided > 0.995 * before
-            if self._search.undecided > UNSEEN and spell < left:
-                self._sample(workers, clock, min(0.2, 0.05 * spell))
+        with clock.shortened(0.5 * clock.left):
+            for _, attempt in self._open():
+                attempt.sweep = Sweep(attempt.deep.instance, self._order)
+                attempt.sweep.advance(clock)
+                attempt.sweep.forget()
+                if not attempt.sweep.finished:
+                    self._order = None if attempt.sweep.outgrown else self._order
+                    break
+        self._swept_for = clock.elapsed - began
+
+    def _finish_within_reach(self, workers: Workers, clock: Clock) -> Iterator[None]:
+        # To settle must not depend on the workers. A run that cannot settle ends exactly or by the clock anyway.
+        seconds = min(self._aim.patience, clock.limit)
+        reach = SECOND * seconds * (REACH if self._may_settle else 1.2 * workers.slots)
+        with clock.shortened(0.3 * clock.left):
+            forecasts = {case: self._forecast(case, reach, workers, clock) for case in self._cases}
+        hopeful = sorted((case for case in self._cases if 0 < forecasts[case] < math.inf), key=forecasts.__getitem__)
+        fallback = min(0.06 * sum(forecasts[case] for case in hopeful), 0.25 * SECOND * seconds)
+        while self._effort < fallback and not (self.finished or clock.halted):
+            self._round(workers, clock, most=max(MILLISECOND, fallback - self._effort))
+            yield
+        for turn, case in enumerate(hopeful):
+            others = len(hopeful) - turn + (math.inf in forecasts.values())
+            with clock.shortened(0.95 * clock.left / others):
+                for attempt in self._attempts[case]:
+                    attempt.deep.run(workers, clock, 0 if attempt.exact else math.inf)
+                self._may_settle &= not clock.halted
             yield
 
-    def _run_boxes(self, workers: Workers, clock: Clock, seconds: float) -> None:
-        self._sampler = None  # its boxes are about to be split
-        self._search.run(workers, clock, seconds)
+    def _forecast(self, case: int, reach: float, workers: Workers, clock: Clock) -> float:
+        searches = [attempt.deep for attempt in self._attempts[case] if not attempt.exact]
+        probed, total = searches[:: math.ceil(len(searches) / MOST_FORECAST) or 1], 0.0
+        for search in probed:
+            search.run(workers, clock, 0 if search.solves else 1)
+            scale = len(searches) / len(probed)
+            total += scale * effort_to_finish(search, (reach - total) / scale, workers, clock)
+            if total == math.inf or not search.solves:
+                return math.inf
+        return total
 
-    def _sample(self, workers: Workers, clock: Clock, seconds: float, most: float = math.inf) -> int:
-        """Sample the boxes now undecided, and keep the estimate if it is the best yet. Returns the samples so far."""
-        if self._sampler is None:
-            self._sampler = sampling.Sampler(self._instance, self._search.waiting, self._seed.spawn(1)[0], self._pace)
-        self._sampler.run(workers, clock, seconds, most)
-        estimate = self._search.tally()
-        estimate.samples = self._sampler.found.copy()
-        best = self._estimate
-        is_tighter = best and estimate.samples.solves and estimate.tolerance < 0.9 * best.tolerance
-        if best is None or is_tighter or self._search.finished or _spread(estimate) <= _spread(best):
-            self._estimate = estimate
-        return estimate.samples.solves
+    def _is_worth_refining(self, spent: float, workers: Workers, clock: Clock) -> bool:
+        """Whether boxes would narrow the intervals by more than the same effort on samples."""
+        shrinkage = min((attempt.shrinkage for _, attempt in self._open() if attempt.pays), default=1.0)
+        if (
+            self._undecided() < WORTH_HAVING
+            or shrinkage >= PAYING
+            or (self._aim.tolerance and self._can_meet_tolerance())
+        ):
+            return clock.left > 0.3 * spent
+        effort_left = min(self._effort_to_narrow(), SECOND * clock.left * workers.slots)
+        return self._effort < (1 - shrinkage**2) * effort_left
+
+    def _round(self, workers: Workers, clock: Clock, *, may_refine: bool = True, most: float = math.inf) -> None:
+        """Double the effort so far: on boxes where they pay, and on samples."""
+        effort = min(most, max(FIRST_ROUND, self._effort))
+        paying = [(at, attempt) for at, attempt in self._open() if attempt.pays and may_refine and self._needs_boxes()]
+        needs = [self._scenarios[at].weight * attempt.undecided for at, attempt in paying]
+        with clock.shortened((0.75 if self._undecided() < WORTH_HAVING else 0.35) * clock.left):
+            for (_, attempt), need in zip(paying, needs, strict=True):
+                attempt.refine(workers, clock, effort * need / (sum(needs) or 1))
+        if any(attempt.pays for _, attempt in paying):
+            sampling, self._sampling_effort = effort / 8, 0.0
+        else:
+            sampling = min(effort, max(SECOND, self._effort / 4), self._effort_to_narrow())
+        self._sample(workers, clock, sampling)
+        self._effort += effort * bool(paying) + sampling
+        self._sampling_effort += sampling
+
+    def _sample(self, workers: Workers, clock: Clock, effort: float) -> None:
+        """Each part gets effort by how much it adds to the width."""
+        inside = [(at, attempt) for at, attempt in self._open() if attempt.samples_inside]
+        whole = sorted({at for at, attempt in self._open() if not (attempt.samples_inside or attempt.pays)})
+        if not any(sampler.count for sampler in self._whole) or self._aim.is_paired:
+            whole = sorted({at for at, attempt in self._open() if not attempt.samples_inside or self._aim.is_paired})
+        whole = list(range(len(self._whole))) if whole and self._aim.is_paired else whole
+        needs = [self._scenarios[at].weight * attempt.undecided for at, attempt in inside]
+        spread = STRATIFIED_SPREAD if len(inside) < len(self._open()) else sum(needs) / 2
+        needs += [self._scenarios[at].weight * spread for at in whole]
+        shares = iter(effort * need / (sum(needs) or 1) for need in needs)
+        for _, attempt in inside:
+            attempt.sample_inside(workers, clock, next(shares))
+        for at in whole:
+            self._whole[at].run(workers, clock, next(shares))
+
+    def _undecided(self) -> float:
+        weights = [scenario.weight for scenario in self._scenarios]
+        return max(float(np.dot(weights, [attempt.undecided for attempt in own])) for own in self._attempts)
+
+    def _needs_boxes(self) -> bool:
+        return self._undecided() > self._aim.tolerance
+
+    @property
+    def _goal(self) -> float:
+        return self._aim.tolerance or SETTLED * self._may_settle
+
+    def _effort_to_narrow(self) -> float:
+        if not self._goal or self._width == math.inf:
+            return math.inf
+        return max(FIRST_ROUND, self._sampling_effort * max(0.05, 1.02 * (self._width / self._goal) ** 2 - 1))
+
+    def _is_narrow_enough(self) -> bool:
+        if not self._goal:
+            return False
+        weights = [scenario.weight for scenario in self._scenarios]
+        mixtures = [
+            Evidence.mixed(zip(weights, (f.evidence for f in self.findings(c)), strict=True)) for c in self._cases
+        ]
+        self._width = max(evidence.margin(whole_width=True) for evidence in mixtures)
+        has_samples = all((e.estimate.samples if e.estimate else math.inf) >= LEAST_SAMPLES for e in mixtures)
+        if self._width > self._goal or not has_samples:
+            return False
+        return not self._can_meet_tolerance() if self._aim.tolerance else self._effort >= LEAST_TO_SETTLE
+
+    def _can_meet_tolerance(self) -> bool:
+        """Whether boxes, shrinking what is undecided at their present rate, will get there in half the time allowed."""
+        rates = [attempt.shrinkage for _, attempt in self._open() if attempt.pays]
+        if not rates or not self._needs_boxes():
+            return False
+        if max(rates) >= PAYING:  # still on trial
+            return True
+        doublings = math.log(self._aim.tolerance / self._undecided()) / math.log(max(*rates, 1e-9))
+        return doublings < math.log2(SECOND * self._aim.patience / self._effort)

@@ -1,144 +1,149 @@
-"""The part of a network that can carry flow from source to sink, with arcs in series joined into strands."""
+"""The part of a network that a route can use, with components in series joined into chains."""
 
-import math
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from decimal import Decimal
-from functools import lru_cache
-from typing import NamedTuple, TypeVar
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import compress, pairwise
+from typing import NamedTuple
 
-from sfncore.engine.flows.cheapest_paths import SINK, SOURCE
+import numpy as np
+
+from sfncore.engine.flows.graph import SINK, SOURCE
+from sfncore.engine.jit import Ints
+from sfncore.engine.problem.pruning import Mask, adjacency, between_the_ends, reachable, walk_series
+from sfncore.engine.problem.survey import Survey, survey_of
 from sfncore.model.bulk import in_bulk
 from sfncore.model.network import Component, Network
+from sfncore.model.numbers import UNLIMITED
 
 Arc = tuple[int, int]
-IntStates = tuple[tuple[int, ...], tuple[float, ...]]
-Capacity = TypeVar("Capacity", int, Decimal)
 
 
-class Strand(NamedTuple):
+class Chain(NamedTuple):
     """Components in series, which the engine treats as one."""
 
     members: tuple[Component, ...]  # in the direction of the first arc
     arcs: tuple[Arc, ...]  # one, or two if it can be used both ways
 
 
-@lru_cache(maxsize=2)  # a sweep over demands or thresholds asks again and again
-@in_bulk()
-def strands_of(network: Network, *, join: bool, keep_closed: bool = False) -> list[Strand]:
-    """Strands on numbered nodes: 0 is the source, 1 is every sink, and a node that limits flow is split in two."""
-    source, sinks = network.terminals()
-    number = {name: index + 2 for name, index in network.node_numbers.items()}
-    number |= {source: SOURCE} | dict.fromkeys(sinks, SINK)
+@dataclass(frozen=True, eq=False)
+class Topology:
+    """Chains on numbered nodes: 0 is the source, 1 is every sink, and a node that limits flow is split in two."""
 
-    def is_open(component: Component) -> bool:
-        return keep_closed or bool(component.possible[-1])
+    network: Network
+    survey: Survey
+    first_member: Ints  # by chain, and one more
+    members: Ints  # places in the network's components
+    first_arc: Ints  # by chain, and one more
+    ends: Ints  # by arc: tail and head
 
-    gates = {number[c.tail]: c for c in network.components if c.kind == "node" and c.carries and number[c.tail] > SINK}
-    shut = {node for node, gate in gates.items() if not is_open(gate)}
-    strands = []
-    for arc in network.arcs:
-        tail, head = number[arc.tail], number[arc.head]
-        if tail != head and is_open(arc) and tail not in shut and head not in shut:
-            strands.append(Strand((arc,), ((tail, head), (head, tail)) if arc.kind == "link" else ((tail, head),)))
-    strands = _useful(strands)
-    if join:
-        strands = list(_joined(strands, gates))
-    return _with_gates(strands, gates, len(number) + 2)
+    def __len__(self) -> int:
+        return len(self.first_arc) - 1
 
+    @property
+    def nodes(self) -> int:
+        return int(self.ends.max(initial=SINK)) + 1
 
-def reachable(arcs: Sequence[Arc], start: int) -> set[int]:
-    heads = defaultdict(list)
-    for tail, head in arcs:
-        heads[tail].append(head)
-    seen, stack = {start}, [start]
-    while stack:
-        for head in heads[stack.pop()]:
-            if head not in seen:
-                seen.add(head)
-                stack.append(head)
-    return seen
+    def over_members(self, combine: np.ufunc, by_component: Ints) -> Ints:
+        """By chain."""
+        own = by_component[self.members]
+        return combine.reduceat(own, self.first_member[:-1]) if len(own) else own
 
+    def by_arc(self, by_chain: Ints) -> Ints:
+        return np.repeat(by_chain, np.diff(self.first_arc))
 
-def _useful(strands: list[Strand]) -> list[Strand]:
-    arcs = [arc for strand in strands for arc in strand.arcs if arc[0] != SINK and arc[1] != SOURCE]
-    fed = reachable(arcs, SOURCE) - {SINK}
-    drained = reachable([(head, tail) for tail, head in arcs], SINK) - {SOURCE}
-    kept = ((strand, tuple(arc for arc in strand.arcs if arc[0] in fed and arc[1] in drained)) for strand in strands)
-    return [Strand(strand.members, arcs) for strand, arcs in kept if arcs]
+    @cached_property
+    def chains(self) -> list[Chain]:
+        """The same as objects, for the analyses that walk routes."""
+        with in_bulk():
+            members = [self.network.components[place] for place in self.members.tolist()]
+            arcs = [(tail, head) for tail, head in self.ends.tolist()]
+            spans = zip(pairwise(self.first_member.tolist()), pairwise(self.first_arc.tolist()), strict=True)
+            return [Chain(tuple(members[slice(*own)]), tuple(arcs[slice(*ways)])) for own, ways in spans]
 
 
-def _joined(strands: list[Strand], gates: dict[int, Component]) -> Iterator[Strand]:
-    touching = defaultdict(list)
-    for index, strand in enumerate(strands):
-        for node in strand.arcs[0]:
-            touching[node].append(index)
-    inner = {node for node, indices in touching.items() if len(indices) == 2 and node > SINK}
-    taken: set[int] = set()
-    for index, strand in enumerate(strands):
-        start = next((node for node in strand.arcs[0] if node not in inner), None)
-        if index in taken or start is None:
-            continue
-        members, node, onward, back = [], start, True, True
-        while True:
-            taken.add(index)
-            arcs = strands[index].arcs
-            previous, node = node, sum(arcs[0]) - node
-            onward, back = onward and (previous, node) in arcs, back and (node, previous) in arcs
-            members.append(strands[index].members[0])
-            if node not in inner:
-                break
-            if node in gates:
-                members.append(gates[node])
-            index = sum(touching[node]) - index
-        if node != start and (onward or back):
-            ways = ((start, node),) * onward + ((node, start),) * back
-            yield Strand(tuple(members if onward else reversed(members)), ways)
+class _Links(NamedTuple):
+    """Chains before their nodes are split and numbered."""
+
+    first_member: Ints
+    members: Ints
+    ends: Ints
+    ways: Mask  # by link: whether it can be used forward, and backward
 
 
-def _with_gates(strands: list[Strand], gates: dict[int, Component], first_spare: int) -> list[Strand]:
+@lru_cache(maxsize=4)
+def topology_of(network: Network, *, join: bool, keep_closed: bool = False) -> Topology:
+    survey = survey_of(network)
+    gate, links = _usable(network, keep_closed)
+    return _with_gates(network, _joined(links, gate, survey.nodes) if join else links, gate)
+
+
+@lru_cache(maxsize=4)
+def _usable(network: Network, keep_closed: bool) -> tuple[Ints, _Links]:
+    """By node, the component that limits it or -1; and each arc that a route can use, as a chain of its own."""
+    survey = survey_of(network)
+    is_open = np.array([keep_closed or any(compress(*own)) for own in survey.distinct_states])[survey.states]
+    limits = np.array([capacities != (UNLIMITED,) for capacities, _ in survey.distinct_states])[survey.states]
+    gates = np.flatnonzero(survey.is_node & limits & (survey.ends[:, 0] > SINK))
+    gate, is_shut = np.full(survey.nodes, -1), np.zeros(survey.nodes, bool)
+    gate[survey.ends[gates, 0]], is_shut[survey.ends[gates, 0]] = gates, ~is_open[gates]
+    tails, heads = survey.ends.T
+    members = np.flatnonzero((tails != heads) & is_open & ~is_shut[tails] & ~is_shut[heads])
+    ends = survey.ends[members]
+    ways = np.column_stack([np.ones(len(members), bool), survey.is_two_way[members]])
+    ways &= (ends != SINK) & (ends[:, ::-1] != SOURCE)
+    for _ in range(3):  # each step can expose more for the other, but seldom much
+        ways &= _on_some_walk(ends, ways, survey.nodes)
+        used = ways.any(axis=1)
+        inside = between_the_ends(ends[used, 0], ends[used, 1], survey.nodes)[ends].all(axis=1) & used
+        members, ends, ways = members[inside], ends[inside], ways[inside]
+        if (inside == used).all():
+            break
+    return gate, _Links(np.arange(len(members) + 1), members, ends, ways)
+
+
+def _on_some_walk(ends: Ints, ways: Mask, nodes: int) -> Mask:
+    tails, heads = ends[ways], ends[:, ::-1][ways]
+    fed, drained = reachable(tails, heads, nodes, SOURCE), reachable(heads, tails, nodes, SINK)
+    return fed[ends] & drained[ends[:, ::-1]]
+
+
+def _joined(links: _Links, gate: Ints, nodes: int) -> _Links:
+    touching = adjacency(links.ends.T.ravel(), links.ends[:, ::-1].T.ravel(), nodes)
+    is_inner = (np.diff(touching.first) == 2) & (np.arange(nodes) > SINK)
+    steps = np.empty((len(links.ends), 2), np.int64)
+    count = walk_series(touching, np.ascontiguousarray(links.ends), is_inner, np.zeros(len(steps), bool), steps)
+    if not count:
+        return _Links(np.zeros(1, np.int64), links.members[:0], links.ends[:0], links.ways[:0])
+    link, entry = steps[:count].T
+    exit, is_turned = links.ends[link].sum(axis=1) - entry, links.ends[link, 0] != entry
+    starts = np.flatnonzero(~is_inner[entry])
+    ends = np.column_stack([entry[starts], exit[np.append(starts[1:], count) - 1]])
+    ways = np.logical_and.reduceat(np.where(is_turned[:, np.newaxis], links.ways[link, ::-1], links.ways[link]), starts)
+    is_kept = ways.any(axis=1) & (ends[:, 0] != ends[:, 1])
+    # Each link is followed by the component that limits the inner node after it, if there is one.
+    members = np.column_stack([links.members[link], np.where(is_inner[exit], gate[exit], -1)]).ravel()
+    chain = np.repeat(np.cumsum(~is_inner[entry]) - 1, 2)
+    members, chain = (array[(members >= 0) & is_kept[chain]] for array in (members, chain))
+    along = np.arange(len(members)) * np.where(ways[chain, 0], 1, -1)
+    first_member = np.append(0, np.cumsum(np.bincount(chain, minlength=len(starts))[is_kept]))
+    return _Links(first_member, members[np.lexsort((along, chain))], ends[is_kept], ways[is_kept])
+
+
+def _with_gates(network: Network, links: _Links, gate: Ints) -> Topology:
     """Split each gated node into an entrance and an exit, then number the nodes without gaps."""
-    used = {node for strand in strands for node in strand.arcs[0]}
-    exits = {node: first_spare + node for node in gates if node in used}
-    dense = {SOURCE: SOURCE, SINK: SINK}
-
-    def arc(tail: int, head: int) -> Arc:
-        return dense.setdefault(tail, len(dense)), dense.setdefault(head, len(dense))
-
-    roads = [Strand(s.members, tuple(arc(exits.get(tail, tail), head) for tail, head in s.arcs)) for s in strands]
-    return roads + [Strand((gates[node],), (arc(node, exit),)) for node, exit in exits.items()]
-
-
-def least_of(
-    members: Sequence[tuple[tuple[Capacity, ...], tuple[float, ...]]],
-) -> tuple[tuple[Capacity, ...], tuple[float, ...]]:
-    """The distribution of the least of independent capacities, accurate for tiny probabilities too."""
-    log_passes: dict[Capacity, float] = defaultdict(float)  # log P(above v | at least v), summed over the members
-    top = min(capacities[-1] for capacities, _ in members)
-    for capacities, probabilities in members:
-        above = probabilities[-1]
-        for capacity, chance in zip(capacities[-2::-1], probabilities[-2::-1], strict=True):
-            if capacity < top:
-                log_passes[capacity] -= math.log1p(chance / above)
-            above += chance
-    states, log_reached = {}, 0.0
-    log_passes[top] = -math.inf
-    for capacity, log_pass in sorted(log_passes.items()):
-        if chance := -math.exp(log_reached) * math.expm1(log_pass):
-            states[capacity] = chance
-        log_reached += log_pass
-    return tuple(states), tuple(states.values())
-
-
-def node_names(network: Network, members: Sequence[Component]) -> tuple[str, ...]:
-    """The nodes along a route, given its components in order."""
-    nodes = [network.terminals()[0]]
-    for arc in members:
-        if arc.kind != "node":
-            nodes.append(arc.head if arc.tail == nodes[-1] else arc.tail)
-    return tuple(nodes)
-
-
-def members_along(strands: Sequence[Strand], hops: Sequence[tuple[int, int]]) -> list[Component]:
-    """The components of a route in order, given each strand and which of its arcs is used."""
-    return [member for index, way in hops for member in strands[index].members[:: -1 if way else 1]]
+    tails, heads = links.ends[links.ways], links.ends[:, ::-1][links.ways]
+    gated = np.intersect1d(np.flatnonzero(gate >= 0), links.ends)
+    tails = np.append(np.where(gate[tails] >= 0, tails + len(gate), tails), gated)
+    ends = np.column_stack([tails, np.append(heads, gated + len(gate))])
+    _, first_seen, numbers = np.unique(np.append([SOURCE, SINK], ends), return_index=True, return_inverse=True)
+    dense = np.argsort(np.argsort(first_seen))[numbers[2:]].reshape(-1, 2)
+    one_each = np.arange(1, len(gated) + 1)
+    first_arc = np.append(0, np.cumsum(links.ways.sum(axis=1)))
+    return Topology(
+        network,
+        survey_of(network),
+        first_member=np.append(links.first_member, links.first_member[-1] + one_each),
+        members=np.append(links.members, gate[gated]),
+        first_arc=np.append(first_arc, first_arc[-1] + one_each),
+        ends=dense,
+    )

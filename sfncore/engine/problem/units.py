@@ -1,17 +1,21 @@
-"""Whole steps and whole units: the engine works in integers, so that decimal input stays exact."""
+"""Whole units: the engine works in integers, so that decimal input stays exact."""
 
 import math
-import statistics
-from collections.abc import Iterable
-from dataclasses import dataclass
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import NoReturn
 
-from sfncore.engine.flows.single_source import UNREACHABLE
-from sfncore.model.errors import listed, refuse
-from sfncore.model.network import Network, untimed_arcs
-from sfncore.model.numbers import Number, Quantity, to_decimal, to_fraction, to_number, to_positive, written
+import numpy as np
+
+from sfncore.engine.flows.graph import SINK, SOURCE
+from sfncore.engine.jit import Ints
+from sfncore.engine.problem.pruning import Mask, reachable
+from sfncore.engine.problem.topology import Topology
+from sfncore.model.errors import refuse
+from sfncore.model.numbers import UNLIMITED, to_fraction
 
 LARGEST = 2**61
 """Leaves room to add two quantities in 64 bits."""
@@ -32,46 +36,33 @@ def common_unit(values: Iterable[Decimal], factor: Fraction = Fraction(1)) -> Fr
     return factor * Fraction(math.gcd(*(top for top, _ in ratios)), math.lcm(*(bottom for _, bottom in ratios)))
 
 
-@dataclass(frozen=True)
-class TimeGrid:
-    """The step in which time runs, in the file's unit."""
-
-    step: Fraction
-    warnings: tuple[str, ...] = ()
-
-    def steps_for(self, transit_time: Decimal) -> int:
-        return math.ceil(to_fraction(transit_time) / self.step)
-
-    def steps_within(self, deadline: Quantity) -> int:
-        return math.floor(Fraction(to_decimal(deadline, "deadline")) / self.step)
-
-    def time(self, steps: int) -> Number:
-        return math.inf if steps == UNREACHABLE else to_number(steps * self.step)
+def capacities_in(topology: Topology) -> set[Decimal]:
+    distinct = topology.survey.distinct_states
+    return {value for own in np.unique(topology.survey.states[topology.members]).tolist() for value in distinct[own][0]}
 
 
-def time_grid(network: Network, time_step: Quantity | None) -> TimeGrid:
-    if missing := untimed_arcs(network):
-        which = "The network has no transit times" if len(missing) == len(network.arcs) else ""
+def flow_ceiling(topology: Topology, capacities: Sequence[Decimal], places: Ints) -> Fraction:
+    """A finite upper bound on the maximum flow: the least of three cuts, one of them across the widest path.
+
+    `places` gives each of the network's components its capacity in `capacities`.
+    """
+    levels = sorted({*capacities, Decimal(0), UNLIMITED})
+    rank = {value: place for place, value in enumerate(levels)}
+    by_arc = topology.by_arc(
+        topology.over_members(np.minimum, np.array([rank[c] for c in capacities], np.int64)[places])
+    )
+    tails, heads = topology.ends.T
+
+    def source_side(level: int) -> Mask:
+        return reachable(tails[by_arc > level], heads[by_arc > level], topology.nodes, SOURCE)
+
+    if source_side(len(levels) - 2)[SINK]:
         refuse(
-            f"{which or f'There is no transit time for {listed(missing)}'}, and this analysis needs them.",
-            "Give every arc one in a transit_time column; 0 is allowed. Maximum flow works without.",
-            column="transit_time",
+            "A route from the source to the sink has no limit anywhere, so the flow is unlimited.",
+            "Give at least one of its arcs or nodes a finite capacity in every state.",
+            column="capacities",
         )
-    times = [arc.transit_time for arc in network.arcs if arc.transit_time]
-    step = _proposed_step(times) if time_step is None else to_positive(time_step, "time step")
-    rounded = any(Fraction(time) % Fraction(step) for time in set(times))
-    effect = "Transit times are rounded up to whole steps." if rounded else "No transit time is rounded."
-    warning = f"Time runs in steps of {written(step)}. {effect}"
-    if time_step is None and any(time != int(time) for time in set(times)):
-        warning = f"Some transit times are fractions. {warning} Set the time step (--time-step) to change this."
-    elif not rounded:
-        return TimeGrid(Fraction(step))
-    return TimeGrid(Fraction(step), (warning,))
-
-
-def _proposed_step(times: list[Decimal]) -> Decimal:
-    """A step that fits every time, unless that is needlessly fine; then about a tenth of a typical time."""
-    exact = common_unit([*times, Decimal(1)])
-    if exact == 1 or exact >= (typical := statistics.median_low(times)) / 100:
-        return Decimal(exact.numerator) / exact.denominator
-    return Decimal(1).scaleb(min(0, typical.adjusted() - 1))
+    side = source_side(bisect_left(range(len(levels) - 2), True, key=lambda level: not source_side(level)[SINK]))
+    cuts = (Counter(by_arc[cut].tolist()) for cut in (side[tails] & ~side[heads], tails == SOURCE, heads == SINK))
+    finite = (cut for cut in cuts if len(levels) - 1 not in cut)
+    return min(sum((to_fraction(levels[at]) * count for at, count in cut.items()), Fraction(0)) for cut in finite)

@@ -1,27 +1,64 @@
-"""Solving single states: drawn at random from undecided boxes, or counted through one by one."""
+"""Drawing states and solving them. A draw depends only on its seed and its component's key."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from sfncore.engine.boxes.records import Ledger, is_full, record
-from sfncore.engine.boxes.splits import OPEN, SIDE, Cursor, Space, Trails, follow, range_mass, turn_low, undo_step
-from sfncore.engine.flows.cheapest_paths import Graph, Work
-from sfncore.engine.flows.single_source import Goal, best_conceivable, solve
-from sfncore.engine.jit import Indices, Ints, Whole, inlined, kernel
+from sfncore.engine.boxes.branches import (
+    OPEN,
+    SIDE,
+    SIDE_BITS,
+    Branches,
+    Cursor,
+    follow,
+    range_mass,
+    turn_low,
+    undo_step,
+)
+from sfncore.engine.findings import CONNECTED, MISSED, NEEDED, SQUARES, TOTAL, VALUE
+from sfncore.engine.flows.interface import FlowProblem, Scratch, load, solve_state
+from sfncore.engine.jit import Floats, Indices, Ints, Whole, Words, inlined, is_set, kernel
+from sfncore.engine.problem.space import Space
+from sfncore.model.results.masses import NEVER
+
+_GOLDEN, _FIRST, _SECOND = np.uint64(0x9E3779B97F4A7C15), np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
+
+
+class Draws(NamedTuple):
+    """A slice of samples: what they start from, and where they are written."""
+
+    seeds: Words  # by sample
+    boxes: Branches  # one for each sample to be drawn from; none for the whole space
+    score: Ints  # by state and case: what it adds to a sample's score
+    values: Ints  # by sample and case
+    scores: Ints  # by sample and case
+    by_state: Floats  # no rows unless importance is wanted
+    target: int
+    state: Indices  # by component: the one drawn
+    range_mass: Floats  # by component: the probability of its range in the box
+
+
+def seeds_for(stream: int, first: int, count: int) -> Words:
+    """SplitMix64, so that a sample's seed does not depend on how the work is sliced."""
+    bits = np.uint64(stream) + np.arange(first, first + count, dtype=np.uint64) * _GOLDEN
+    bits = (bits ^ (bits >> np.uint64(30))) * _FIRST
+    bits = (bits ^ (bits >> np.uint64(27))) * _SECOND
+    return np.asarray(bits ^ (bits >> np.uint64(31)))
 
 
 @inlined
-def _uniform(seed: int, counter: Whole) -> float:
-    """SplitMix64 at a given position, so that a seeded draw does not depend on how the work is sliced."""
-    bits = np.uint64(seed) + np.uint64(counter) * np.uint64(0x9E3779B97F4A7C15)
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return float(np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11))) * 2.0**-53
+def uniform(seed: np.uint64, counter: Whole) -> float:
+    bits = seed + np.uint64(counter + 2) * _GOLDEN
+    bits = (bits ^ (bits >> np.uint64(30))) * _FIRST
+    bits = (bits ^ (bits >> np.uint64(27))) * _SECOND
+    return float(np.int64(bits >> np.uint64(11))) * 2.0**-53
 
 
 @inlined
-def _enter_box(space: Space, cursor: Cursor, work: Work, depth: int, draw: float) -> None:
-    """Go to the undecided box of the trail in hand on which `draw`, a share of their probability, falls."""
-    chosen = -1
+def _enter_box(space: Space, cursor: Cursor, work: Scratch, draws: Draws, index: int) -> int:
+    """Go to one of the undecided boxes of the sample's branch, by their probabilities. Returns its depth."""
+    depth = follow(space, cursor, work, draws.boxes, index)
+    chosen, draw = -1, uniform(draws.seeds[index], -1) * draws.boxes.mass[index]
     for place in range(depth):
         if cursor.step[place] & SIDE == OPEN and (draw >= 0 or chosen < 0):
             chosen, draw = place, draw - cursor.low_mass[place]
@@ -29,72 +66,60 @@ def _enter_box(space: Space, cursor: Cursor, work: Work, depth: int, draw: float
         undo_step(space, cursor, work, place)
     if depth:
         turn_low(space, cursor, work, chosen)
+    for place in range(chosen + 1):
+        component = space.component[cursor.step[place] >> SIDE_BITS]
+        draws.range_mass[component] = range_mass(space, cursor.low[component], cursor.high[component] + 1)
+    work.effort[0] += 25 * depth
+    return chosen + 1
 
 
 @inlined
-def _solve_point(
-    space: Space, graph: Graph, goal: Goal, work: Work, cursor: Cursor, ledger: Ledger, mass: float
-) -> None:
-    """Solve and record the state `cursor.high`."""
+def _leave_box(space: Space, cursor: Cursor, work: Scratch, draws: Draws, depth: int) -> None:
+    for place in range(depth - 1, -1, -1):
+        draws.range_mass[space.component[cursor.step[place] >> SIDE_BITS]] = 1.0
+        undo_step(space, cursor, work, place)
+
+
+@inlined
+def _draw_states(space: Space, cursor: Cursor, work: Scratch, draws: Draws, index: int) -> None:
+    seed = draws.seeds[index]
     for component in range(len(cursor.low)):
-        cursor.low[component] = cursor.high[component]
-        work.capacity[component] = work.free[component] = space.capacity[cursor.high[component]]
-    value = solve(graph, work, goal, best_conceivable(goal))[0]
-    record(ledger, space, graph, work, cursor, goal, value, mass)
-
-
-@kernel
-def sample(
-    space: Space, graph: Graph, goal: Goal, work: Work, cursor: Cursor, trails: Trails, draws: Ints, ledger: Ledger
-) -> int:
-    """Draw and solve one state from each trail, seeded by its entry of `draws`. Returns how many were done."""
-    for index in range(len(draws)):
-        if is_full(ledger):
-            return index
-        for component in range(len(cursor.low)):
-            cursor.low[component] = space.first_state[component]
-            cursor.high[component] = space.first_state[component + 1] - 1
-        depth = follow(space, cursor, work, trails, index)
-        _enter_box(space, cursor, work, depth, _uniform(draws[index], np.int64(0)) * trails.mass[index])
-        for component in range(len(cursor.low)):
-            low, state = cursor.low[component], cursor.high[component]
-            draw = _uniform(draws[index], component + 1) * range_mass(space, low, state + 1)
-            while state > low and draw >= space.probability[state]:
+        state, draw = cursor.high[component], uniform(seed, space.key[component]) * draws.range_mass[component]
+        if draw >= space.probability[state]:
+            while state > cursor.low[component] and draw >= space.probability[state]:
                 draw -= space.probability[state]
                 state = np.uint32(state - 1)
-            cursor.high[component] = state
-        _solve_point(space, graph, goal, work, cursor, ledger, 1.0)
-    return len(draws)
+            for case in range(draws.score.shape[1]):
+                draws.scores[index, case] += draws.score[state, case]
+        draws.state[component] = state
+        work.capacity[component] = work.guaranteed[component] = space.capacity[state]
+
+
+@inlined
+def _measure(space: Space, problem: FlowProblem, work: Scratch, draws: Draws) -> None:
+    value = work.values[0]
+    missed, connected, finite = value > draws.target, value != NEVER, 0.0 if value == NEVER else float(value)
+    for component in range(len(draws.state)):
+        state = draws.state[component]
+        draws.by_state[state, TOTAL] += 1
+        draws.by_state[state, MISSED] += missed
+        draws.by_state[state, CONNECTED] += connected
+        draws.by_state[state, VALUE] += finite
+        draws.by_state[state, NEEDED] += load(problem, work, component) > space.capacity[space.first_state[component]]
+        draws.by_state[state, SQUARES] += finite * finite
+    work.effort[0] += 6 * len(draws.state)
 
 
 @kernel
-def enumerate_states(
-    space: Space, graph: Graph, goal: Goal, work: Work, cursor: Cursor, first: int, count: int, ledger: Ledger
-) -> int:
-    """Solve `count` states from number `first` on. Returns how many were done."""
-    for component in range(len(cursor.low)):
-        states = int(np.int64(space.first_state[component + 1] - space.first_state[component]))
-        cursor.high[component] = space.first_state[component + 1] - 1 - first % states
-        first //= states
-    for done in range(count):
-        if is_full(ledger):
-            return done
-        mass = 1.0
-        for component in range(len(cursor.low)):
-            mass *= space.probability[cursor.high[component]]
-        _solve_point(space, graph, goal, work, cursor, ledger, mass)
-        for component in range(len(cursor.low)):
-            if cursor.high[component] > space.first_state[component]:
-                cursor.high[component] -= 1
-                break
-            cursor.high[component] = space.first_state[component + 1] - 1
-    return count
-
-
-@kernel
-def gather(trails: Trails, picks: Ints, start: Ints, steps: Indices) -> None:
-    """Copy the steps of the picked trails to their places in `steps`."""
-    for index in range(len(picks)):
-        first = trails.start[picks[index]]
-        for offset in range(start[index + 1] - start[index]):
-            steps[start[index] + offset] = trails.steps[first + offset]
+def sample(space: Space, problem: FlowProblem, work: Scratch, cursor: Cursor, draws: Draws) -> None:
+    for index in range(len(draws.seeds)):
+        depth = _enter_box(space, cursor, work, draws, index) if len(draws.boxes.mass) else 0
+        _draw_states(space, cursor, work, draws, index)
+        solve_state(problem, work)
+        for case in range(len(work.values)):
+            draws.values[index, case] = work.values[case]
+        if len(draws.by_state):
+            _measure(space, problem, work, draws)
+        _leave_box(space, cursor, work, draws, depth)
+        if is_set(work.halt):
+            return

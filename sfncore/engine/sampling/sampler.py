@@ -1,110 +1,160 @@
-"""Monte Carlo inside undecided boxes, or over the whole state space."""
+"""Monte Carlo, over the whole state space or inside undecided boxes. One draw serves every case."""
 
 import math
-from collections.abc import Iterator, Sequence
-from functools import partial
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from sfncore.engine.boxes import storage as batches
-from sfncore.engine.boxes.records import new_ledger
-from sfncore.engine.boxes.splits import Trails, new_cursor
+from sfncore.engine.boxes import storage
+from sfncore.engine.boxes.branches import Branches, new_cursor
 from sfncore.engine.boxes.storage import Batch
-from sfncore.engine.findings import Tally
-from sfncore.engine.flows.cheapest_paths import new_work
-from sfncore.engine.jit import Floats, Ints
-from sfncore.engine.problem.encoding import Instance
-from sfncore.engine.sampling.draws import sample
-from sfncore.engine.workers.pool import Pace, Task, Workers, timed
+from sfncore.engine.findings import MEASURES
+from sfncore.engine.jit import Floats, Ints, Words
+from sfncore.engine.problem.instance import Instance
+from sfncore.engine.sampling.counts import PairCounts, PairSum, counted
+from sfncore.engine.sampling.draws import Draws, sample, seeds_for
+from sfncore.engine.sampling.strata import Strata, one_stratum, strata_by_bound, strata_for
+from sfncore.engine.workers.pool import LONGEST_SLICE, MILLISECOND, Task, Workers, unset_flag
 from sfncore.model.control import Clock
+from sfncore.model.results.evidence import Stratum
+from sfncore.model.results.masses import Masses
 
-DEFAULT_SAMPLES = 1_000_000
-
-
-def samples_for(width: float, mass: float = 1.0) -> float:
-    """Enough samples from `mass` that no 95% interval is wider than `width`."""
-    ratio = min(mass / width, 1e9) if width else math.inf
-    return (1.96 * ratio) ** 2 + 2 * ratio
+FIRST_SAMPLES, MOST_A_SLICE = 2, 50_000
+LEAST_A_STRATUM = 50
 
 
-def sample_slice(instance: Instance, trails: Trails, draws: Ints) -> tuple[Tally, float]:
-    space, graph, goal, target = instance
-    work, tally, seconds = new_work(graph), Tally(), 0.0
-    cursor = new_cursor(space, work)
-    while len(draws):
-        ledger = new_ledger(space, target)
+class _Design(NamedTuple):
+    instances: tuple[Instance, ...]
+    strata: tuple[Strata, ...]
+    is_paired: bool
+
+
+class _Slice(NamedTuple):
+    by_stratum: list[PairCounts]  # by case: stratum and value
+    pairs: list[PairCounts]  # by case but the first: the first one's value and its own
+    by_state: Floats
+    effort: int
+
+
+def _sample_slice(design: _Design, halt: Ints, seeds: Words, boxes: Branches) -> _Slice:
+    columns, by_stratum, effort = [], [], 0
+    for (space, problem, target), strata in zip(design.instances, design.strata, strict=True):
+        work = problem.new_scratch(halt)
+        values, scores = np.zeros((2, len(seeds), problem.cases), np.int64)
+        by_state = np.zeros((0 if target is None else len(space.capacity), MEASURES))
+        if len(boxes.bound):
+            scores[:, 0] = boxes.bound
+        ranges = np.empty(len(space.key), np.uint32), np.ones(len(space.key))
+        draws = Draws(seeds, boxes, strata.score, values, scores, by_state, target or 0, *ranges)
         with np.errstate(over="ignore"):  # the generator wraps around on purpose, which shows with the JIT off
-            done, spent = timed(sample, space, graph, goal, work, cursor, trails, draws, ledger)
-        tally.add(Tally.of(ledger))
-        trails, draws, seconds = batches.part(trails, done, len(draws)), draws[done:], seconds + spent
-    return tally, seconds
+            sample(space, problem, work, new_cursor(space, work), draws)
+        columns += list(values.T)
+        by_stratum += [
+            counted(np.searchsorted(e, s), v) for e, s, v in zip(strata.edges, scores.T, values.T, strict=True)
+        ]
+        effort += int(work.effort[0]) + 5 * len(seeds) * len(space.key)
+    return _Slice(by_stratum, [counted(columns[0], own) for own in columns[1:] if design.is_paired], by_state, effort)
 
 
-def load_kernel(instance: Instance) -> None:
-    trails = batches.picked(batches.whole_space(instance.goal), np.zeros(1, np.int64))
-    space, graph, goal, target = instance
-    work = new_work(graph)
-    sample(space, graph, goal, work, new_cursor(space, work), trails, np.zeros(0, np.int64), new_ledger(space, target))
+def load_kernels(instance: Instance) -> None:
+    design = _Design((instance,), (one_stratum(instance),), False)
+    _sample_slice(
+        design, unset_flag(), seeds_for(0, 0, 0), storage.picked(storage.whole_space(), np.zeros(0, np.int64))
+    )
 
 
 class Sampler:
-    """Independent draws from `boxes`, each state in proportion to its probability."""
+    """Independent draws, each state in proportion to its probability. Sample number n is the same on every run."""
 
-    def __init__(self, instance: Instance, boxes: Sequence[Batch], seed: np.random.SeedSequence, pace: Pace) -> None:
-        self.found = Tally()
-        self._instance, self._boxes, self._pace = instance, list(boxes), pace
-        self._where, self._what = (np.random.default_rng(child) for child in seed.spawn(2))
-        masses = np.array([batch.mass for batch in boxes])
-        self._shares = masses / masses.sum()
+    def __init__(
+        self,
+        instances: Sequence[Instance],
+        seed: Sequence[int],
+        boxes: Sequence[Batch] = (),
+        *,
+        is_stratified: bool = False,
+        is_paired: bool = False,
+    ) -> None:
+        self.count = self.effort = 0
+        self.by_state: Floats | None = None
+        self._design = _Design(tuple(instances), tuple(map(one_stratum, instances)), is_paired)
+        if boxes:
+            undecided = Masses.summed((1.0, batch.by_bound) for batch in boxes)
+            self._design = self._design._replace(strata=(strata_by_bound(instances[0], undecided),))
+        self._needs_strata = is_stratified
+        self._what, self._where = np.random.SeedSequence(list(seed)).generate_state(2, np.uint64).tolist()
+        self._boxes = list(boxes)
+        self._box_totals = np.cumsum([batch.mass for batch in boxes])
         self._running_totals: dict[int, Floats] = {}
-        self._begun = 0
+        cases = sum(instance.problem.cases for instance in instances)
+        self._by_stratum, self._pairs = [PairSum() for _ in range(cases)], [PairSum() for _ in range(cases - 1)]
 
-    def run(self, workers: Workers, clock: Clock, seconds: float, most: float = math.inf) -> None:
-        self._begun = self.found.solves
-        workers.drive(self._instance, partial(self._next_task, workers, most), clock, seconds)
+    def run(self, workers: Workers, clock: Clock, effort: float = math.inf, most: float = math.inf) -> None:
+        """For about this much more effort, or until there are `most` samples."""
+        if self._needs_strata:
+            strata = [workers.call(strata_for, instance, clock) for instance in self._design.instances]
+            if None in strata:
+                return
+            self._design, self._needs_strata = self._design._replace(strata=tuple(strata)), False
+        if not self.count:
+            self._draw(workers, clock, min(FIRST_SAMPLES, most), 1)
+        if self.count:
+            each = self.effort / self.count
+            wanted = math.ceil(min(most, self.count + effort / each))
+            slice_effort = min(LONGEST_SLICE, max(2 * MILLISECOND, (wanted - self.count) * each / 8))
+            self._draw(workers, clock, wanted, max(1, min(MOST_A_SLICE, int(slice_effort / each))))
 
-    def _pick(self, index: int, count: int) -> Trails:
-        trails = self._boxes[index].trails
-        if index not in self._running_totals:
-            self._running_totals[index] = np.cumsum(trails.mass)
-        totals = self._running_totals[index]
-        return batches.picked(trails, np.searchsorted(totals, self._where.random(count) * totals[-1]))
+    def _draw(self, workers: Workers, clock: Clock, until: float, size: int) -> None:
+        firsts = iter(range(self.count, math.ceil(until), size))
 
-    def _next_task(self, workers: Workers, most: float) -> Task | None:
-        count = math.ceil(min(self._pace.solves, most - self._begun))
-        if count <= 0:
-            return None
-        self._begun += count
-        counts = self._where.multinomial(count, self._shares).tolist()
-        trails = batches.joined([self._pick(index, share) for index, share in enumerate(counts) if share])
+        def next_task() -> Task | None:
+            if (first := next(firsts, None)) is None:
+                return None
+            count = min(size, math.ceil(until) - first)
+            arguments = seeds_for(self._what, first, count), self._pick(first, count)
+            return Task(_sample_slice, arguments, lambda found: self._add(found, count, clock))
 
-        def finish(outcome: tuple[Tally, float]) -> None:
-            self.found.add(outcome[0])
-            self._pace.learn(count, outcome[1], workers.slice_seconds)
+        workers.drive(self._design, next_task, clock)
 
-        return Task(sample_slice, (trails, self._what.integers(2**63, size=count)), finish)
+    def _pick(self, first: int, count: int) -> Branches:
+        if not self._boxes:
+            return storage.empty_branches(0, 0)
+        points = np.sort(seeds_for(self._where, first, count) >> np.uint64(11)) * 2.0**-53 * self._box_totals[-1]
+        beyond = np.searchsorted(points, self._box_totals, side="right")
+        starts, picked = np.append(0, beyond[:-1]), []
+        for index in np.flatnonzero(beyond > starts).tolist():
+            branches = self._boxes[index].branches
+            if index not in self._running_totals:
+                self._running_totals[index] = np.cumsum(branches.mass[:-1])
+            own = points[starts[index] : beyond[index]] - (self._box_totals[index - 1] if index else 0.0)
+            picked.append(storage.picked(branches, np.searchsorted(self._running_totals[index], own)))
+        return storage.joined(picked)
 
+    def _add(self, found: _Slice, count: int, clock: Clock) -> None:
+        self.count, self.effort = self.count + count, self.effort + found.effort
+        for total, part in zip([*self._by_stratum, *self._pairs], [*found.by_stratum, *found.pairs], strict=False):
+            total.add(part)
+        if len(found.by_state):
+            self.by_state = found.by_state if self.by_state is None else self.by_state + found.by_state
+        clock.reserve(self, sum(map(len, self._by_stratum)))
 
-class PlainSampling:
-    """Plain Monte Carlo. The same seed gives the same answer, unless the clock cuts it short."""
+    def strata(self, case: int = 0, mass: float = 1.0) -> tuple[Stratum, ...]:
+        """Of a space of this `mass`. Neighbouring strata are joined until each has enough samples."""
+        masses = [own for strata in self._design.strata for own in strata.masses][case]
+        stratum, values, counts = self._by_stratum[case].merged()
+        sizes, ends, size = np.bincount(stratum, counts, len(masses)), [0], 0.0
+        for index, own in enumerate(sizes.tolist(), 1):
+            if (size := size + own) >= LEAST_A_STRATUM and sizes[index:].sum() >= LEAST_A_STRATUM:
+                ends, size = [*ends, index], 0.0
+        ends.append(len(masses))
+        places = np.searchsorted(stratum, ends)
+        return tuple(
+            Stratum(mass * float(masses[ends[k] : ends[k + 1]].sum()), Masses(values[a:b], counts[a:b]))
+            for k, (a, b) in enumerate(pairwise(places))
+        )
 
-    name = "sampling"
-
-    def __init__(self, instance: Instance, seed: int, tolerance: float | None) -> None:
-        self.warm_up = partial(load_kernel, instance)
-        self._space = Batch(batches.whole_space(instance.goal))
-        self._sampler = Sampler(instance, [self._space], np.random.SeedSequence(seed), Pace(instance))
-        self._wanted = samples_for(tolerance) if tolerance else DEFAULT_SAMPLES
-
-    @property
-    def finished(self) -> bool:
-        return self._sampler.found.solves >= self._wanted
-
-    def work(self, workers: Workers, clock: Clock) -> Iterator[None]:
-        while not (self.finished or clock.halted):
-            self._sampler.run(workers, clock, 0.5, self._wanted)
-            clock.report(self._sampler.found.solves / self._wanted)
-            yield
-
-    def tally(self) -> Tally:
-        return Tally(undecided=dict(self._space.by_bound), samples=self._sampler.found.copy())
+    def pairs(self, case: int) -> PairCounts:
+        """The values of the first case and of this one."""
+        return self._pairs[case - 1].merged()

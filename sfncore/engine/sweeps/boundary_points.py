@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sfncore.engine.jit import Floats, Ints, Words
+from sfncore.engine.sweeps.boundary_point_steps import mark_implied, step_points
 from sfncore.engine.sweeps.merging import RowTable, packed, single_row
-from sfncore.engine.sweeps.steps import mark_implied, step_points
 from sfncore.model.control import Clock
 from sfncore.model.results.chance import Chance
 

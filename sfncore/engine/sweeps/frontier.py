@@ -8,15 +8,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sfncore.engine.findings import Tally
-from sfncore.engine.flows.cheapest_paths import SINK, SOURCE
-from sfncore.engine.problem.encoding import Instance, Lowered
-from sfncore.engine.sweeps.frontier_order import narrow_order
-from sfncore.engine.sweeps.merging import RowTable, TableFullError, packed, single_row
-from sfncore.engine.sweeps.steps import ALL, CutStep, step_cuts
-from sfncore.engine.workers.pool import Workers
+from sfncore.engine.findings import Findings
+from sfncore.engine.flows.graph import SINK, SOURCE
+from sfncore.engine.problem.instance import Instance
+from sfncore.engine.sweeps.frontier_order import Order
+from sfncore.engine.sweeps.frontier_steps import CutStep, step_cuts
+from sfncore.engine.sweeps.merging import ALL, RowTable, TableFullError, packed, single_row
 from sfncore.model.control import Clock
-from sfncore.model.errors import refuse
+from sfncore.model.results.evidence import Evidence
+from sfncore.model.results.masses import Masses
 
 WIDEST = 20
 MOST_TABLE_BYTES = 250_000_000  # two tables are alive at a time, and a third while one grows
@@ -30,40 +30,24 @@ def load_kernels() -> None:
 
 
 class Sweep:
-    name = "frontier"
-
-    def __init__(self, lowered: Lowered) -> None:
-        self.warm_up = load_kernels
+    def __init__(self, instance: Instance, order: Order) -> None:
         self.outgrown = False
-        self._instance: Instance = lowered.instance
-        self._order = narrow_order([strand.arcs for strand in lowered.strands])
-        self._planes = max(1, lowered.instance.goal.amount.bit_length())
+        self.width = order.width
+        self._instance, self._order, self._ceiling = instance, order, instance.problem.worst
+        self._planes = max(1, self._ceiling.bit_length())
         self._chunks: Iterator[float] | None = None
-        self._answer: Tally | None = None
-
-    @property
-    def width(self) -> int:
-        return self._order.width
+        self._answer: Findings | None = None
 
     @property
     def finished(self) -> bool:
         return self._answer is not None
 
-    def work(self, workers: Workers, clock: Clock) -> Iterator[None]:
-        self.run(clock, clock.limit)
-        if self.outgrown:
-            refuse(
-                f"The frontier sweep outgrew its memory: this network's frontier is {self.width} nodes wide.",
-                "Use the method auto, or give a smaller demand.",
-            )
-        yield
-
-    def run(self, clock: Clock, until: float) -> None:
+    def advance(self, clock: Clock) -> None:
         self._chunks = self._chunks or self._sweep()
         try:
             for share in self._chunks:
                 clock.report(share)
-                if clock.halted or clock.elapsed > until:
+                if clock.halted:
                     return
         except TableFullError:
             self.outgrown = True
@@ -72,8 +56,8 @@ class Sweep:
         """Free the memory of an unfinished sweep. Another run starts over."""
         self._chunks = None
 
-    def tally(self) -> Tally:
-        return self._answer or Tally(undecided={self._instance.goal.amount: 1.0})
+    def findings(self) -> Findings:
+        return self._answer or Findings(Evidence(Masses(), Masses([0], [1.0]), self._ceiling), "frontier")
 
     def _steps(self) -> Iterator[tuple[int, CutStep]]:
         components, arcs = self._order.components, self._order.arcs
@@ -92,7 +76,7 @@ class Sweep:
             severed = np.bitwise_or.reduce([on_source_side[a] & ~on_source_side[b] for a, b in arcs[component]])
             leaving = [slots.pop(node) for node in nodes if last[node] == turn]
             spare += leaving
-            ceiling, source_is_done = self._instance.goal.amount, turn >= last.get(SOURCE, 0)
+            ceiling, source_is_done = self._ceiling, turn >= last.get(SOURCE, 0)
             yield component, CutStep(severed, np.array(leaving, np.int64), on_sink_side, ceiling, source_is_done)
 
     def _sweep(self) -> Iterator[float]:
@@ -116,5 +100,5 @@ class Sweep:
             table = following
         digits = (table.rows.reshape(-1, *shape)[:, :, 0] & np.uint64(1)).astype(np.int64)
         flows = (digits << np.arange(self._planes)).sum(axis=1)
-        decided = {flow: mass for flow, mass in zip(flows.tolist(), table.mass.tolist(), strict=True) if mass}
-        self._answer = Tally(decided, solves=merges)
+        evidence = Evidence(Masses(self._ceiling - flows, table.mass), Masses(), self._ceiling)
+        self._answer = Findings(evidence, "frontier", merges)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from sfncore.engine.flows.cheapest_paths import SINK, SOURCE
+from sfncore.engine.flows.graph import SINK, SOURCE
 from sfncore.engine.problem.topology import Arc
 
 WIDEST_SEARCHED = 64

@@ -3,8 +3,41 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from sfncore.engine.jit import Floats, Words
-from sfncore.engine.sweeps.steps import merge_rows
+from sfncore.engine.jit import Floats, Ints, Words, kernel
+
+ONE, NONE, ALL = np.uint64(1), np.uint64(0), np.uint64(2**64 - 1)
+
+
+@kernel
+def _merge_rows(table: Words, mass: Floats, slots: Ints, count: int, rows: Words, weights: Floats) -> int:
+    """Add `rows` to the `count` rows of `table`, summing the weights of equal ones. Returns the new count.
+
+    A slot holds part of the hash above the row's number, so that a probe seldom touches a wrong row.
+    """
+    width, wrap = rows.shape[1], len(slots) - 1
+    for row in range(len(weights)):
+        code = NONE
+        for word in range(width):
+            bits = rows[row, word] + np.uint64(word + 1) * np.uint64(0x9E3779B97F4A7C15)
+            bits = (bits ^ (bits >> np.uint64(32))) * np.uint64(0xBF58476D1CE4E5B9)
+            code += (bits ^ (bits >> np.uint64(29))) * np.uint64(0x94D049BB133111EB)
+        tag = np.int64(code >> np.uint64(33))
+        slot = tag & wrap
+        while slots[slot] >= 0:
+            if slots[slot] >> 32 == tag:
+                known, difference = slots[slot] & 0xFFFFFFFF, NONE
+                for word in range(width):
+                    difference |= table[known, word] ^ rows[row, word]
+                if difference == NONE:
+                    mass[known] += weights[row]
+                    break
+            slot = (slot + 1) & wrap
+        else:
+            slots[slot], mass[count] = tag << 32 | count, weights[row]
+            for word in range(width):
+                table[count, word] = rows[row, word]
+            count += 1
+    return count
 
 
 class TableFullError(Exception):
@@ -34,8 +67,8 @@ class RowTable:
                 raise TableFullError
             known = self.rows, self.mass
             self._allocate(int(min(2 * needed, self._most_rows)))
-            self._count = merge_rows(self._rows, self._mass, self._slots, 0, *known)
-        self._count = merge_rows(self._rows, self._mass, self._slots, self._count, np.ascontiguousarray(rows), weights)
+            self._count = _merge_rows(self._rows, self._mass, self._slots, 0, *known)
+        self._count = _merge_rows(self._rows, self._mass, self._slots, self._count, np.ascontiguousarray(rows), weights)
 
     def _allocate(self, capacity: int) -> None:
         self._rows, self._mass = np.empty((capacity, self._width), np.uint64), np.empty(capacity)

@@ -3,18 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
+from sfncore.model.results.intervals import binomial_interval
+
 Range = tuple[float, float]
-
-
-def binomial_interval(hits: Any, trials: Any) -> tuple[Any, Any]:
-    """The 95% Clopper-Pearson interval, for numbers or arrays. Zero hits still give it a width."""
-    import numpy as np
-    from scipy.special import betaincinv
-
-    hits, trials = np.asarray(hits, float), np.asarray(trials, float)
-    low = np.where(hits > 0, betaincinv(np.maximum(hits, 0.5), trials - hits + 1, 0.025), 0.0)
-    high = np.where(hits < trials, betaincinv(hits + 1, np.maximum(trials - hits, 0.5), 0.975), 1.0)
-    return low, high
 
 
 @dataclass(frozen=True)
@@ -37,6 +28,8 @@ class Chance:
 
     @classmethod
     def sampled(cls, hits: int, trials: int) -> "Chance":
+        if not trials:
+            return cls.of(0, 0, 1)
         low, high = binomial_interval(hits, trials)
         return cls(hits / trials, (0.0, 1.0), (float(low), float(high)), 1 - hits / trials)
 

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from sfncore.analyses.expansion.cheapest import Expansion
 from sfncore.analyses.plan import Plan
 from sfncore.analyses.project import ProjectDistribution
-from sfncore.analyses.weak_links.importance import Importance
+from sfncore.analyses.weak_links.result import Importance
 from sfncore.model.boundary import BoundaryPoints
 from sfncore.model.numbers import Number
 from sfncore.model.results.chance import Chance
@@ -74,7 +74,7 @@ def heat_map(
 
 def demand_heat_map(results: Sequence[TimeDistribution], units: Units) -> go.Figure:
     times = [t for result in results for share in (0.01, 0.5, 0.9, 0.98) if (t := result.percentile(share)) < math.inf]
-    deadlines = round_steps(min(times, default=0), max(times, default=1), 12, least_step=results[0].time_step)
+    deadlines = round_steps(min(times, default=0), max(times, default=1), 12, least_step=results[0].rounded_to)
     return heat_map(
         [[result.reliability(deadline) for deadline in deadlines] for result in results],
         [wording.number(result.demand) for result in results],

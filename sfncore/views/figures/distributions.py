@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from sfncore.model.numbers import Number
 from sfncore.model.results.chance import Chance
-from sfncore.model.results.distribution import Distribution, TimeDistribution
+from sfncore.model.results.distribution import Distribution, TimeDistribution, outline
 from sfncore.views.figures.style import BLUE, LOG_AXIS, ORANGE, SHARE_AXIS, figure, hover, mark, plain, series_line
 from sfncore.views.text import wording
 
@@ -24,15 +24,16 @@ def _is_time(result: Distribution) -> bool:
 def _window(results: Sequence[Distribution], target: float | None, *, whole: bool) -> dict[str, Any]:
     ends = [] if target is None else [target]
     for result in results:
-        covered, wanted = 0.0, SHOWN * sum(result.probabilities.values())
-        for value, chance in list(result.probabilities.items())[:: 1 if _is_time(result) else -1]:
+        points = outline(result, MOST_POINTS)
+        covered, wanted = 0.0, SHOWN * max((running.value for _, running in points.values()), default=0)
+        for value, (_, running) in list(points.items())[:: 1 if _is_time(result) else -1]:
             if whole or covered < wanted:
                 ends.append(value)
-            covered += chance
+            covered = running.value
     if not ends:
         return {}
     span = max(ends) - min(ends)
-    step = max(result.time_step if isinstance(result, TimeDistribution) else 0 for result in results)
+    step = max(result.rounded_to if isinstance(result, TimeDistribution) else 0 for result in results)
     pad = max(span / 20 or max(1, abs(ends[0]) / 20), 0.55 * step)
     has_few_steps = span + 2 * pad < 12 * step  # Plotly would put ticks between them
     return {"range": [min(ends) - pad, max(ends) + pad], **({"dtick": step} if has_few_steps else {})}
@@ -92,9 +93,8 @@ def distribution_chart(
 
 
 def _curve(result: Distribution) -> dict[Number, Chance]:
-    """The running total, thinned, and begun and ended off the visible steps."""
-    items = list(result.curve.items())
-    return dict([*items[:: 1 + len(items) // MOST_POINTS], *items[-1:]])
+    """The running total, thinned."""
+    return {value: running for value, (_, running) in outline(result, MOST_POINTS).items()}
 
 
 def _steps(result: Distribution, xs: list[Number], ys: list[float], span: Sequence[float], log: bool) -> dict[str, Any]:

@@ -2,44 +2,53 @@
 
 import os
 from dataclasses import replace
-from typing import Unpack, cast
+from typing import TypeVar, Unpack, cast
 
-from sfncore.analyses.compare import in_turn
-from sfncore.analyses.quickest import quickest_time_distribution
-from sfncore.analyses.run import Options
-from sfncore.analyses.weak_links.importance import METHODS, importance
+from sfncore.analyses.compare import shared_grid, start_demands, start_networks
+from sfncore.analyses.run import Run, begin
+from sfncore.analyses.weak_links.importance import METHODS, start_importance
+from sfncore.engine.methods.settings import SECONDS_FOR_TOLERANCE, Options, Settings
 from sfncore.formats.tables.files import save
-from sfncore.model.control import Control
+from sfncore.model.control import Clock, Control, Portion
 from sfncore.model.numbers import to_decimal, to_positive, to_share
 from sfncore.model.results.distribution import TimeDistribution
 from sfncore.model.study import Study
+
+Answer = TypeVar("Answer")
+SECONDS_TO_RENDER = 0.5
 
 
 def write_report(
     study: Study, path: str | os.PathLike[str], *, control: Control | None = None, **options: Unpack[Options]
 ) -> TimeDistribution:
-    """Write the report on a study, and return its main result. A time limit applies to each run in it."""
-    from sfncore.views.report.page import Findings, render  # loads Plotly
+    """Write the report on a study, and return its main result. Its runs share one time limit, by default 60 s."""
+    from sfncore.views.report.page import Findings, render, warm_up  # loads Plotly
 
-    options = cast(Options, {**study.options, **options})
+    settings = Settings(**cast(Options, {**study.options, **options}))
     demand = to_positive(study.demand, "demand")
     study = replace(study, demand=demand, deadline=to_decimal(study.deadline, "deadline"))
     to_share(study.confidence, "confidence")
-    main = study.network, demand
-    by_demand = [(study.network, other) for other in study.compared_demands]
-    by_scenario = [(scenario.network, demand) for scenario in study.scenarios]
-    cases = list(dict.fromkeys([main, *by_demand, *by_scenario]))
-    found = in_turn(
-        cases,
-        lambda case, part: quickest_time_distribution(*case, time_step=study.time_step, control=part, **options),
-        control,
+    begin()
+    warm_up()
+    clock, grid = (
+        Clock(control, settings.time_limit or (settings.seconds and SECONDS_FOR_TOLERANCE)),
+        shared_grid(study),
     )
-    results = dict(zip(cases, found, strict=True))
-    if options.get("method", "auto") not in METHODS:
-        options["method"] = "auto"
-    weak_links = importance(*main, study.deadline, time_step=study.time_step, control=control, **options)
-    findings = Findings(
-        study, results[main], [results[case] for case in by_demand], [results[case] for case in by_scenario], weak_links
-    )
-    save(path, render(findings).encode())
-    return results[main]
+    warm_up(study.network)
+
+    def advance(run: Run[Answer], start: float, end: float) -> Answer:
+        """Each run gets its part of the time that is left, so what one does not need passes to the next."""
+        seconds = max(0.05, (clock.left - SECONDS_TO_RENDER) * (end - start) / (1 - start))
+        found = run.advance(Portion(clock.control, start, end), seconds)
+        clock.limit += run.loading  # compiling is not counted
+        return found
+
+    demands, networks = (demand, *study.compared_demands), [scenario.network for scenario in study.scenarios]
+    middle = 0.45 if len(networks) > 1 else 0.6
+    main, *by_demand = advance(start_demands(study.network, demands, grid, settings), 0, middle)
+    comparison = advance(start_networks(networks, demand, grid, settings), middle, 0.75) if len(networks) > 1 else None
+    settings = settings if settings.method in METHODS else replace(settings, method="auto")
+    ranking = start_importance(study.network, demand, study.deadline, grid, settings)
+    weak_links = advance(ranking, 0.75 if comparison else middle, 1)
+    save(path, render(Findings(study, main, by_demand, comparison, weak_links)).encode())
+    return main

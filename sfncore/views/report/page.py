@@ -9,9 +9,11 @@ from pathlib import Path
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
-from sfncore.analyses.weak_links.importance import Importance
+from sfncore.analyses.weak_links.result import Importance
 from sfncore.model.changes import describe_states, differences
 from sfncore.model.guess import guesses_in, without_guesses
+from sfncore.model.network import Network
+from sfncore.model.results.comparison import Comparison
 from sfncore.model.results.distribution import TimeDistribution
 from sfncore.model.study import Study
 from sfncore.views.figures import comparisons
@@ -34,8 +36,13 @@ class Findings:
     study: Study
     main: TimeDistribution
     by_demand: Sequence[TimeDistribution]
-    by_scenario: Sequence[TimeDistribution]
+    comparison: Comparison | None
     weak_links: Importance
+
+
+def warm_up(network: Network | None = None) -> None:
+    """Plotly loads much on first use, and a network is laid out once. Doing that first lets the runs allow for it."""
+    _chart(network_drawing(network) if network else go.Figure(go.Bar()))
 
 
 def render(findings: Findings) -> str:
@@ -113,13 +120,13 @@ def _weak_links(findings: Findings) -> Iterator[str]:
 
 
 def _what_ifs(findings: Findings) -> Iterator[str]:
-    study, results = findings.study, findings.by_scenario
-    if len(results) < 2:
+    if not (comparison := findings.comparison) or len(comparison.results) < 2:
         return
+    study, results = findings.study, comparison.results
     curves = {scenario.name: result for scenario, result in zip(study.scenarios, results, strict=True)}
     yield _tag("h2", "What if")
     yield _chart(running_total_chart(curves, comparisons.time_axis(study.units), float(study.deadline), "Deadline"))
-    yield _table(tables.scenario_rows(results, study))
+    yield _table(tables.scenario_rows(comparison, study))
     for variant in study.scenarios[1:]:
         yield _tag("h3", variant.name)
         yield _list(differences(study.scenarios[0].network, variant.network) or ["Nothing differs."])
@@ -133,7 +140,7 @@ def _background(findings: Findings) -> Iterator[str]:
         "From and to": f"{network.source} to {' or '.join(network.sinks)}",
         "Demand": wording.counted(study.demand, study.units.amount),
         "Deadline": wording.duration(study.deadline, study.units),
-        "Time step": wording.duration(result.time_step, study.units),
+        "Time step": f"{wording.time_step(result, study.units)}, in every part of this report.",
         "Accuracy": sentences.accuracy(result) + f" Seed {result.seed}." * (result.seed is not None),
     }
     yield _pairs(facts.items())

@@ -3,9 +3,9 @@
 from decimal import Decimal
 
 from sfncore.analyses.expansion.random_losses import ExpansionReliability
-from sfncore.analyses.one_path.reliability import PathReliability, with_all_routes
+from sfncore.analyses.one_path.reliability import PathReliability
 from sfncore.analyses.project import ProjectDistribution
-from sfncore.model.results.distribution import TimeDistribution
+from sfncore.model.results.distribution import TimeDistribution, with_all_routes
 from sfncore.model.study import Units
 from sfncore.views.text.wording import (
     Value,
@@ -16,7 +16,7 @@ from sfncore.views.text.wording import (
     margins,
     number,
     percent,
-    percentile,
+    percentile_with_margin,
     points,
 )
 
@@ -31,7 +31,10 @@ def time_figures(result: TimeDistribution, deadline: Value | None, units: Units)
     return figures | {
         "Expected time, if a route is open": expected_with_margin(result, units.time),
         "Chance that no route is open": chance_with_margins(result.no_route),
-        **{f"Time met with {percent(share)} chance": percentile(result, share, units) for share in (0.5, 0.95, 0.99)},
+        **{
+            f"Time met with {percent(share)} chance": percentile_with_margin(result, share, units)
+            for share in (0.5, 0.95, 0.99)
+        },
         "The paper's expected time (sum of T·P(T))": duration(result.expected_paper, units, 6),
     }
 
@@ -57,9 +60,14 @@ def losses_figures(result: ExpansionReliability) -> Figures:
     }
 
 
+def least_budget(result: ProjectDistribution, deadline: Decimal | str, target: float) -> str:
+    found = (result.least_budget(deadline, target), *(result.least_budget_interval(deadline, target) or ()))
+    least, *ends = ("none is enough" if budget is None else number(budget) for budget in found)
+    return f"{least} (95% interval {ends[0]} to {ends[1]})" if ends else least
+
+
 def project_figures(result: ProjectDistribution, deadline: Decimal, budget: Decimal | None, target: float) -> Figures:
-    least, longest = result.least_budget(deadline, target), result.quantiles(1.0)[0]
-    enough = "none is enough" if least is None else "about " * (not result.exact) + number(least)
+    enough, longest = least_budget(result, deadline, target), result.quantiles(1.0)[0]
     figures = {f"Least budget for {percent(target)}": (enough, "The least that reaches the target at this deadline.")}
     if budget is None:
         return figures

@@ -6,11 +6,12 @@ from collections.abc import Mapping, Sequence
 from sfncore.analyses.expansion.cheapest import Expansion
 from sfncore.analyses.one_path.reliability import PathReliability
 from sfncore.analyses.plan import Plan
-from sfncore.analyses.run import MethodName
-from sfncore.analyses.weak_links.importance import Importance
+from sfncore.analyses.weak_links.result import Importance
+from sfncore.engine.methods.settings import MethodName
 from sfncore.model.boundary import BoundaryPoints
 from sfncore.model.network import Network
 from sfncore.model.results.chance import Chance
+from sfncore.model.results.comparison import Comparison
 from sfncore.model.results.distribution import Distribution, FlowDistribution, TimeDistribution
 from sfncore.model.results.result import Result
 from sfncore.model.study import Study, Units
@@ -62,7 +63,7 @@ def time_headline(result: TimeDistribution, confidence: float, units: Units) -> 
         is_sure = result.percentile_bounds(confidence)[1] == time or not result.samples
         start = f"There is {'an' if percent(confidence)[0] == '8' else 'a'}" if is_sure else "There is an estimated"
         return f"{start} {percent(confidence)} chance that {who} through within {duration(time, units)}."
-    if result.exact and not result.probabilities:
+    if result.exact and result.expected is None:
         return "Nothing gets through: no route leads from the source to the sink."
     if result.samples or result.no_route.bounds[0] > 1 - confidence:
         risk = chance(result.no_route)
@@ -92,6 +93,8 @@ def expansion_headline(result: Expansion) -> str:
     cost = number(round(result.cost, 2)) if result.cost >= 1 else number(result.cost, 3)
     if result.feasible:
         return f"The cheapest way to raise the maximum flow {flows} costs {cost}."
+    if not result.exact:
+        return f"Stopped short of the target: the cheapest way to go {flows} costs {cost}."
     return f"The target is out of reach: the flow can only go {flows}, at a cost of {cost}."
 
 
@@ -158,8 +161,8 @@ def promise_headline(times: TimeDistribution, amounts: FlowDistribution, study: 
     return f"With {percent(confidence)} confidence you can promise {in_full}, or {by_deadline}."
 
 
-def scenarios_headline(results: Sequence[TimeDistribution], study: Study) -> str:
-    if len(results) < 2:
+def scenarios_headline(comparison: Comparison | None, study: Study) -> str:
+    if not comparison or len(results := comparison.results) < 2:
         return "What if a road is closed, hardened or widened? Add a variant to see."
     before, after = (results[index].reliability(study.deadline) for index in (0, -1))
     change = (
@@ -167,8 +170,8 @@ def scenarios_headline(results: Sequence[TimeDistribution], study: Study) -> str
         if chance(before) == chance(after)
         else f"goes from {chance(before)} to {chance(after)}"
     )
-    within = duration(study.deadline, study.units)
-    return f"{study.scenarios[len(results) - 1].name}: the chance of being through within {within} {change}."
+    within, name = duration(study.deadline, study.units), study.scenarios[len(results) - 1].name
+    return f"{name}: the chance of being through within {within} {change}."
 
 
 def plan_headline(plan: Plan, units: Units) -> str:

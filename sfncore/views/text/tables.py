@@ -9,30 +9,36 @@ from sfncore.analyses.expansion.cheapest import Expansion
 from sfncore.analyses.expansion.random_losses import ExpansionReliability
 from sfncore.analyses.one_path.reliability import PathReliability
 from sfncore.analyses.plan import Plan
-from sfncore.analyses.run import MethodName
-from sfncore.analyses.weak_links.importance import Importance
+from sfncore.analyses.weak_links.result import Importance
+from sfncore.engine.methods.settings import MethodName
 from sfncore.model.boundary import BoundaryPoints
 from sfncore.model.network import Network
 from sfncore.model.numbers import Number
 from sfncore.model.results.chance import Chance
-from sfncore.model.results.distribution import Distribution, FlowDistribution, TimeDistribution
+from sfncore.model.results.comparison import Comparison
+from sfncore.model.results.distribution import Distribution, FlowDistribution, TimeDistribution, count_values, outline
 from sfncore.model.study import Study, Units
 from sfncore.views.text import wording
 
 Rows = list[dict[str, str]]
 
 
-def distribution_rows(result: Distribution, value: str, total: str) -> Rows:
-    chances = result.probabilities
+def distribution_rows(result: Distribution, value: str, total: str, most: int = 2_000) -> Rows:
+    """Of very many values, those that outline the distribution; `rows_left_out` says so."""
     return [
         {
             value: wording.number(at),
-            "Chance of exactly this": wording.percent(chances[at]) if chances[at] > 1e-8 else f"{chances[at]:.3g}",
+            "Chance of exactly this": wording.percent(chance) if chance > 1e-8 else f"{chance:.3g}",
             total: wording.chance(running),
             **({} if result.exact else {"How far off": wording.margins(running)}),
         }
-        for at, running in result.curve.items()
+        for at, (chance, running) in outline(result, most).items()
     ]
+
+
+def rows_left_out(result: Distribution, rows: Rows) -> list[str]:
+    count = count_values(result)
+    return [f"{len(rows):,} of the {count:,} values are shown, spread over the distribution."] * (len(rows) < count)
 
 
 def _key_figures(result: TimeDistribution, study: Study) -> dict[str, str]:
@@ -61,16 +67,15 @@ def time_change(after: float | None, before: float | None) -> str:
     return f"{'+' * (change > 0)}{wording.number(change, 3)}"
 
 
-def scenario_rows(results: Sequence[TimeDistribution], study: Study) -> Rows:
+def scenario_rows(comparison: Comparison, study: Study) -> Rows:
     """The first result is the baseline's. The others show their change from it in brackets."""
-    base, rows = results[0], []
+    results, rows = comparison.results, []
+    base = results[0]
     for index, (scenario, result) in enumerate(zip(study.scenarios, results, strict=False)):
         changes = (
             time_change(result.expected, base.expected),
             time_change(result.percentile(study.confidence), base.percentile(study.confidence)),
-            wording.points(
-                base.reliability(study.deadline).complement - result.reliability(study.deadline).complement, signed=True
-            ),
+            wording.change(comparison.change(index, study.deadline)),
         )
         figures = zip(_key_figures(result, study).items(), changes, strict=True)
         cells = {name: f"{text} ({change})" if index else text for (name, text), change in figures}

@@ -4,6 +4,7 @@ import math
 from decimal import Decimal
 
 from sfncore.model.results.chance import Chance
+from sfncore.model.results.comparison import Change
 from sfncore.model.results.distribution import Distribution, FlowDistribution, TimeDistribution
 from sfncore.model.study import Units
 
@@ -113,3 +114,28 @@ def assured(result: FlowDistribution, confidence: float, unit: str) -> str:
     least, most = result.assured_bounds(confidence)
     hedge = "" if least == most else "about " if result.samples else "at least "
     return hedge + counted(result.assured(confidence), unit)
+
+
+def percentile_with_margin(result: TimeDistribution, confidence: float, units: Units) -> str:
+    text, ends = percentile(result, confidence, units), result.percentile_interval(confidence)
+    if ends is None or not text.startswith(("about", "probably")):
+        return text
+    low, high = ("never" if end == math.inf else number(end) for end in ends)
+    return f"{text} (95% interval {low} to {high})"
+
+
+def change(value: Change) -> str:
+    """A difference of chances, with how far off it can be."""
+    if value.exact:
+        return points(value.value, signed=True)
+    low, high = value.interval or value.bounds
+    places = min(10, max(0, 1 - math.floor(math.log10(max(1e-10, 100 * (high - low))))))
+    ends = math.floor(low * 10 ** (places + 2)) / 10**places, math.ceil(high * 10 ** (places + 2)) / 10**places
+    kind = "95% interval" if value.interval else "certainly"
+    return f"about {100 * value.value:+.{places}f} points; {kind} {ends[0]:+.{places}f} to {ends[1]:+.{places}f}"
+
+
+def time_step(result: TimeDistribution, units: Units) -> str:
+    if result.rounded_to == result.time_step:
+        return f"Time runs in steps of {duration(result.time_step, units)}"
+    return f"Time runs unrounded, and is listed in steps of {duration(result.rounded_to, units)}"

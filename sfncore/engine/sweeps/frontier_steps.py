@@ -1,44 +1,11 @@
-"""The steps of the three sweeps, whose states are rows of words, and the hash table that merges equal rows."""
+"""One component's step in the frontier sweep, on bit-sliced cut values."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from sfncore.engine.jit import Floats, Ints, Words, inlined, kernel
-
-ONE, NONE, ALL = np.uint64(1), np.uint64(0), np.uint64(2**64 - 1)
-
-
-@kernel
-def merge_rows(table: Words, mass: Floats, slots: Ints, count: int, rows: Words, weights: Floats) -> int:
-    """Add `rows` to the `count` rows of `table`, summing the weights of equal ones. Returns the new count.
-
-    A slot holds part of the hash above the row's number, so that a probe seldom touches a wrong row.
-    """
-    width, wrap = rows.shape[1], len(slots) - 1
-    for row in range(len(weights)):
-        code = NONE
-        for word in range(width):
-            bits = rows[row, word] + np.uint64(word + 1) * np.uint64(0x9E3779B97F4A7C15)
-            bits = (bits ^ (bits >> np.uint64(32))) * np.uint64(0xBF58476D1CE4E5B9)
-            code += (bits ^ (bits >> np.uint64(29))) * np.uint64(0x94D049BB133111EB)
-        tag = np.int64(code >> np.uint64(33))
-        slot = tag & wrap
-        while slots[slot] >= 0:
-            if slots[slot] >> 32 == tag:
-                known, difference = slots[slot] & 0xFFFFFFFF, NONE
-                for word in range(width):
-                    difference |= table[known, word] ^ rows[row, word]
-                if difference == NONE:
-                    mass[known] += weights[row]
-                    break
-            slot = (slot + 1) & wrap
-        else:
-            slots[slot], mass[count] = tag << 32 | count, weights[row]
-            for word in range(width):
-                table[count, word] = rows[row, word]
-            count += 1
-    return count
+from sfncore.engine.jit import Ints, Words, inlined, kernel
+from sfncore.engine.sweeps.merging import ALL, NONE, ONE
 
 
 class CutStep(NamedTuple):
@@ -140,60 +107,3 @@ def step_cuts(rows: Words, step: CutStep, capacity: int, carry: Words, result: W
             for word in range(len(carry)):
                 carry[word] = NONE
             _clip(row, supply, carry)
-
-
-@inlined
-def _lowest_bit(bits: np.uint64) -> int:
-    below = (bits - ONE) & ~bits  # counted by the pattern that LLVM turns into one instruction
-    count = 0
-    while below:
-        below &= below - ONE
-        count += 1
-    return count
-
-
-@kernel
-def step_points(rows: Words, successor: Ints, implied: Words, families: Words, result: Words, alive: Ints) -> None:
-    """Each row's set of boundary points still in play after one more component.
-
-    A point moves to `successor`, or drops out at -1. Points that another in the row makes redundant are cleared,
-    so that more rows merge. A row stays `alive` while it holds a point of each family.
-    """
-    for index in range(len(rows)):
-        row = result[index]
-        for word in range(len(row)):
-            row[word] = NONE
-        for word in range(rows.shape[1]):
-            bits = rows[index, word]
-            while bits:
-                point = successor[64 * word + _lowest_bit(bits)]
-                if point >= 0:
-                    row[point >> 6] |= ONE << np.uint64(point & 63)
-                bits &= bits - ONE
-        for word in range(len(row) if len(implied) else 0):
-            bits = row[word]
-            while bits:
-                point = 64 * word + _lowest_bit(bits)
-                for other in range(len(row)):
-                    row[other] &= ~implied[point, other]
-                bits &= (bits - ONE) & row[word]
-        alive[index] = 1
-        for family in range(len(families)):
-            members = NONE
-            for word in range(len(row)):
-                members |= row[word] & families[family, word]
-            if members == NONE:
-                alive[index] = 0
-
-
-@kernel
-def mark_implied(points: Ints, family: Ints, implied: Words) -> None:
-    """For each of the distinct `points`, mark those of its family that ask at least as much of every component."""
-    for easy in range(len(points)):
-        for hard in range(len(points)):
-            if easy != hard and family[easy] == family[hard]:
-                column = 0
-                while column < points.shape[1] and points[easy, column] <= points[hard, column]:
-                    column += 1
-                if column == points.shape[1]:
-                    implied[easy, hard >> 6] |= ONE << np.uint64(hard & 63)
