@@ -10,7 +10,10 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks import contenders, networks
+from benchmarks.comparisons import run_comparisons
 from benchmarks.measure import Contender, measure
+from benchmarks.release import run_against
+from benchmarks.tables import row, table
 from benchmarks.waits import waits
 
 Race = tuple[str, str, tuple[int, ...], dict[str, Contender]]
@@ -48,14 +51,6 @@ def flow_races() -> Iterator[Race]:
         yield f"{name}, demand 1", name, (), ours(contenders.connection, "frontier", "auto") | peers
 
 
-def table(title: str, *header: str) -> None:
-    print(f"\n### {title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
-
-
-def row(*cells: object) -> None:
-    print(f"| {' | '.join(map(str, cells))} |", flush=True)
-
-
 def run_races(title: str, races: Iterator[Race], cap: float) -> bool:
     table(title, "Case", "Method", "Seconds", "Ratio", "Agrees")
     all_agree = True
@@ -77,12 +72,11 @@ def run_races(title: str, races: Iterator[Race], cap: float) -> bool:
     return all_agree
 
 
-def run_growth(extras: list[str]) -> None:
+def run_growth(extras: list[tuple[str, int, float]]) -> None:
     table("Growth with size", "Network", "Arcs", "Method", "Seconds", "Solves", "Bounds", "95% interval", "Peak MB")
     cases = [(f"roads{side}", 5_000, 5.0, "auto") for side in (3, 4, 6, 12, 28, 71)]
     cases += [("roads6", 5_000, 5.0, "sampling"), ("roads6", 5_000, 60.0, "auto")]
-    for name, demand, seconds in (extra.rsplit(":", 2) for extra in extras):
-        cases += [(name, int(demand), float(seconds), method) for method in ("auto", "sampling")]
+    cases += [(*extra, method) for extra in extras for method in ("auto", "sampling")]
     for name, demand, limit, method in cases:
         contender = partial(contenders.anytime, method=method, time_limit=limit)
         if found := measure(contender, name, demand, cap=limit + 60, repeats=1):
@@ -92,10 +86,18 @@ def run_growth(extras: list[str]) -> None:
             row(*start, f"{found.seconds:.3g}", f"{figures['solves']:,}", *widths, f"{found.megabytes:.0f}")
 
 
+def sampled_case(text: str) -> tuple[str, int, float]:
+    name, demand, seconds = text.rsplit(":", 2)
+    return name, int(demand), float(seconds)
+
+
 def main() -> None:
-    parts = ("exact", "flow", "growth", "waits")
+    parts = ("exact", "flow", "growth", "comparing", "release", "waits")
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("networks", nargs="*", metavar="FILE:DEMAND:SECONDS", help="more networks for the growth table")
+    parser.add_argument(
+        "networks", nargs="*", type=sampled_case, metavar="FILE:DEMAND:SECONDS", help="more large networks"
+    )
+    parser.add_argument("--against", default="2c774ed", metavar="COMMIT", help="the release to compare with")
     parser.add_argument("--only", choices=parts, action="append")
     parser.add_argument("--cap", type=float, default=60, help="seconds that a contender may take (default: 60)")
     arguments = parser.parse_args()
@@ -107,6 +109,10 @@ def main() -> None:
         agree &= run_races("Maximum flow", flow_races(), arguments.cap)
     if "growth" in chosen:
         run_growth(arguments.networks)
+    if "comparing" in chosen:
+        run_comparisons(arguments.networks)
+    if "release" in chosen:
+        run_against(arguments.against, arguments.networks)
     if "waits" in chosen:
         table("Waits", "Wait", "Seconds")
         for wait, seconds in waits():

@@ -118,3 +118,11 @@ def anytime(network: Network, demand: int, **options: Any) -> dict[str, float]:
     result = sfncore.quickest_time_distribution(network, demand, **options)
     widths = [c.interval[1] - c.interval[0] for c in result.curve.values() if c.interval]
     return {"bounds": result.tolerance, "interval": max(widths, default=0.0), "solves": result.solves}
+
+
+def seconds_to_narrow(network: Network, demand: int, width: float, most: float) -> float:
+    """The least time limit, to within a tenth, at which no interval is wider than `width`."""
+    limit = most / 20
+    while (found := anytime(network, demand, time_limit=limit)["interval"]) > width and limit < 2 * most:
+        limit *= min(1.5, max(1.1, (found / width) ** 1.5))
+    return limit

@@ -7,7 +7,9 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
+from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 from benchmarks import networks
 
@@ -28,22 +30,34 @@ def _child(pipe: Connection, contender: Contender, name: str, question: tuple[in
     contender(type(network)(arcs, "s", "t"), *question)
     pipe.send("ready")
     timings = []
-    for _ in range(repeats):
+    while len(timings) < repeats or (repeats > 1 and sum(timings) < 0.3):
         began = time.perf_counter()
         answer = contender(network, *question)
         timings.append(time.perf_counter() - began)
-        if sum(timings) > 8:
+        if sum(timings) > 3:
             break
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    pipe.send(Measurement(answer, min(timings), peak))
+    pipe.send(Measurement(answer, min(timings), _peak_megabytes()))
 
 
-def measure(contender: Contender, name: str, *question: int, cap: float, repeats: int = 5) -> Measurement | None:
-    """The best of up to `repeats` runs, or None if the cap came first."""
+def _peak_megabytes() -> float:
+    """On Linux, `getrusage` would count the parent's peak as well."""
+    if sys.platform == "darwin":
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+    return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) / 2**10
+
+
+def measure(
+    contender: Contender, name: str, *question: int, cap: float, repeats: int = 5, code: Path | None = None
+) -> Measurement | None:
+    """The best of `repeats` runs, more if they are quick and fewer if slow, or None if the cap came first.
+
+    `code` is a folder with another `sfncore`.
+    """
     context = multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe()
     process = context.Process(target=_child, args=(theirs, contender, name, question, repeats))
-    process.start()
+    with patch.object(sys, "path", [str(code), *sys.path] if code else sys.path):  # which the child inherits
+        process.start()
     theirs.close()
     try:
         ours.recv()

@@ -13,7 +13,13 @@ GRIDS = Path(__file__).parents[1] / "tests" / "data"
 
 
 def load(name: str) -> sfncore.Network:
-    """An example, a grid of the reference cases, `roadsN` for N × N junctions, `layersSEED`, or a path."""
+    """An example, a grid of the reference cases, `roadsN` for N × N junctions, `layersSEED`, or a path.
+
+    `NAME@SOURCE,SINK` gives it other ends.
+    """
+    if "@" in name:
+        name, ends = name.rsplit("@", 1)
+        return load(name).with_terminals(*ends.split(","))
     if name in EXAMPLES:
         return sfncore.load_example(name)
     if name.startswith("roads") and name[5:].isdigit():

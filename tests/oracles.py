@@ -137,3 +137,13 @@ def grid(side, capacities=(0, 1, 2), chances=(0.1, 0.1, 0.8)):
 
 def close_to(expected, tolerance=1e-11):
     return pytest.approx(expected, rel=tolerance, abs=1e-14)
+
+
+def contains(ends, value, slack=1e-12):
+    return ends[0] - slack <= value <= ends[1] + slack
+
+
+def covers_at_its_rate(hits):
+    """Whether so many hits are plausible for a rate of 95%: at most three standard deviations short."""
+    hits = list(hits)
+    return sum(hits) >= 0.95 * len(hits) - 3 * math.sqrt(0.95 * 0.05 * len(hits))

@@ -71,14 +71,13 @@ def test_inexact_importance_is_within_its_error(options):
     exact = {c.id: c for c in importance(load_example("town"), 2000, 40).components}
     rough = importance(load_example("town"), 2000, 40, **options)
     assert not rough.exact
-    misses = [
-        abs(getattr(c, name) - getattr(exact[c.id], name)) / (getattr(c, f"{name}_error") + 1e-12)
+    outside = [
+        (c.id, name)
         for c in rough.components
         for name in ("birnbaum", "gain")
+        if abs(getattr(c, name) - getattr(exact[c.id], name)) > getattr(c, f"{name}_error") + 1e-12
     ]
-    # A 95% margin is passed now and then, but not often and not by far.
-    assert max(misses) <= (2.5 if rough.samples else 1)
-    assert sum(miss > 1 for miss in misses) <= len(misses) / 4
+    assert len(outside) <= (2 if rough.samples else 0), outside
     assert rough.components[0].id == "Old Bridge"
 
 
@@ -132,3 +131,15 @@ def test_changes_and_their_description():
     ]
     with pytest.raises(sfncore.InputError, match="no component “zz”"):
         sfncore.close(base, ["zz"])
+
+
+def test_rounding_noise_is_no_gain():
+    assert {(c.gain, c.birnbaum) for c in importance(load_example("town"), 2000, 10).components} == {(0, 0)}
+    gains = [c.gain for c in importance(load_example("town"), 2000, 40).components]
+    assert not [gain for gain in gains if 0 < abs(gain) < 1e-13]
+
+
+def test_without_a_route_time_has_no_importance():
+    arcs = [sfncore.Component(tail, tail, "m", [0, 1], [0.5, 0.5], transit_time=1) for tail in "st"]
+    rated = importance(sfncore.Network(arcs, "s", "t"), 1, 5).components
+    assert {(c.time_saved, c.time_lost) for c in rated} == {(None, None)}

@@ -165,3 +165,9 @@ def test_cycles_and_unknown_predecessors_are_named():
         sfncore.read_project(b"id,predecessors,duration\na,b,1\nb,a,1\nc,zz,1\n")
     assert "“a” → “b” → “a”" in str(caught.value)
     assert "Row 4, column predecessors: “c” waits for “zz”" in str(caught.value)
+
+
+def test_a_quantile_at_an_exact_tie_is_the_lower_value():
+    activity = sfncore.Activity("a", [1, 2, 3, 4], [10, 20, 30, 40], [0.1, 0.7, 0.1, 0.1])
+    result = sfncore.project_distribution(sfncore.Project([activity]))
+    assert [result.quantiles(share) for share in (0.1, 0.8, 0.9, 0.91)] == [(1, 10), (2, 20), (3, 30), (4, 40)]

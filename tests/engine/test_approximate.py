@@ -5,18 +5,12 @@ import threading
 
 import oracles
 import pytest
-from oracles import close_to
+from oracles import close_to, contains
 
 import sfncore
 from sfncore import Control, InputError, load_example, max_flow_distribution, quickest_time_distribution
 from sfncore.analyses.quickest import start_quickest
 from sfncore.engine.methods.settings import Settings
-
-SLACK = 1e-12
-
-
-def contains(ends, value):
-    return ends[0] - SLACK <= value <= ends[1] + SLACK
 
 
 @pytest.fixture(scope="module")

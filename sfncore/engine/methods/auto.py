@@ -30,6 +30,7 @@ SETTLED, LEAST_TO_SETTLE = 0.001, 1.5 * SECOND
 REACH = 4  # a finish that is forecast within this many seconds of effort for each of the limit is attempted
 LEAST_SAMPLES = 2_000
 WORTH_HAVING = 0.02  # certain bounds this close are narrowed for their own sake
+WORTH_PAIRING = 0.15  # with less undecided, samples inside the boxes know a difference better
 MOST_FORECAST = 6  # scenarios
 
 
@@ -157,7 +158,8 @@ class Auto:
             or (self._aim.tolerance and self._can_meet_tolerance())
         ):
             return clock.left > 0.3 * spent
-        effort_left = min(self._effort_to_narrow(), SECOND * clock.left * workers.slots)
+        needed = max(self._effort_to_narrow(), 2 * LEAST_TO_SETTLE * self._may_settle)
+        effort_left = min(needed, SECOND * clock.left * workers.slots)
         return self._effort < (1 - shrinkage**2) * effort_left
 
     def _round(self, workers: Workers, clock: Clock, *, may_refine: bool = True, most: float = math.inf) -> None:
@@ -180,9 +182,10 @@ class Auto:
         """Each part gets effort by how much it adds to the width."""
         inside = [(at, attempt) for at, attempt in self._open() if attempt.samples_inside]
         whole = sorted({at for at, attempt in self._open() if not (attempt.samples_inside or attempt.pays)})
-        if not any(sampler.count for sampler in self._whole) or self._aim.is_paired:
-            whole = sorted({at for at, attempt in self._open() if not attempt.samples_inside or self._aim.is_paired})
-        whole = list(range(len(self._whole))) if whole and self._aim.is_paired else whole
+        if not any(sampler.count for sampler in self._whole):
+            whole = sorted({at for at, attempt in self._open() if not attempt.samples_inside})
+        if self._aim.is_paired and self._undecided() > WORTH_PAIRING:
+            whole = list(range(len(self._whole)))
         needs = [self._scenarios[at].weight * attempt.undecided for at, attempt in inside]
         spread = STRATIFIED_SPREAD if len(inside) < len(self._open()) else sum(needs) / 2
         needs += [self._scenarios[at].weight * spread for at in whole]

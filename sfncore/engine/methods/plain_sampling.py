@@ -23,7 +23,8 @@ def samples_for(width: float) -> float:
 
 
 def pairs_from(scenarios: Sequence[Scenario], samplers: Sequence[Sampler], case: int) -> tuple[Pairs, ...]:
-    found = [Pairs(s.weight, *sampler.pairs(case)) for s, sampler in zip(scenarios, samplers, strict=True) if s.weight]
+    weighted = ((own.weight, sampler) for own, sampler in zip(scenarios, samplers, strict=True) if own.weight)
+    found = [pairs for weight, sampler in weighted for pairs in sampler.pairs(case, weight)]
     return tuple(found) if all(len(pairs.counts) for pairs in found) else ()
 
 

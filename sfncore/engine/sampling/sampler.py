@@ -1,6 +1,7 @@
 """Monte Carlo, over the whole state space or inside undecided boxes. One draw serves every case."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -18,6 +19,7 @@ from sfncore.engine.sampling.draws import Draws, sample, seeds_for
 from sfncore.engine.sampling.strata import Strata, one_stratum, strata_by_bound, strata_for
 from sfncore.engine.workers.pool import LONGEST_SLICE, MILLISECOND, Task, Workers, unset_flag
 from sfncore.model.control import Clock
+from sfncore.model.results.comparison import Pairs
 from sfncore.model.results.evidence import Stratum
 from sfncore.model.results.masses import Masses
 
@@ -33,16 +35,16 @@ class _Design(NamedTuple):
 
 class _Slice(NamedTuple):
     by_stratum: list[PairCounts]  # by case: stratum and value
-    pairs: list[PairCounts]  # by case but the first: the first one's value and its own
+    pairs: dict[tuple[int, int], PairCounts]  # by variant and stratum: the baseline's value and its own
     by_state: Floats
     effort: int
 
 
 def _sample_slice(design: _Design, halt: Ints, seeds: Words, boxes: Branches) -> _Slice:
-    columns, by_stratum, effort = [], [], 0
+    columns, by_stratum, places, effort = [], list[PairCounts](), [], 0
     for (space, problem, target), strata in zip(design.instances, design.strata, strict=True):
         work = problem.new_scratch(halt)
-        values, scores = np.zeros((2, len(seeds), problem.cases), np.int64)
+        values, scores = (np.zeros((len(seeds), count), np.int64) for count in (problem.cases, len(strata.edges)))
         by_state = np.zeros((0 if target is None else len(space.capacity), MEASURES))
         if len(boxes.bound):
             scores[:, 0] = boxes.bound
@@ -51,11 +53,15 @@ def _sample_slice(design: _Design, halt: Ints, seeds: Words, boxes: Branches) ->
         with np.errstate(over="ignore"):  # the generator wraps around on purpose, which shows with the JIT off
             sample(space, problem, work, new_cursor(space, work), draws)
         columns += list(values.T)
-        by_stratum += [
-            counted(np.searchsorted(e, s), v) for e, s, v in zip(strata.edges, scores.T, values.T, strict=True)
-        ]
+        places.append([np.searchsorted(edges, own) for edges, own in zip(strata.edges, scores.T, strict=True)])
+        by_stratum += map(counted, places[-1], values.T)
         effort += int(work.effort[0]) + 5 * len(seeds) * len(space.key)
-    return _Slice(by_stratum, [counted(columns[0], own) for own in columns[1:] if design.is_paired], by_state, effort)
+    pairs = {}
+    for variant in range(1, len(columns) * design.is_paired):
+        stratum = design.strata[0].of_pairs(variant, places[0])
+        for own in np.unique(stratum).tolist():
+            pairs[variant, own] = counted(columns[0][stratum == own], columns[variant][stratum == own])
+    return _Slice(by_stratum, pairs, by_state, effort)
 
 
 def load_kernels(instance: Instance) -> None:
@@ -89,12 +95,15 @@ class Sampler:
         self._box_totals = np.cumsum([batch.mass for batch in boxes])
         self._running_totals: dict[int, Floats] = {}
         cases = sum(instance.problem.cases for instance in instances)
-        self._by_stratum, self._pairs = [PairSum() for _ in range(cases)], [PairSum() for _ in range(cases - 1)]
+        self._by_stratum = [PairSum() for _ in range(cases)]
+        self._pairs = defaultdict[tuple[int, int], PairSum](PairSum)
 
     def run(self, workers: Workers, clock: Clock, effort: float = math.inf, most: float = math.inf) -> None:
         """For about this much more effort, or until there are `most` samples."""
         if self._needs_strata:
-            strata = [workers.call(strata_for, instance, clock) for instance in self._design.instances]
+            first, *others = self._design.instances
+            strata = [workers.call(strata_for, first, clock, [own.space for own in others if self._design.is_paired])]
+            strata += [workers.call(strata_for, instance, clock) for instance in others]
             if None in strata:
                 return
             self._design, self._needs_strata = self._design._replace(strata=tuple(strata)), False
@@ -134,27 +143,39 @@ class Sampler:
 
     def _add(self, found: _Slice, count: int, clock: Clock) -> None:
         self.count, self.effort = self.count + count, self.effort + found.effort
-        for total, part in zip([*self._by_stratum, *self._pairs], [*found.by_stratum, *found.pairs], strict=False):
+        for total, part in zip(self._by_stratum, found.by_stratum, strict=True):
             total.add(part)
+        for place, part in found.pairs.items():
+            self._pairs[place].add(part)
         if len(found.by_state):
             self.by_state = found.by_state if self.by_state is None else self.by_state + found.by_state
         clock.reserve(self, sum(map(len, self._by_stratum)))
 
     def strata(self, case: int = 0, mass: float = 1.0) -> tuple[Stratum, ...]:
-        """Of a space of this `mass`. Neighbouring strata are joined until each has enough samples."""
-        masses = [own for strata in self._design.strata for own in strata.masses][case]
+        """Of a space of this `mass`."""
+        instances, strata, _ = self._design
+        masses = [own for i, s in zip(instances, strata, strict=True) for own in s.masses[: i.problem.cases]][case]
         stratum, values, counts = self._by_stratum[case].merged()
-        sizes, ends, size = np.bincount(stratum, counts, len(masses)), [0], 0.0
-        for index, own in enumerate(sizes.tolist(), 1):
-            if (size := size + own) >= LEAST_A_STRATUM and sizes[index:].sum() >= LEAST_A_STRATUM:
-                ends, size = [*ends, index], 0.0
-        ends.append(len(masses))
-        places = np.searchsorted(stratum, ends)
-        return tuple(
-            Stratum(mass * float(masses[ends[k] : ends[k + 1]].sum()), Masses(values[a:b], counts[a:b]))
-            for k, (a, b) in enumerate(pairwise(places))
-        )
+        found = []
+        for own in _joined(np.bincount(stratum, counts, len(masses))):
+            rows = slice(*np.searchsorted(stratum, [own.start, own.stop]))
+            found.append(Stratum(mass * float(masses[own].sum()), Masses(values[rows], counts[rows])))
+        return tuple(found)
 
-    def pairs(self, case: int) -> PairCounts:
-        """The values of the first case and of this one."""
-        return self._pairs[case - 1].merged()
+    def pairs(self, case: int, mass: float) -> list[Pairs]:
+        """The values of the first case and of this one, by stratum."""
+        masses = self._design.strata[0].pair_masses(case)
+        drawn = [self._pairs[case, stratum].merged() for stratum in range(len(masses))]
+        return [
+            Pairs(mass * float(masses[own].sum()), *map(np.concatenate, zip(*drawn[own], strict=True)))
+            for own in _joined(np.array([own.counts.sum() for own in drawn]))
+        ]
+
+
+def _joined(sizes: Floats | Ints) -> list[slice]:
+    """Runs of neighbouring strata, each with enough samples."""
+    ends, size = [0], 0.0
+    for index, own in enumerate(sizes.tolist(), 1):
+        if (size := size + own) >= LEAST_A_STRATUM and sizes[index:].sum() >= LEAST_A_STRATUM:
+            ends, size = [*ends, index], 0.0
+    return [slice(*own) for own in pairwise([*ends, len(sizes)])]

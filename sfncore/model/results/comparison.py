@@ -1,13 +1,16 @@
 """What-ifs beside their baseline, with how sure each difference is."""
 
 import math
+import operator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+
 from sfncore.model.numbers import Quantity
-from sfncore.model.results.chance import Range
+from sfncore.model.results.chance import Chance, Range
 from sfncore.model.results.distribution import TimeDistribution
-from sfncore.model.results.intervals import count_margins
+from sfncore.model.results.intervals import difference_margins
 from sfncore.model.results.masses import Values, Weights
 
 
@@ -63,19 +66,23 @@ class Comparison:
         value = min(bounds[1], max(bounds[0], value))
         if not (before.interval or after.interval):
             return Change(value, bounds)
-        (low_before, high_before), (low_after, high_after) = (c.interval or c.bounds for c in (before, after))
-        # Added, not combined in squares: the two estimates share draws, and so are not independent.
-        return Change(value, bounds, (min(value, low_after - high_before), max(value, high_after - low_before)))
+        (down_before, up_before), (down_after, up_after) = map(_margins, (before, after))
+        # Both rise with every capacity, so whatever draws they share can only make their errors cancel.
+        join = math.hypot if before.interval and after.interval else operator.add
+        low, high = value - join(down_after, up_before), value + join(up_after, down_before)
+        return Change(value, bounds, (max(bounds[0], low), min(bounds[1], high)))
 
     @staticmethod
     def _paired(strata: tuple[Pairs, ...], steps: int) -> tuple[float, Range]:
-        """Only the draws that are in time in one network and late in the other make a difference."""
-        weights = [pairs.mass / pairs.counts.sum() for pairs in strata]
-        totals, margins = [], []
-        for is_gain in (True, False):
-            hits = [p.counts @ (((p.after <= steps) == is_gain) & ((p.before <= steps) != is_gain)) for p in strata]
-            totals.append(sum(weight * hit for weight, hit in zip(weights, hits, strict=True)))
-            variance = sum(weight**2 * hit for weight, hit in zip(weights, hits, strict=True))
-            margins.append(count_margins(totals[-1], variance, max(weights)))
-        value, ((gain_down, gain_up), (loss_down, loss_up)) = float(totals[0] - totals[1]), margins
-        return value, (value - math.hypot(gain_down, loss_up), value + math.hypot(gain_up, loss_down))
+        """A draw counts as 1 if it is in time only after the change, and as −1 if only before."""
+        tallies = [
+            (p.mass, np.bincount(1 + (p.after <= steps).astype(int) - (p.before <= steps), p.counts, 3)) for p in strata
+        ]
+        value = float(sum(mass * (counts[2] - counts[0]) / counts.sum() for mass, counts in tallies))
+        down, up = difference_margins(tallies)
+        return value, (value - down, value + up)
+
+
+def _margins(chance: Chance) -> Range:
+    low, high = chance.interval or chance.bounds
+    return chance.value - low, high - chance.value

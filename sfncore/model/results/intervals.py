@@ -57,3 +57,21 @@ def stratified_margins(strata: Iterable[tuple[float, Any, float]]) -> tuple[Any,
             own[2] = np.maximum(own[2], counts * weight)
     (hits_down, hits_up), (misses_down, misses_up) = (count_margins(*own) for own in sums)
     return np.hypot(hits_down, misses_up), np.hypot(hits_up, misses_down)
+
+
+def difference_margins(strata: Iterable[tuple[float, Any]]) -> tuple[float, float]:
+    """The same for a mean of −1, 0 and 1, from each stratum's mass and its three counts.
+
+    Each stratum counts the draws that differ from its commonest one.
+    """
+    totals, variances, heaviest = np.zeros(2), np.zeros(2), 0.0
+    for mass, counts in strata:
+        trials, gaps = counts.sum(), np.arange(3) - np.argmax(counts)
+        weight, sides = mass / trials, np.maximum(0, [gaps, -gaps])
+        squares = sides**2 @ counts
+        scatter = (squares.sum() - (gaps @ counts) ** 2 / trials) * trials / max(1, trials - 1)
+        totals += weight * sides @ counts
+        variances += weight**2 * scatter * squares / max(1, squares.sum())
+        heaviest = max(heaviest, weight)
+    (above_down, below_down), (above_up, below_up) = count_margins(totals, variances, heaviest)
+    return float(np.hypot(above_down, below_up)), float(np.hypot(above_up, below_down))

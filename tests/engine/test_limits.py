@@ -1,0 +1,81 @@
+"""A limit or Stop returns what is known, and leaves nothing running. How soon is for the benchmark to measure."""
+
+import threading
+from dataclasses import replace
+from pathlib import Path
+
+import oracles
+import pytest
+
+import sfncore
+from sfncore import Component, Control, Network, quickest_time_distribution
+from sfncore.analyses import run
+from sfncore.engine.methods import auto
+
+
+@pytest.mark.parametrize("method", ["auto", "decomposition", "sampling"])
+def test_no_thread_outlives_the_call(method):
+    quickest_time_distribution(oracles.grid(60), 10**5, method=method, time_limit=0.2)
+    assert not [thread for thread in threading.enumerate() if thread.name.startswith("sfn_")]
+
+
+def test_many_values_are_outlined_in_the_terminal_and_complete_in_json(sfn, sfn_json):
+    arcs = [Component(f"a{bit}", "s", "t", [0, 2**bit], [0.5, 0.5]) for bit in range(12)]
+    sfncore.write_network(Network(arcs, "s", "t"), "bits.csv")
+    out = sfn("maxflow", "bits.csv")[1]
+    assert len(out.splitlines()) < 100
+    assert "--json gives all" in out
+    assert sfn_json("maxflow", "bits.csv")["distribution"] == [[flow, 2**-12] for flow in range(2**12)]
+
+
+def test_the_runs_of_a_report_share_one_limit(monkeypatch):
+    network, spent, advance = oracles.grid(9), [], run.Run.advance
+
+    def counted(self, control, seconds):
+        spent.append(seconds)
+        return advance(self, control, seconds)
+
+    monkeypatch.setattr(run.Run, "advance", counted)
+    variant = sfncore.Variant("Closed", sfncore.close(network, ["e3"]))
+    study = sfncore.Study(name="Grid", network=network, demand=60, deadline=50, demands=(30, 90), variants=(variant,))
+    sfncore.write_report(study, "grid.html", time_limit=1.5)
+    assert len(spent) == 3
+    assert max(spent) < 1
+    assert "Closed" in Path("grid.html").read_text(encoding="utf-8")
+
+
+def test_expansion_can_be_stopped():
+    arcs = [Component(f"a{at}", "s", "t", [1], max_expansion=1, unit_cost=at + 1) for at in range(3000)]
+    network, control = Network(arcs, "s", "t"), Control()
+    plan = sfncore.expand_capacity(network, 10)
+    assert plan.cost == sum(range(1, 11))
+    control.stop()
+    with pytest.raises(sfncore.Stopped):
+        sfncore.expand_capacity(network, 10, control=control)
+    limited = sfncore.expansion_reliability(network, plan, samples=10**7, time_limit=0.2)
+    assert 0 < limited.samples < 10**7
+
+
+@pytest.fixture
+def settles_early(monkeypatch):
+    monkeypatch.setattr(auto, "SETTLED", 0.02)
+    monkeypatch.setattr(auto, "LEAST_TO_SETTLE", 0.1 * auto.SECOND)
+
+
+@pytest.mark.usefixtures("settles_early")
+@pytest.mark.parametrize("side", [6, 14])
+def test_auto_settles_and_repeats_on_any_number_of_workers(side):
+    one, three, other = (
+        quickest_time_distribution(oracles.grid(side), 60, seed=seed, workers=workers)
+        for seed, workers in ((5, 1), (5, 3), (6, 1))
+    )
+    assert replace(one, seconds=0).to_dict() == replace(three, seconds=0).to_dict()
+    assert one.probabilities != other.probabilities
+    assert max(high - low for low, high in (c.interval for c in one.curve.values() if c.interval)) <= 0.02
+
+
+def test_one_sample_serves_every_demand():
+    network, options = oracles.grid(6), {"method": "sampling", "tolerance": 0.05}
+    together = sfncore.compare_demands(network, [90, 1, 30, 31], **options)
+    for result in together:
+        assert result.probabilities == quickest_time_distribution(network, result.demand, **options).probabilities
