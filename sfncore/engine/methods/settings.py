@@ -133,7 +133,12 @@ class Settings:
         return partial(_load_kernels, "auto" if self.is_auto else self.method, instance, sweeps)
 
 
+_loaded: set[tuple[MethodName, type, bool]] = set()
+
+
 def _load_kernels(method: MethodName, instance: Instance, sweeps: bool) -> None:
+    if (kind := (method, type(instance.problem), sweeps)) in _loaded:
+        return
     if method in ("auto", "decomposition", "paper", "levels"):
         search.load_kernel(instance)
     if method in ("auto", "sampling"):
@@ -144,3 +149,4 @@ def _load_kernels(method: MethodName, instance: Instance, sweeps: bool) -> None:
         baselines.load_kernel(instance)
     if method == "frontier" or (method == "auto" and sweeps):
         frontier.load_kernels()
+    _loaded.add(kind)

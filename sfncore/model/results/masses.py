@@ -20,12 +20,14 @@ class Masses:
     def __init__(self, values: ArrayLike = (), weights: ArrayLike = ()) -> None:
         """Equal values are merged, and those without weight dropped."""
         given, amounts = np.asarray(values, np.int64), np.asarray(weights, np.float64)
-        order = np.argsort(given, kind="stable")  # quick on runs that are sorted already
-        given, amounts = given[order], amounts[order]
-        starts = np.flatnonzero(np.diff(given, prepend=-1))
-        sums = np.add.reduceat(amounts, starts) if len(starts) else amounts
-        self.values: Values = given[starts][sums > 0]
-        self.weights: Weights = sums[sums > 0]
+        if len(given):
+            order = given.argsort(kind="stable")  # quick on runs that are sorted already
+            given, is_first = given[order], np.ones(len(given), bool)
+            is_first[1:] = given[1:] != given[:-1]
+            sums = np.add.reduceat(amounts[order], is_first.nonzero()[0])
+            given, amounts = given[is_first][sums > 0], sums[sums > 0]
+        self.values: Values = given
+        self.weights: Weights = amounts
 
     @classmethod
     def summed(cls, parts: Iterable[tuple[float, "Masses"]]) -> "Masses":

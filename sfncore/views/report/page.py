@@ -1,7 +1,7 @@
 """The report's HTML."""
 
 import datetime
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
 from pathlib import Path
@@ -22,7 +22,7 @@ from sfncore.views.figures.drawing import network_drawing
 from sfncore.views.text import key_figures, sentences, tables, wording
 
 WIDTH = 680  # pixels: fits A4 and US Letter, so that printing need not resize the charts
-MOST_LISTED = 300
+MOST_LISTED, MOST_DRAWN = 300, 30_000  # components and arcs
 METHOD = (
     "Each road, link or node takes one of its capacities at random, independently of the others, and keeps it. "
     "For each combination, the time is that of the best possible routing with the capacities known, counted in whole "
@@ -42,7 +42,7 @@ class Findings:
 
 def warm_up(network: Network | None = None) -> None:
     """Plotly loads much on first use, and a network is laid out once. Doing that first lets the runs allow for it."""
-    _chart(network_drawing(network) if network else go.Figure(go.Bar()))
+    _drawing(network) if network else _chart(go.Figure(go.Bar()))
 
 
 def render(findings: Findings) -> str:
@@ -64,6 +64,12 @@ def _chart(figure: go.Figure, height: int = 300) -> str:
     return (
         f"<figure>{figure.to_html(full_html=False, include_plotlyjs=False, config={'displayModeBar': False})}</figure>"
     )
+
+
+def _drawing(network: Network, weights: Mapping[str, float] | None = None) -> str:
+    if len(network.arcs) > MOST_DRAWN:
+        return _tag("p", f"A network of more than {MOST_DRAWN:,} arcs is too dense to draw at this size.", "aside")
+    return _chart(network_drawing(network, weights), 380)
 
 
 def _table(rows: tables.Rows) -> str:
@@ -91,7 +97,7 @@ def _answer(findings: Findings) -> Iterator[str]:
         lead = _tag("strong", sentences.guesses_lead(len(guesses)))
         yield f'<div class="guesses">{lead}{_list([guess.text for guess in guesses])}</div>'
     yield _pairs(key_figures.time_figures(result, study.deadline, study.units).items())
-    yield _chart(network_drawing(study.network), 380)
+    yield _drawing(study.network)
     yield _tag("h2", "How long it takes")
     yield _chart(distribution_chart(result, axis, deadline, "Deadline"))
     yield _chart(running_total_chart({"Estimate": result}, axis, deadline, "Deadline"))
@@ -113,7 +119,7 @@ def _weak_links(findings: Findings) -> Iterator[str]:
         yield _chart(
             comparisons.importance_chart(result, "gain", "Gain in the chance of meeting the deadline (points)"), 360
         )
-        yield _chart(network_drawing(study.network, weights), 380)
+        yield _drawing(study.network, weights)
     yield _table(tables.importance_rows(result, study.network, study.units, 10))
     meaning = "Gain: the chance with it always at its best, minus as it is. Birnbaum: at its best, minus at its worst."
     yield _tag("p", f"{meaning} {sentences.importance_accuracy(result)}", "aside")
