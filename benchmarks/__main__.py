@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks import contenders, networks
-from benchmarks.comparisons import run_comparisons
+from benchmarks.comparisons import run_comparisons, run_hazards
 from benchmarks.measure import Contender, measure
 from benchmarks.release import run_against
 from benchmarks.tables import row, table
@@ -92,7 +92,7 @@ def sampled_case(text: str) -> tuple[str, int, float]:
 
 
 def main() -> None:
-    parts = ("exact", "flow", "growth", "comparing", "release", "waits")
+    parts = ("exact", "flow", "growth", "comparing", "hazards", "release", "waits")
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument(
         "networks", nargs="*", type=sampled_case, metavar="FILE:DEMAND:SECONDS", help="more large networks"
@@ -111,6 +111,8 @@ def main() -> None:
         run_growth(arguments.networks)
     if "comparing" in chosen:
         run_comparisons(arguments.networks)
+    if "hazards" in chosen:
+        run_hazards(arguments.networks)
     if "release" in chosen:
         run_against(arguments.against, arguments.networks)
     if "waits" in chosen:

@@ -1,4 +1,4 @@
-"""What it costs to compare: several demands, and a what-if against its baseline."""
+"""What it costs to compare: several demands, a what-if against its baseline, and the levels of hazards."""
 
 import math
 import time
@@ -46,3 +46,16 @@ def run_comparisons(extras: list[tuple[str, int, float]]) -> None:
         plain = _seconds(partial(sfncore.quickest_time_distribution, network, demand))
         figures = plain, _eight_demands(network, demand), _narrowing(network, demand)
         row(f"{Path(name).stem}, demand {demand:,}", *(f"{figure:.1f}" for figure in figures))
+
+
+def run_hazards(extras: list[tuple[str, int, float]]) -> None:
+    table("Hazards", "Case", "Hazards", f"Seconds to a width of {WIDTH}", "÷ with none", "Widest interval of a level")
+    sfncore.quickest_time_distribution(networks.load("lin12"), 20)
+    for name, demand, _ in [("town", 2_000, 0), ("roads12", 5_000, 0), *extras]:
+        calm, plain = networks.load(name), None
+        exposures = {"none": calm, "three levels": networks.flooded(calm, 3), "thirty": networks.ducted(calm, 30)}
+        for label, network in exposures.items():
+            result = sfncore.quickest_time_distribution(network, demand, tolerance=WIDTH)
+            widest = f"{max(2 * own.result.margin for own in result.levels):.2g}" if result.levels else ""
+            case, plain = f"{Path(name).stem}, demand {demand:,}" * (not plain), plain or result.seconds
+            row(case, label, f"{result.seconds:.2g}", f"{result.seconds / plain:.1f}", widest)

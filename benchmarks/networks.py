@@ -52,3 +52,20 @@ def roads(side: int) -> sfncore.Network:
             arcs.append(sfncore.Component(f"e{len(arcs)}", str(tail), str(head), *states, transit_time=time))
     near, far = side // 8, side - 1 - side // 8
     return sfncore.Network(arcs, str((near, near)), str((far, far)))
+
+
+def flooded(network: sfncore.Network, levels: int) -> sfncore.Network:
+    """Each rarer level halves more of the roads at random, and closes a third of those that it strikes."""
+    ids, flood = [arc.id for arc in network.arcs], []
+    random.Random(2).shuffle(ids)
+    for at in range(1, levels + 1):
+        struck = ids[: len(ids) * at // (3 * levels)]
+        flood.append(sfncore.Level(f"L{at}", 0.08 / 2**at, {id: (k % 3 > 0) / 2 for k, id in enumerate(struck)}))
+    return network.with_hazards([sfncore.Hazard("Flood", flood)])
+
+
+def ducted(network: sfncore.Network, ducts: int) -> sfncore.Network:
+    """Independent hazards, each of which closes a few arcs."""
+    generator, ids = random.Random(3), [arc.id for arc in network.arcs]
+    levels = [sfncore.Level("", 0.02, generator.sample(ids, 2 + len(ids) // 100)) for _ in range(ducts)]
+    return network.with_hazards(sfncore.Hazard(f"Duct {at}", [level]) for at, level in enumerate(levels))

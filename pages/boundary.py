@@ -53,6 +53,8 @@ if isinstance(network := work.network.outcome, Network):
         with st.container(horizontal=True, vertical_alignment="bottom"):
             low = widgets.quantity("Flow of at least", "network_points_low", suggest_flow(network, 0.4))
             high = widgets.quantity("And at most", "network_points_high", suggest_flow(network, 0.8))
+            if work.documents["hazards"].table.rows:
+                st.caption("Boundary points are for independent components, so the hazards are left out.")
             query = queries.call("Generating points", flow_boundary_points, network, low, high)
             if st.button("Generate", key="generate"):
                 st.session_state.generating = query.key

@@ -1,22 +1,26 @@
 """Demands, thresholds and methods side by side."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from sfncore.dashboard import widgets
 from sfncore.dashboard.inputs.question import METHOD_HELP, ask, need_network, numbers_input, open_page, settings
 from sfncore.dashboard.running import answer, answers
 from sfncore.dashboard.state import queries
+from sfncore.dashboard.state.workspace import workspace
 from sfncore.engine.methods.settings import FLOW_METHODS, TIME_METHODS
+from sfncore.model.network import Network
 from sfncore.model.numbers import written
 from sfncore.views.figures import comparisons
 from sfncore.views.figures.distributions import running_total_chart
-from sfncore.views.text import sentences, tables, wording
+from sfncore.views.text import hazards, sentences, tables, wording
 
 page = open_page("Compare")
 with (choices := st.container(horizontal=True, vertical_alignment="bottom")):
-    views = ["Demands", "Thresholds", "Methods"]
+    views = ["Demands", "Hazards", "Thresholds", "Methods"]
     view = widgets.kept(st.segmented_control, "Compare", "compare_view", "Demands", options=views, required=True)
-study = ask(page, need_network(), deadline=view == "Demands", confidence=view == "Demands")
+study = ask(page, need_network(page), deadline=view in views[:2], confidence=view in views[:2])
 chosen, units = settings(page), study.units
 
 
@@ -27,7 +31,7 @@ def demands() -> None:
     if not (results := answer(queries.by_demand(study, chosen), "compare")):
         return
     with page.top:
-        widgets.headline(sentences.demands_headline(results, study.confidence, units))
+        page.headline(sentences.demands_headline(results, study.confidence, units))
     left, right = st.columns(2)
     curves = {wording.number(result.demand): result for result in results}
     with left:
@@ -44,6 +48,22 @@ def demands() -> None:
     st.caption(widgets.literal(f"{wording.time_step(results[0], units)}, for every demand."))
 
 
+def levels() -> None:
+    if not isinstance(exposed := workspace().exposed, Network) or not any(h.is_uncertain for h in exposed.hazards):
+        st.info("Add hazards on the Network page, to see their levels side by side.", icon=":material/flood:")
+        return
+    if not (result := answer(queries.quickest(replace(study, network=exposed), chosen), "quickest")):
+        return
+    with page.top:
+        widgets.headline(hazards.levels_headline(result, study.deadline, units))
+        widgets.accuracy_note(sentences.accuracy(result), exact=result.exact)
+    curves = hazards.level_curves(result, study.deadline)
+    widgets.chart(
+        running_total_chart(curves, comparisons.time_axis(units), float(study.deadline), "Deadline"), "curves"
+    )
+    widgets.by_level(result, hazards.time_level_rows(result, study.deadline, study.confidence, units))
+
+
 def thresholds() -> None:
     with choices:
         meaning = "Groups of states less likely than the threshold are set aside. Their total is the tolerance."
@@ -56,7 +76,7 @@ def thresholds() -> None:
     if not (results := dict(zip(levels, answers(runs, "compare"), strict=False))):
         return
     with page.top:
-        widgets.headline(sentences.thresholds_headline(results))
+        page.headline(sentences.thresholds_headline(results))
     widgets.chart(comparisons.tolerance_against_runtime(results), "tolerances")
     widgets.table(tables.threshold_rows(results), "thresholds")
 
@@ -80,11 +100,11 @@ def methods() -> None:
     if not (results := dict(zip(names, answers(runs, "compare"), strict=False))):
         return
     with page.top:
-        widgets.headline(sentences.methods_headline(results))
+        page.headline(sentences.methods_headline(results))
     widgets.chart(
         comparisons.bar_comparison({name: r.seconds for name, r in results.items()}, "Seconds"), "methods_chart"
     )
     widgets.table(tables.method_rows(results), "methods")
 
 
-{"Demands": demands, "Thresholds": thresholds, "Methods": methods}[view or "Demands"]()
+{"Demands": demands, "Hazards": levels, "Thresholds": thresholds, "Methods": methods}[view or "Demands"]()

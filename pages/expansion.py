@@ -26,7 +26,7 @@ with st.expander("Costs, limits and losses of each arc", expanded=not has_prices
     editor("network", ["id", "kind", "from", "to", "capacities", *MEASURES, *PAIRS])
 
 with body:
-    network = need_network(times=False)
+    network = need_network(page, times=False, hazards="none")
     if not has_prices:
         st.info(
             "Say below how far each arc can be expanded and at what price, or open the example.", icon=":material/edit:"
@@ -38,7 +38,7 @@ with body:
     if plan is None:
         st.stop()
     with page.top:
-        widgets.headline(sentences.expansion_headline(plan))
+        page.headline(sentences.expansion_headline(plan))
         widgets.accuracy_note("With every component in its best state.", exact=plan.exact)
         if not plan.feasible:
             st.warning(widgets.literal(plan.warnings[-1]), icon=":material/block:")

@@ -10,12 +10,12 @@ from sfncore.dashboard.state.workspace import workspace
 from sfncore.engine.methods.settings import FLOW_METHODS
 from sfncore.views.figures.comparisons import bar_comparison
 from sfncore.views.figures.distributions import distribution_chart, running_total_chart
-from sfncore.views.text import sentences, tables, wording
+from sfncore.views.text import hazards, sentences, tables, wording
 
 COMPARED = {"levels": "One run for each level", "paper": "One run (Yanagi)", "decomposition": "One run, our order"}
 
 page = open_page("Maximum flow", example="relays")
-network, units = need_network(times=False), workspace().units
+network, units = need_network(page, times=False), workspace().units
 demand = flow_demand(page, network)
 with page.inputs:
     meaning = "For the chance that the flow lies from the first figure to this one."
@@ -27,7 +27,7 @@ if result is None:
     st.stop()
 
 with page.top:
-    widgets.headline(sentences.flow_headline(result, demand, units))
+    page.headline(sentences.flow_headline(result, demand, units))
     widgets.accuracy_note(sentences.accuracy(result), exact=result.exact)
 
 rate, within = wording.rate_unit(units), result.between(demand, upper)
@@ -53,6 +53,7 @@ with left:
 with right:
     st.subheader("How likely is at least this much?", anchor=False)
     widgets.chart(running_total_chart({"Estimate": result}, axis, float(demand), "Needed"), "total")
+widgets.by_level(result, hazards.flow_level_rows(result, demand))
 rows = tables.distribution_rows(result, axis, "Chance of at least this")
 widgets.table(rows, "max_flow", result.to_dataframe, tables.rows_left_out(result, rows))
 widgets.show_warnings(result.warnings)

@@ -5,13 +5,15 @@ import streamlit as st
 from sfncore.dashboard import widgets
 from sfncore.dashboard.inputs.editor import document_buttons, editor
 from sfncore.dashboard.inputs.guesses import show_guesses
+from sfncore.dashboard.inputs.hazards import hazard_picker, hazard_table
 from sfncore.dashboard.inputs.network_tools import state_rule, terminal_pickers
 from sfncore.dashboard.inputs.upload import upload_outcome, uploader
 from sfncore.dashboard.state.workspace import workspace
 from sfncore.examples import DATA, EXAMPLES
 from sfncore.model.errors import InputError
+from sfncore.model.network import Network
 from sfncore.views.figures.drawing import network_drawing
-from sfncore.views.text import sentences
+from sfncore.views.text import hazards, sentences
 
 work = workspace()
 network = work.network.outcome
@@ -50,11 +52,21 @@ with st.container(horizontal=True, vertical_alignment="center"):
             state_rule(network)
         st.page_link(widgets.page_path("quickest"), label="See the answer", icon=":material/arrow_forward:")
 
-editor("network", height=320)
+roads, common_causes = st.tabs(["Components", "Hazards"], key="network_tab")
+with common_causes:
+    hazard_table()
+with roads:
+    editor("network", height=320)
 st.caption("Double-click a cell to change it. Add a row at the bottom; to delete rows, select them at the left.")
 
 if not isinstance(network, InputError):
     if not network.log10_states:
         st.info("Every capacity is certain. Use “Set failure chances” to make some fail.", icon=":material/casino:")
     st.subheader(widgets.literal(sentences.network_summary(network)), anchor=False)
-    widgets.chart(network_drawing(network, height=440 if len(network.arcs) < 50 else 680), "drawing")
+    exposed = work.exposed if isinstance(work.exposed, Network) else network
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        struck = hazards.strike_weights(exposed.given(hazard_picker(exposed)))
+        if struck:
+            st.caption("The thicker and redder, the more of its capacity a component loses.")
+    weights, notes = {id: own[0] for id, own in struck.items()}, {id: own[1] for id, own in struck.items()}
+    widgets.chart(network_drawing(network, weights, notes, height=440 if len(network.arcs) < 50 else 680), "drawing")

@@ -15,7 +15,7 @@ from sfncore.views.text import key_figures, sentences, tables, wording
 MOST_OFFERED = 300
 
 page = open_page("One path only", example="hassan8")
-network = need_network()
+network = need_network(page, hazards="given")
 study = ask(page, network, confidence=False)
 with page.inputs:
     meaning = "The fixed rate at which the sender works (Hassan). Leave it empty to use whatever the path allows (Lin)."
@@ -32,7 +32,7 @@ if result is None:
     st.stop()
 
 with page.top:
-    widgets.headline(sentences.path_headline(result, study, rate))
+    page.headline(sentences.path_headline(result, study, rate))
     widgets.accuracy_note(sentences.chance_accuracy(result.reliability, result), exact=result.exact)
 
 with body:

@@ -8,12 +8,12 @@ from sfncore.dashboard.running import answer
 from sfncore.dashboard.state import queries
 from sfncore.views.figures.comparisons import arrivals_chart, time_axis
 from sfncore.views.figures.drawing import network_drawing
-from sfncore.views.text import sentences, tables, wording
+from sfncore.views.text import hazards, sentences, tables, wording
 
 STATES = {"best": "All at their best", "likeliest": "Each at its likeliest"}
 
 page = open_page("The plan")
-network = need_network()
+network = need_network(page, hazards="given")
 with page.inputs:
     state = widgets.kept(
         st.selectbox, "State", "plan_state", "best", options=list(STATES), format_func=STATES.get, width=190
@@ -27,7 +27,8 @@ if plan is None:
 
 units = study.units
 with page.top:
-    widgets.headline(sentences.plan_headline(plan, units))
+    page.headline(sentences.plan_headline(plan, units))
+closed += [id for id, (lost, _) in hazards.strike_weights(network).items() if lost == 1]
 if not plan.routes:
     widgets.chart(network_drawing(network, closed=closed), "drawing")
     st.stop()

@@ -10,17 +10,17 @@ from sfncore.dashboard.running import answer
 from sfncore.dashboard.state import queries
 from sfncore.views.figures.comparisons import time_axis
 from sfncore.views.figures.distributions import distribution_chart, running_total_chart
-from sfncore.views.text import key_figures, sentences, tables, wording
+from sfncore.views.text import hazards, key_figures, sentences, tables, wording
 
 page = open_page("Quickest time")
-study = ask(page, need_network())
+study = ask(page, need_network(page))
 result = answer(queries.quickest(study, settings(page)), "quickest")
 if result is None:
     st.stop()
 
 units, deadline = study.units, float(study.deadline)
 with page.top:
-    widgets.headline(sentences.time_headline(result, study.confidence, units))
+    page.headline(sentences.time_headline(result, study.confidence, units))
     widgets.accuracy_note(sentences.accuracy(result), exact=result.exact)
 
 in_time = result.reliability(study.deadline)
@@ -54,9 +54,14 @@ with right:
     st.subheader("How likely is it to take longer?" if log else "How likely are we through by then?", anchor=False)
     widgets.chart(running_total_chart({"Estimate": result}, time_axis(units), deadline, "Deadline", log=log), "total")
 
+widgets.by_level(result, hazards.time_level_rows(result, study.deadline, study.confidence, units))
 widgets.show_warnings(result.warnings)
 with st.expander("All figures and downloads", icon=":material/table:"):
     st.dataframe(tables.pair_rows(key_figures.time_figures(result, study.deadline, units)), hide_index=True)
     rows = tables.distribution_rows(result, time_axis(units), "Chance of being through")
     widgets.table(rows, "quickest_time", result.to_dataframe, tables.rows_left_out(result, rows))
-    widgets.download("Download JSON", "quickest_time.json", partial(widgets.json_of, result.to_dict, in_time.to_dict))
+    widgets.download(
+        "Download JSON",
+        "quickest_time.json",
+        partial(widgets.json_of, result.to_dict, in_time.to_dict, partial(hazards.levels_json, result, study.deadline)),
+    )

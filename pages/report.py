@@ -14,7 +14,7 @@ from sfncore.views.report.page import Findings, render
 from sfncore.views.text import sentences, wording
 
 page = open_page("Report")
-study = ask(page, need_network())
+study = ask(page, need_network(page))
 chosen = settings(page)
 try:
     wanted = queries.for_report(study, chosen)
@@ -24,7 +24,7 @@ except InputError as error:
 results = answers(wanted, "report")
 if results:
     with page.top:
-        widgets.headline(sentences.time_headline(results[0], study.confidence, study.units))
+        page.headline(sentences.time_headline(results[0], study.confidence, study.units))
         widgets.accuracy_note(sentences.accuracy(results[0]), exact=results[0].exact)
 if len(results) < len(wanted):
     st.stop()
@@ -36,6 +36,7 @@ with left:
     contents = [
         "The sentence above, the key figures and the drawing",
         "The distribution of the time",
+        *["The hazards, and the risk from each"] * bool(study.network.struck),
         f"The demands {', '.join(map(wording.number, study.compared_demands))}, from the Compare page",
         f"The weak links. {sentences.importance_headline(findings.weak_links)}",
         *(f"What if: {variant.name}" for variant in study.scenarios[1:]),
@@ -45,7 +46,7 @@ with left:
     with st.container(horizontal=True):
         name = f"{study.name} report.html"
         widgets.download("Download report", name, lambda: render(findings).encode(), type="primary", key="report")
-        variants.study_download(study, chosen)
+        variants.study_download(study, chosen, page.given)
 with right:
     widgets.chart(
         distribution_chart(findings.main, time_axis(study.units), float(study.deadline), "Deadline"), "preview"

@@ -12,7 +12,7 @@ from sfncore.views.text import sentences, wording
 from sfncore.views.text.tables import promise_rows
 
 page = open_page("What can we promise?")
-study = ask(page, need_network())
+study = ask(page, need_network(page))
 chosen, units, confidence = settings(page), study.units, study.confidence
 left, right = st.columns(2)
 
@@ -43,6 +43,6 @@ with right:
 
 if times and amounts:
     with page.top:
-        widgets.headline(sentences.promise_headline(times, amounts, study))
+        page.headline(sentences.promise_headline(times, amounts, study))
     widgets.table(promise_rows(times, amounts, study), "promises")
     widgets.show_warnings(times.warnings)

@@ -27,7 +27,7 @@ with page.inputs:
         st.selectbox, "For", "weak_goal", "A deadline", options=["A deadline", "A rate of flow"], width=160
     )
 timed = goal == "A deadline"
-network = need_network(times=timed)
+network = need_network(page, times=timed)
 if timed:
     study = ask(page, network, confidence=False)
     query = queries.weak_links(network, study.demand, study.deadline, study.time_step, settings(page))
@@ -38,7 +38,7 @@ if result is None:
     st.stop()
 
 with page.top:
-    widgets.headline(sentences.importance_headline(result))
+    page.headline(sentences.importance_headline(result))
     widgets.accuracy_note(sentences.importance_accuracy(result), exact=result.exact)
 
 offered = list(MEASURES)[: 4 if timed else 2]

@@ -12,12 +12,12 @@ from sfncore.views.figures.distributions import running_total_chart
 from sfncore.views.text import sentences, tables, wording
 
 page = open_page("What if")
-study = ask(page, need_network())
+study = ask(page, need_network(page))
 chosen = settings(page)
 comparison = answer(queries.by_scenario(study, chosen), "what_if")
 
 with page.top:
-    widgets.headline(sentences.scenarios_headline(comparison, study))
+    page.headline(sentences.scenarios_headline(comparison, study))
 
 left, right = st.columns([3, 2])
 with right, st.container(border=True):
@@ -33,4 +33,4 @@ if comparison:
 variants.list_variants(study)
 with st.container(horizontal=True, vertical_alignment="bottom"):
     variants.baseline_controls(study)
-    variants.study_download(study, chosen)
+    variants.study_download(study, chosen, page.given)

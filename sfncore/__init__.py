@@ -26,6 +26,7 @@ from sfncore.formats.reading import (
     read_boundary_points,
     read_network,
     read_project,
+    write_hazards,
     write_network,
     write_project,
 )
@@ -33,6 +34,7 @@ from sfncore.model.boundary import BoundaryPoints, Part
 from sfncore.model.changes import apply_states, close, harden, widen
 from sfncore.model.control import Control, Stopped
 from sfncore.model.errors import InputError, Problem
+from sfncore.model.hazards import Hazard, Level
 from sfncore.model.network import Component, Network
 from sfncore.model.project import Activity, Project
 from sfncore.model.results.chance import Chance
@@ -52,8 +54,10 @@ __all__ = [
     "Expansion",
     "ExpansionReliability",
     "FlowDistribution",
+    "Hazard",
     "Importance",
     "InputError",
+    "Level",
     "Network",
     "Part",
     "PathReliability",
@@ -96,6 +100,7 @@ __all__ = [
     "to_dataframe",
     "to_networkx",
     "widen",
+    "write_hazards",
     "write_network",
     "write_project",
     "write_report",

@@ -46,8 +46,10 @@ EXAMPLES = {
 }
 
 
-def load_example(name: str) -> Network:
-    """One of town, lin12, ford21, hassan8, bridge6, relays and pipes."""
+def load_example(name: str, *, hazards: bool = False) -> Network:
+    """One of town, lin12, ford21, hassan8, bridge6, relays and pipes. The town has made-up `hazards` too."""
     if name not in EXAMPLES:
         refuse(f"There is no example {quoted(name)}.", f"Choose one of {', '.join(EXAMPLES)}.")
-    return read_network(DATA / f"{name}.csv")
+    if hazards and not (DATA / f"{name}_hazards.csv").exists():
+        refuse(f"The example {quoted(name)} has no hazards.", "Use town.")
+    return read_network(DATA / f"{name}.csv", hazards=DATA / f"{name}_hazards.csv" if hazards else None)

@@ -1,5 +1,6 @@
 """Slow and obvious answers: every state is enumerated, and networkx solves it. Nothing here uses the engine."""
 
+import functools
 import itertools
 import math
 import random
@@ -9,7 +10,7 @@ from fractions import Fraction
 import networkx as nx
 import pytest
 
-from sfncore import Component, Network
+from sfncore import Component, Hazard, Level, Network
 
 SINK = ("all sinks",)
 
@@ -147,3 +148,45 @@ def covers_at_its_rate(hits):
     """Whether so many hits are plausible for a rate of 95%: at most three standard deviations short."""
     hits = list(hits)
     return sum(hits) >= 0.95 * len(hits) - 3 * math.sqrt(0.95 * 0.05 * len(hits))
+
+
+def random_hazards(seed, network, count=2):
+    rng, ids = random.Random(seed), [c.id for c in network.components]
+    shares = [0, 0, 0.5, {0: 0.25, 1: 0.75}, {0.25: 0.5, 0.5: 0.5}]
+
+    def level(name, chance):
+        return Level(name, chance, {id: rng.choice(shares) for id in rng.sample(ids, rng.randint(1, 2))})
+
+    chances = [(0.3,), (0.2, 0.1), (0.5, 0.5), (1,), (0.1, 0)]
+    return [Hazard(f"H{at}", [level(f"L{k}", p) for k, p in enumerate(rng.choice(chances))]) for at in range(count)]
+
+
+def states_under_hazards(network):
+    """Like `states`, through every level of every hazard and every share that it can leave."""
+    left = {(): 1.0}  # by what is struck, as (id, the least share)
+    for hazard in network.hazards:
+        outcomes = [({}, 1 - sum(level.chance for level in hazard.levels))]
+        for level in hazard.levels:
+            for drawn in itertools.product(*(zip(*own, strict=True) for own in level.strikes.values())):
+                shares = dict(zip(level.strikes, (share for share, _ in drawn), strict=True))
+                outcomes.append((shares, level.chance * math.prod(p for _, p in drawn)))
+        before, left = left, defaultdict(float)
+        for (struck, chance), (shares, own) in itertools.product(before.items(), outcomes):
+            least = dict(struck) | {id: min(share, dict(struck).get(id, 1)) for id, share in shares.items()}
+            left[tuple(sorted(least.items()))] += chance * own
+    return [(dict(struck), chance) for struck, chance in left.items() if chance > 1e-15]
+
+
+def distribution_under_hazards(network, value_of, best=None):
+    """`best` has the capacities that the shares are of, if they are not the network's."""
+    best, masses = best or {c.id: c.capacities[-1] for c in network.components}, defaultdict(float)
+    for shares, weight in states_under_hazards(network):
+        for capacity, chance in states(network.components):
+            struck = {id: min(capacity[id], share and share * best[id]) for id, share in shares.items()}
+            masses[float(value_of(capacity | struck))] += weight * chance
+    return dict(masses)
+
+
+def remembered(value_of):
+    solve = functools.cache(lambda state: value_of(dict(state)))
+    return lambda state: solve(tuple(state.items()))

@@ -6,9 +6,9 @@ from typing import Unpack
 
 from sfncore.analyses.quickest import time_distribution
 from sfncore.analyses.run import Outcome, Run, begin
+from sfncore.engine.methods.mixture import mixture_of
 from sfncore.engine.methods.settings import TIME_METHODS, Options, Settings
 from sfncore.engine.problem.encoding import encode_quickest
-from sfncore.engine.problem.instance import Scenario
 from sfncore.engine.problem.time_grid import TimeGrid, TimeStep, time_grid
 from sfncore.model.control import Control
 from sfncore.model.errors import refuse
@@ -41,7 +41,6 @@ def start_demands(
     amounts = sorted(set(asked))
     grid = time_grid([network], time_step, amounts[-1])
     encoding = encode_quickest(network, amounts, grid, settings.style)
-    scenario = Scenario(tuple(map(encoding.instance, range(len(amounts)))), (encoding.instance(),))
 
     def build(outcome: Outcome) -> list[TimeDistribution]:
         found = [
@@ -49,7 +48,7 @@ def start_demands(
         ]
         return [found[amounts.index(amount)] for amount in asked]
 
-    return Run([scenario], settings, build, began, is_rounded=grid.stride > 1)
+    return Run(mixture_of([encoding], settings), settings, build, began, is_rounded=grid.stride > 1)
 
 
 def compare_networks(
@@ -93,8 +92,8 @@ def start_networks(
         )
         return Comparison(tuple(results), ((), *map(outcome.method.pairs, range(1, len(networks)))))
 
-    scenario = Scenario.of(*(encoding.instance() for encoding in encodings))
-    return Run([scenario], settings, build, began, is_paired=len(networks) > 1, is_rounded=grid.stride > 1)
+    mixture = mixture_of(encodings, settings)
+    return Run(mixture, settings, build, began, is_paired=len(networks) > 1, is_rounded=grid.stride > 1)
 
 
 def shared_grid(study: Study) -> TimeGrid:

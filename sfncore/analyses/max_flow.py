@@ -6,9 +6,9 @@ from itertools import islice
 from typing import Unpack
 
 from sfncore.analyses.run import Outcome, Run, begin
+from sfncore.engine.methods.mixture import mixture_of
 from sfncore.engine.methods.settings import FLOW_METHODS, TIME_METHODS, Options, Settings
 from sfncore.engine.problem.encoding import Encoding, encode_delivery, widest_flow
-from sfncore.engine.problem.instance import Scenario
 from sfncore.engine.problem.time_grid import TimeStep, time_grid
 from sfncore.model.control import Control
 from sfncore.model.network import Network, caveats
@@ -50,7 +50,9 @@ def start_max_flow(network: Network, demand: Quantity | None, settings: Settings
     began = begin()
     settings.check(FLOW_METHODS)
     cap = None if demand is None else to_decimal(demand, "demand")
-    uncertain = (component for component in network.components if len(component.possible) > 1)
+    uncertain = (
+        component for component in network.components if len(component.possible) > 1 or component.id in network.struck
+    )
     if not cap or not list(islice(uncertain, MOST_UNCAPPED, MOST_UNCAPPED + 1)):
         cap = None
     encoding = encode_delivery(network, cap, settings.style)
@@ -62,7 +64,7 @@ def start_max_flow(network: Network, demand: Quantity | None, settings: Settings
         else []
     )
     build = _builder(encoding, [*caveats(network), *notes], cap)
-    return Run([Scenario.of(encoding.instance())], settings, build, began, sweepable=encoding.topology)
+    return Run(mixture_of([encoding], settings), settings, build, began, sweepable=encoding.topology)
 
 
 def delivery_distribution(
@@ -93,7 +95,7 @@ def start_delivery(
     grid = time_grid([network], time_step, widest_flow(network) * to_fraction(to_decimal(deadline, "deadline")))
     encoding = encode_delivery(network, None, settings.style, (grid, grid.steps_within(deadline)))
     build = _builder(encoding, [*caveats(network), *grid.warnings], stride=grid.stride)
-    return Run([Scenario.of(encoding.instance())], settings, build, began)
+    return Run(mixture_of([encoding], settings), settings, build, began)
 
 
 def _builder(

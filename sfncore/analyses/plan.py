@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Literal
 from sfncore.engine.problem.encoding import encode_quickest
 from sfncore.engine.problem.routes import members_along, node_names, routes_of
 from sfncore.engine.problem.time_grid import time_grid
-from sfncore.model.changes import close
-from sfncore.model.errors import quoted, refuse
+from sfncore.model.changes import close, with_strikes_applied
+from sfncore.model.errors import listed, quoted, refuse
 from sfncore.model.network import Component, Network, caveats
 from sfncore.model.numbers import Number, Quantity, to_fraction, to_number, to_positive
 from sfncore.model.results.result import data_frame
@@ -93,6 +93,8 @@ def quickest_flow(
 ) -> Plan:
     """The fastest way to send `demand` when every component is in its `state`, except those `closed`.
 
+    Of the hazards, only levels that are certain strike: see `Network.given`.
+
     Examples
     --------
     >>> plan = quickest_flow(Network([Component("road", "s", "t", [4], transit_time=3)], "s", "t"), demand=10)
@@ -103,11 +105,14 @@ def quickest_flow(
         refuse(f"The state {quoted(state)} is unknown.", "Use best or likeliest.")
     amount = to_positive(demand, "demand")
     grid = time_grid([network], time_step, amount)
+    calm = [hazard.name for hazard in network.hazards if hazard.is_uncertain]
+    notes = [f"The plan is for a day without {listed(calm)}. Give a level to plan for it."] * bool(calm)
+    notes, network = [*caveats(network), *notes], with_strikes_applied(network)
     uncertain = (component for component in network.components if len(component.capacities) > 1)
     fixed = close(network.with_components(c.with_states([_capacity(c, state)]) for c in uncertain), closed)
     encoding = encode_quickest(fixed, [amount], grid)
     values, work = encoding.problem.solved(encoding.space.top.reshape(1, -1))
-    steps, chains, warnings = int(values[0, 0]), encoding.topology.chains, (*caveats(network), *grid.warnings)
+    steps, chains, warnings = int(values[0, 0]), encoding.topology.chains, (*notes, *grid.warnings)
     plan = Plan(grid.listed_time(steps), to_number(amount), to_number(grid.step), (), warnings, grid.time(grid.stride))
     found = []
     for hops, units in routes_of(chains, work.flow):

@@ -4,9 +4,9 @@ from decimal import Decimal
 from typing import Unpack
 
 from sfncore.analyses.run import Outcome, Run, begin
+from sfncore.engine.methods.mixture import mixture_of
 from sfncore.engine.methods.settings import TIME_METHODS, Options, Settings
 from sfncore.engine.problem.encoding import encode_quickest
-from sfncore.engine.problem.instance import Scenario
 from sfncore.engine.problem.time_grid import TimeGrid, TimeStep, time_grid
 from sfncore.model.control import Control
 from sfncore.model.network import Network, caveats
@@ -61,7 +61,7 @@ def start_quickest(
     def build(outcome: Outcome) -> TimeDistribution:
         return time_distribution(outcome, 0, network, amount, grid, encoding.reach())
 
-    return Run([Scenario.of(encoding.instance())], settings, build, began, is_rounded=grid.stride > 1)
+    return Run(mixture_of([encoding], settings), settings, build, began, is_rounded=grid.stride > 1)
 
 
 def time_distribution(

@@ -9,9 +9,9 @@ from typing import Any, Generic, TypeVar
 
 from sfncore.engine.findings import Findings
 from sfncore.engine.methods.interface import Method
+from sfncore.engine.methods.mixture import Mixture
 from sfncore.engine.methods.settings import Settings
 from sfncore.engine.problem.encoding import encode_quickest
-from sfncore.engine.problem.instance import Scenario
 from sfncore.engine.problem.time_grid import time_grid
 from sfncore.engine.problem.topology import Topology
 from sfncore.engine.workers.cluster import cluster
@@ -38,12 +38,16 @@ def begin() -> float:
     return time.perf_counter()
 
 
+def _mixed(weights: Sequence[float], findings: Sequence[Findings]) -> Evidence:
+    return Evidence.mixed(zip(weights, (found.evidence for found in findings), strict=True))
+
+
 @dataclass(frozen=True)
 class Outcome:
     """What a method has found and the circumstances of its run, from which an analysis builds its result."""
 
     method: Method
-    scenarios: Sequence[Scenario]
+    mixture: Mixture
     settings: Settings
     seconds: float
     stopped: bool
@@ -51,10 +55,12 @@ class Outcome:
 
     def facts(self, case: int, *warnings: str) -> dict[str, Any]:
         """The fields that every `Distribution` has."""
-        return self.facts_from(self.method.findings(case), *warnings)
+        findings = self.method.findings(case)
+        levels = tuple((*own[:3], _mixed(own.weights.tolist(), findings)) for own in self.mixture.conditions)
+        return self.facts_from(findings, *warnings) | {"_levels": levels}
 
     def facts_from(self, findings: Sequence[Findings], *warnings: str) -> dict[str, Any]:
-        evidence = Evidence.mixed((s.weight, found.evidence) for s, found in zip(self.scenarios, findings, strict=True))
+        evidence = _mixed([scenario.weight for scenario in self.mixture.scenarios], findings)
         exact, wanted = not len(evidence.undecided), self.settings.tolerance
         notes = ["Stopped early: this is what was known at that point."] * (self.stopped and not exact)
         if wanted and evidence.tolerance > wanted and self.settings.method != "sampling":
@@ -78,7 +84,7 @@ class Outcome:
 class Run(Generic[ResultT]):
     """A computation that can be stopped and continued."""
 
-    scenarios: Sequence[Scenario]
+    mixture: Mixture
     settings: Settings
     build: Callable[[Outcome], ResultT]
     began: float
@@ -92,8 +98,9 @@ class Run(Generic[ResultT]):
     """Seconds of the limit that `build` will need."""
 
     def __post_init__(self) -> None:
+        self.scenarios = self.mixture.scenarios
         self._method = self.settings.method_for(self.scenarios, sweepable=self.sweepable, is_paired=self.is_paired)
-        self._seconds = self._preparation = time.perf_counter() - self.began
+        self._seconds = self._preparation = time.perf_counter() - self.began - self.mixture.loading
         self.loading = 0.0  # seconds that the last `advance` waited for the compiler
         self._warnings: dict[str, None] = {}
 
@@ -116,7 +123,7 @@ class Run(Generic[ResultT]):
         if (limit := seconds or self.limit) and limit < math.inf:
             limit, self._preparation = max(min(limit / 2, LEAST_WORK), limit - self._preparation - self.reserved), 0.0
         settings = self.settings
-        warm_up = settings.warm_up(self.scenarios[0].cases[0], sweeps=self.sweepable is not None)
+        warm_up = settings.warm_up(self.scenarios[-1].cases[0], sweeps=self.sweepable is not None)
         loading = Clock()
         warm_up()
         self.loading = loading.elapsed
@@ -135,4 +142,4 @@ class Run(Generic[ResultT]):
         return self._result(self._seconds, stopped=clock.control.stopped and not self.finished)
 
     def _result(self, seconds: float, *, stopped: bool) -> ResultT:
-        return self.build(Outcome(self._method, self.scenarios, self.settings, seconds, stopped, tuple(self._warnings)))
+        return self.build(Outcome(self._method, self.mixture, self.settings, seconds, stopped, tuple(self._warnings)))

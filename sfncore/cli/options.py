@@ -63,8 +63,16 @@ def network_options(
     sink: Annotated[
         list[str] | None, Option(help="Overrides the file's sink. Repeat for several.", rich_help_panel=READING)
     ] = None,
+    hazards: Annotated[
+        Path | None, Option(metavar="FILE", help="What strikes many components at once.", rich_help_panel=READING)
+    ] = None,
+    given: Annotated[
+        list[str] | None,
+        Option(metavar="HAZARD=LEVEL", help="Take this level as certain, or none.", rich_help_panel=READING),
+    ] = None,
 ) -> ReadOptions:
-    return {"source": source, "sinks": sink}
+    levels = dict(text.partition("=")[::2] for text in given or ())
+    return {"source": source, "sinks": sink, "hazards": hazards, "given": levels}
 
 
 def run_options(

@@ -13,9 +13,10 @@ from typing import Any
 from sfncore.engine.jit import is_first_compilation
 from sfncore.model.control import Control
 from sfncore.model.guess import guesses_in, without_guesses
+from sfncore.model.numbers import Quantity
 from sfncore.model.results.chance import Chance
 from sfncore.model.results.distribution import Distribution
-from sfncore.views.text import tables
+from sfncore.views.text import hazards, tables
 from sfncore.views.text.sentences import guesses_lead
 
 MOST_ROWS = 60
@@ -64,6 +65,17 @@ def print_json(content: Mapping[str, Any]) -> None:
             return json.dumps(_finite(value))
 
     print("{" + ", ".join(f"{json.dumps(key)}: {written(value)}" for key, value in content.items()) + "}")
+
+
+def distribution_json(result: Distribution, threshold: Quantity | None) -> dict[str, Any]:
+    """`threshold` is the deadline or the demand."""
+    reliability = NO_RELIABILITY if threshold is None else result.reliability(threshold).to_dict()
+    return result.to_dict() | reliability | hazards.levels_json(result, threshold)
+
+
+def print_levels(result: Distribution, rows: tables.Rows) -> None:
+    print_table(rows)
+    say(*hazards.overlap_note(result) * any("Share of the risk" in row for row in rows))
 
 
 def print_figures(figures: Mapping[str, str]) -> None:

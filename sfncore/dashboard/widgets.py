@@ -16,6 +16,8 @@ from sfncore.examples import HOME
 from sfncore.formats.interop import frame_to_table
 from sfncore.model.errors import InputError
 from sfncore.model.guess import without_guesses
+from sfncore.model.results.distribution import Distribution
+from sfncore.views.text.hazards import overlap_note
 
 MOST_SPELLED_OUT = 6
 MOST_OPTIONS = 5_000
@@ -136,6 +138,12 @@ def table(
     for note in notes:
         st.caption(note)
     download("Download table", f"{name}.csv", lambda: csv_of(exact() if exact else frame), key=f"{name}_csv")
+
+
+def by_level(result: Distribution, rows: Sequence[Mapping[str, str]]) -> None:
+    if rows:
+        st.subheader("Where does the risk come from?", anchor=False)
+        table(rows, "hazard_levels", notes=overlap_note(result))
 
 
 def csv_of(rows: pd.DataFrame | Sequence[Mapping[str, object]]) -> bytes:

@@ -21,16 +21,18 @@ from sfncore.formats.foreign.tntp import read_tntp
 from sfncore.formats.foreign.unused import question_unused
 from sfncore.formats.foreign.xml_file import parse_xml
 from sfncore.formats.native.boundary_points import parse_parts, parse_points, recognise_points
+from sfncore.formats.native.hazards import hazards_to_table, is_hazards_header, parse_hazards, recognise_hazards
 from sfncore.formats.native.network import network_to_table, parse_network
 from sfncore.formats.native.project import parse_project, project_to_table
 from sfncore.formats.native.rules import parse_rule
 from sfncore.formats.tables.dressing import undressed
 from sfncore.formats.tables.files import File, Source, decode, load, save
-from sfncore.formats.tables.table import Table, TableOptions, read_table
+from sfncore.formats.tables.table import Table, TableOptions, further_sheet, read_table
 from sfncore.formats.tables.unreadable import refuse_if_unreadable
 from sfncore.formats.vocabulary import NETWORK, PARTS, PROJECT
 from sfncore.model.boundary import BoundaryPoints, Part
 from sfncore.model.changes import apply_states
+from sfncore.model.errors import problems_in
 from sfncore.model.guess import guesses_in
 from sfncore.model.network import Network, caveats
 from sfncore.model.project import Project
@@ -40,6 +42,8 @@ from sfncore.model.study import Units
 class ReadOptions(TableOptions, total=False):
     source: str | None
     sinks: str | Sequence[str] | None
+    hazards: Source | None
+    given: Mapping[str, str] | None  # hazard → level
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,11 @@ class Reading:
             "source": network.source,
             "sinks": list(network.sinks),
             "log10_states": network.log10_states,
+            "hazards": [
+                {"hazard": hazard.name, "level": level.name, "chance": level.chance, "components": len(level.strikes)}
+                for hazard in network.hazards
+                for level in hazard.levels
+            ],
             "understood": list(self.understood),
             "assumptions": {assumption.name: assumption.value for assumption in self.assumptions},
             "grades": {assumption.name: assumption.grade for assumption in self.assumptions},
@@ -75,6 +84,8 @@ def read_network(file: Source, **options: Unpack[ReadOptions]) -> Network:
     ----------
     source, sinks
         Override the file's.
+    hazards, given
+        A table of hazards, which a workbook may also have as a further sheet; and levels that are certain.
     columns, encoding, decimal, assume
         Settle what the file leaves open. What had to be assumed is listed in the network's `warnings`, where
         a guess that changes the answer begins with “Guess:”.
@@ -94,7 +105,32 @@ def with_assumptions_noted(reading: Reading) -> Network:
 def check_network(file: Source, **options: Unpack[ReadOptions]) -> Reading:
     """Like `read_network`, but also says what was understood and assumed."""
     others = companions_beside(Path(file)) if isinstance(file, str | os.PathLike) else ()
-    return read_files(load(file), others, Assumptions(options.get("assume")), options)
+    reading = read_files(load(file), others, Assumptions(options.get("assume")), options)
+    return replace(reading, network=with_options(reading.network, options))
+
+
+def with_options(network: Network, options: ReadOptions) -> Network:
+    """With the options' hazards and given levels."""
+    if (file := options.get("hazards")) is not None:
+        network = _with_hazards_from(file, network, options)
+    return network.given(options.get("given") or {})
+
+
+def _with_hazards_from(file: Source, network: Network, options: TableOptions) -> Network:
+    assumptions = Assumptions()
+    with problems_in("the hazards"):
+        exposed = with_hazards_in(read_table(load(file), recognise_hazards, options, assumptions), network)
+    return replace(exposed, warnings=(*exposed.warnings, *assumptions.warnings))
+
+
+def with_hazards_in(table: Table, network: Network) -> Network:
+    hazards, warnings = parse_hazards(table, network)
+    return replace(network, hazards=hazards, warnings=(*network.warnings, *warnings))
+
+
+def write_hazards(network: Network, path: str | os.PathLike[str]) -> None:
+    """Save a network's hazards as CSV, for the `hazards` of `read_network`."""
+    save(path, hazards_to_table(network.hazards).to_csv())
 
 
 def import_network(
@@ -110,11 +146,15 @@ def import_network(
     if states is not None:
         reading = replace(reading, network=apply_states(reading.network, parse_rule(states), only))
     write_network(reading.network, output)
+    if reading.network.hazards:
+        reading = replace(
+            reading, understood=(*reading.understood, "The hazards are no part of the file that is written.")
+        )
     return reading
 
 
 def write_network(network: Network, path: str | os.PathLike[str]) -> None:
-    """Save as CSV, from which `read_network` gives an equal network."""
+    """Save as CSV, from which `read_network` gives an equal network. Hazards have a file of their own."""
     save(path, network_to_table(network).to_csv())
 
 
@@ -160,7 +200,13 @@ def read_files(file: File, others: Iterable[File], assumptions: Assumptions, opt
         companion_role(other.name) or "node": read_table(other, recognise_gmns, options, Assumptions())
         for other in (others if is_gmns(table) else ())
     }
-    return network_in(table, assumptions, options, companions)
+    sheet = None if options.get("hazards") else further_sheet(file, is_hazards_header, options)
+    is_used = sheet and assumptions.holds("hazards_sheet", True, f"{sheet.description} holds hazards", read=True)
+    reading = network_in(table, assumptions, options, companions)
+    if not (sheet and is_used):
+        return reading
+    with problems_in("the hazards"):
+        return replace(reading, network=with_hazards_in(sheet, reading.network))
 
 
 def network_in(

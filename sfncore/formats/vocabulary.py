@@ -70,6 +70,20 @@ PROJECT = Vocabulary(
     required=("id", "predecessors", "durations"),
     lists=("durations", "costs", "probabilities"),
 )
+HAZARDS = Vocabulary(
+    {
+        "hazard": "hazard_name hazard_id event threat peril cause common_cause",
+        "level": "severity intensity scenario hazard_level",
+        "chance": "annual_probability annual_chance level_chance level_probability event_probability likelihood",
+        "return_period": "return_period_years rp recurrence recurrence_interval return_interval",
+        "exceedance": "aep exceedance_probability annual_exceedance_probability",
+        "component": _ID + " id",
+        "share": "share_left capacity_share remaining remaining_share remaining_capacity capacity_factor",
+        "probabilities": "prob p share_probability",
+    },
+    required=("component",),
+)
+SHARE_WORDS = _spelled({"0": "closed blocked shut destroyed", "0.5": "half halved", "1": "open full"})
 POINTS = Vocabulary({"bound": "boundary kind type family side"}, required=("bound",))
 
 KINDS = _spelled(

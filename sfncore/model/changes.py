@@ -1,13 +1,13 @@
 """Changed copies of a network, and what differs between two networks."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from decimal import Decimal
 
-from sfncore.model.errors import refuse
+from sfncore.model.errors import listed, refuse
 from sfncore.model.network import Component, Network
 from sfncore.model.numbers import Quantity, scaled, to_fraction, to_positive, written
-from sfncore.model.states import checked_states
+from sfncore.model.states import States, checked_states, least_of
 
 
 def close(network: Network, ids: Iterable[str]) -> Network:
@@ -16,8 +16,9 @@ def close(network: Network, ids: Iterable[str]) -> Network:
 
 
 def harden(network: Network, ids: Iterable[str]) -> Network:
-    """A copy in which these components are always in their best state."""
-    return network.with_components(network[id].with_states(network[id].capacities[-1:]) for id in ids)
+    """A copy in which these components are always in their best state, and no hazard strikes them."""
+    best = [network[id].with_states(network[id].capacities[-1:]) for id in ids]
+    return replace(network.with_components(best), hardened=network.hardened | {component.id for component in best})
 
 
 def widen(network: Network, ids: Iterable[str], factor: Quantity) -> Network:
@@ -47,6 +48,42 @@ def apply_states(network: Network, rule: Mapping[Quantity, float], ids: Iterable
     )
 
 
+def with_hazards_of(other: Network, network: Network) -> Network:
+    """A copy of `network`, struck in the components that it has."""
+    if not (other.hazards or network.hazards):
+        return network
+    absent = other.struck - {component.id for component in network.components}
+    return network.with_hazards(hazard.sparing(absent) for hazard in other.hazards)
+
+
+def shares_of(capacity: Decimal, shares: States) -> States:
+    return tuple(scaled(capacity, to_fraction(share)) for share in shares[0]), shares[1]
+
+
+def with_strikes_applied(network: Network) -> Network:
+    """A copy without hazards, whose states hold the strikes of the levels that are certain."""
+    if not network.hazards:
+        return network
+    states: dict[str, States] = {}
+    for level in filter(None, (hazard.certain_level for hazard in network.hazards)):
+        for id, shares in level.strikes.items():
+            own = network[id]
+            states[id] = least_of(
+                [states.get(id, (own.capacities, own.probabilities)), shares_of(own.capacities[-1], shares)]
+            )
+    return network.with_hazards(()).with_components(network[id].with_states(*own) for id, own in states.items())
+
+
+def independent(network: Network, analysis: str) -> Network:
+    """For an analysis that cannot mix the levels of a hazard."""
+    if uncertain := [hazard.name for hazard in network.hazards if hazard.is_uncertain]:
+        refuse(
+            f"{analysis} cannot mix the levels of a hazard, and those of {listed(uncertain)} are open.",
+            "Give each hazard a level, or none (--given HAZARD=LEVEL).",
+        )
+    return with_strikes_applied(network)
+
+
 def describe_states(component: Component, most: int = 6) -> str:
     if len(component.capacities) == 1:
         return f"always {written(component.capacities[0])}"
@@ -64,6 +101,8 @@ def differences(before: Network, after: Network) -> list[str]:
             lines.append(f"{id} ({component.place}) added, capacity {describe_states(component)}")
         elif component != old[id]:
             lines.append(f"{id}: {'; '.join(_changes(old[id], component))}")
+    spared = (before.struck - after.struck) & new.keys() if after.hazards else ()
+    lines += [f"{id}: no longer struck by any hazard" for id in sorted(spared)]
     if before.source != after.source:
         lines.append(f"Source {after.source}, was {before.source}")
     if set(before.sinks) != set(after.sinks):

@@ -16,9 +16,12 @@ class Problem:
     remedy: str
     row: int | None = None
     column: str | None = None
+    table: str | None = None
+    """Which one, if it is not the main one."""
 
     def __str__(self) -> str:
-        place = [f"row {self.row}"] if self.row is not None else []
+        place = [f"in {self.table}"] if self.table else []
+        place += [f"row {self.row}"] if self.row is not None else []
         place += [f"column {self.column}"] if self.column else []
         where = ", ".join(place)
         return (f"{where[0].upper()}{where[1:]}: " if where else "") + f"{self.cause} {self.remedy}"
@@ -40,6 +43,15 @@ class InputError(ValueError):
 
 def refuse(cause: str, remedy: str, *, row: int | None = None, column: str | None = None) -> NoReturn:
     raise InputError([Problem(cause, remedy, row, column)])
+
+
+@contextmanager
+def problems_in(table: str) -> Iterator[None]:
+    """Say which of several tables an `InputError` from the block is about."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(replace(problem, table=table) for problem in error.problems) from None
 
 
 def quoted(text: object) -> str:

@@ -11,6 +11,7 @@ from itertools import compress
 from typing import Literal, Self
 
 from sfncore.model.errors import InputError, Problems, listed, quoted, refuse
+from sfncore.model.hazards import Hazard, check_size, place_of
 from sfncore.model.numbers import UNLIMITED, Quantity, to_decimal
 from sfncore.model.states import checked_states
 
@@ -179,6 +180,9 @@ class Network:
     sinks: tuple[str, ...]
     warnings: tuple[str, ...] = field(compare=False)
     """What the reader adjusted or left out. Every result repeats them."""
+    hazards: tuple[Hazard, ...]
+    hardened: frozenset[str] = field(compare=False)
+    """The ids of the components that no hazard strikes, even one that is added later."""
 
     def __init__(
         self,
@@ -186,13 +190,18 @@ class Network:
         source: str | None = None,
         sinks: str | Iterable[str] = (),
         warnings: Iterable[str] = (),
+        hazards: Iterable[Hazard] = (),
+        hardened: Iterable[str] = (),
     ) -> None:
         put = object.__setattr__
         put(self, "components", tuple(components))
         put(self, "source", None if source is None else str(source).strip())
         put(self, "sinks", tuple(dict.fromkeys(str(s).strip() for s in ([sinks] if isinstance(sinks, str) else sinks))))
         put(self, "warnings", tuple(warnings))
+        put(self, "hardened", frozenset(hardened))
+        put(self, "hazards", tuple(hazard.sparing(self.hardened) for hazard in hazards))
         self._check()
+        self._check_hazards()
 
     def _check(self) -> None:
         problems = Problems()
@@ -211,6 +220,20 @@ class Network:
             problems.add(f"The source and the sink are the same node, {quoted(self.source)}.", "Choose two nodes.")
         problems.raise_if_any()
 
+    def _check_hazards(self) -> None:
+        levels = [level for hazard in self.hazards for level in hazard.levels]
+        check_size(len(levels), sum(len(level.strikes) for level in levels))
+        if repeated := _repeated(hazard.name for hazard in self.hazards):
+            refuse(f"There is more than one hazard {listed(repeated)}.", "Put its levels together.", column="hazard")
+        if unknown := sorted(self.struck and self.struck - self._by_id.keys()):
+            remedy = "Remove it from the hazards, or add it to the network."
+            refuse(f"A hazard strikes {listed(unknown)}, which the network lacks.", remedy, column="component")
+
+    @cached_property
+    def struck(self) -> frozenset[str]:
+        """The ids of the components that some hazard strikes."""
+        return frozenset[str]().union(*(level.strikes for hazard in self.hazards for level in hazard.levels))
+
     @cached_property
     def arcs(self) -> tuple[Component, ...]:
         """The arcs and the two-way links."""
@@ -228,7 +251,10 @@ class Network:
     @cached_property
     def digest(self) -> str:
         """Equal only for networks of the same content."""
-        return hashlib.sha256(ascii((self.components, self.source, self.sinks, self.warnings)).encode()).hexdigest()
+        hazards = [(h.name, [(own.name, own.chance, own.digest) for own in h.levels]) for h in self.hazards]
+        return hashlib.sha256(
+            ascii((self.components, self.source, self.sinks, self.warnings, hazards)).encode()
+        ).hexdigest()
 
     @property
     def log10_states(self) -> float:
@@ -246,7 +272,7 @@ class Network:
 
     def __hash__(self) -> int:
         """From a few components only, so that a cache need not read a large network through."""
-        return hash((self.source, self.sinks, self.components[:: 1 + len(self.components) // 8]))
+        return hash((self.source, self.sinks, self.hazards, self.components[:: 1 + len(self.components) // 8]))
 
     def __repr__(self) -> str:
         return f"<Network of {len(self.arcs)} arcs from {self.source!r} to {self.sinks!r}>"
@@ -263,7 +289,23 @@ class Network:
         return self.source, self.sinks
 
     def with_terminals(self, source: str | None = None, sinks: str | Iterable[str] | None = None) -> Self:
-        return type(self)(self.components, source or self.source, sinks or self.sinks, self.warnings)
+        return type(self)(
+            self.components, source or self.source, sinks or self.sinks, self.warnings, self.hazards, self.hardened
+        )
+
+    def with_hazards(self, hazards: Iterable[Hazard]) -> Self:
+        """A copy with these hazards in place of its own."""
+        return replace(self, hazards=tuple(hazards))
+
+    def given(self, levels: Mapping[str, str]) -> Self:
+        """A copy in which each named hazard is certain to be at that level, or not to happen if that is `none`."""
+        hazards, names = list(self.hazards), [hazard.name for hazard in self.hazards]
+        for name, level in levels.items():
+            if (at := place_of(name, names)) is None:
+                remedy = f"Choose one of {listed(names)}." if names else "Give a table of hazards (--hazards)."
+                refuse(f"There is no hazard {quoted(name)}.", remedy)
+            hazards[at] = hazards[at].given(level)
+        return self.with_hazards(hazards) if levels else self
 
     def with_components(self, changed: Iterable[Component]) -> Self:
         """A copy in which each of `changed` replaces the component of the same id."""
@@ -279,7 +321,11 @@ def untimed_arcs(network: Network) -> list[str]:
 def caveats(network: Network) -> tuple[str, ...]:
     """The warnings that go with every result for this network."""
     ends = {network.source, *network.sinks}
-    ignored = [c.tail for c in network.components if c.kind == "node" and c.tail in ends and _limits(c)]
+    ignored = [
+        c.tail
+        for c in network.components
+        if c.kind == "node" and c.tail in ends and (_limits(c) or c.id in network.struck)
+    ]
     notes = [f"The source and the sinks have no limit and never fail: the capacity of {listed(ignored)} is not used."]
     return (*network.warnings, *notes * bool(ignored))
 

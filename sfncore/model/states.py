@@ -1,9 +1,13 @@
 """The capacities that one component can take, and how likely each is."""
 
 import math
+from collections import defaultdict
+from collections.abc import Sequence
 from decimal import Decimal
 from functools import lru_cache
+from itertools import compress
 from operator import lt
+from typing import TypeVar
 
 from sfncore.model.errors import Problems, quoted, refuse
 from sfncore.model.numbers import Quantity, to_decimal
@@ -11,6 +15,7 @@ from sfncore.model.numbers import Quantity, to_decimal
 MOST_STATES = 1_000
 SUM_SLACK = 1e-9
 
+Capacity = TypeVar("Capacity", int, Decimal)
 States = tuple[tuple[Decimal, ...], tuple[float, ...]]
 
 
@@ -53,3 +58,31 @@ def checked_states(capacities: tuple[Quantity, ...], probabilities: tuple[Quanti
     for value, chance in sorted(zip(values, chances, strict=True)):
         merged[value] = min(1.0, merged.get(value, 0.0) + chance)
     return tuple(merged), tuple(merged.values())
+
+
+def least_of(
+    members: Sequence[tuple[tuple[Capacity, ...], tuple[float, ...]]],
+) -> tuple[tuple[Capacity, ...], tuple[float, ...]]:
+    """The distribution of the least of independent capacities, accurate for tiny probabilities too."""
+    log_passes: dict[Capacity, float] = defaultdict(float)  # log P(above v | at least v), summed over the members
+    members = [_without_impossible(*member) for member in members]
+    top = min(capacities[-1] for capacities, _ in members)
+    for capacities, probabilities in members:
+        above = probabilities[-1]
+        for capacity, chance in zip(capacities[-2::-1], probabilities[-2::-1], strict=True):
+            if capacity < top:
+                log_passes[capacity] -= math.log1p(chance / above)
+            above += chance
+    states, log_reached = {}, 0.0
+    log_passes[top] = -math.inf
+    for capacity, log_pass in sorted(log_passes.items()):
+        if chance := -math.exp(log_reached) * math.expm1(log_pass):
+            states[capacity] = chance
+        log_reached += log_pass
+    return tuple(states), tuple(states.values())
+
+
+def _without_impossible(
+    capacities: tuple[Capacity, ...], probabilities: tuple[float, ...]
+) -> tuple[tuple[Capacity, ...], tuple[float, ...]]:
+    return tuple(compress(capacities, probabilities)), tuple(filter(None, probabilities))

@@ -1,10 +1,11 @@
 """Everything behind one comparison: a baseline, its what-ifs, the units and the question."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from typing import Any
+from typing import Any, Self
 
+from sfncore.model.changes import with_hazards_of
 from sfncore.model.network import Network
 
 
@@ -38,6 +39,30 @@ class Study:
     variants: tuple[Variant, ...] = ()
     options: Mapping[str, Any] = field(default_factory=dict)
     """How to compute: any of `method`, `threshold`, `tolerance`, `time_limit` and `seed`."""
+    given: Mapping[str, str] = field(default_factory=dict)
+    """The levels of the networks' hazards that are taken as certain. See `Network.given`."""
+
+    def under(self, network: Network) -> Self:
+        """A copy with this network, whose hazards then strike the what-ifs too."""
+
+        def variant(own: Variant) -> Variant:
+            return Variant(own.name, with_hazards_of(network, own.network))
+
+        baseline, variants = self.baseline and variant(self.baseline), tuple(map(variant, self.variants))
+        return replace(self, network=network, baseline=baseline, variants=variants)
+
+    def as_given(self) -> Self:
+        """A copy whose networks are at the given levels."""
+
+        def network(own: Network) -> Network:
+            names = {hazard.name for hazard in own.hazards}
+            return own.given({name: level for name, level in self.given.items() if name in names})
+
+        def variant(own: Variant) -> Variant:
+            return Variant(own.name, network(own.network))
+
+        baseline, variants = self.baseline and variant(self.baseline), tuple(map(variant, self.variants))
+        return replace(self, network=self.network.given(self.given), baseline=baseline, variants=variants, given={})
 
     @property
     def compared_demands(self) -> tuple[Decimal, ...]:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from sfncore.engine.problem.encoding import encode_delivery
 from sfncore.model.boundary import BoundaryPoints, Part, Point
+from sfncore.model.changes import independent
 from sfncore.model.control import Clock, Control
 from sfncore.model.errors import refuse
 from sfncore.model.network import Network
@@ -23,6 +24,7 @@ def flow_boundary_points(
 ) -> BoundaryPoints:
     """The minimal states with a maximum flow of at least `low`, and the maximal ones with at most `high`."""
     least, most, clock = to_decimal(low, "lower demand"), to_decimal(high, "upper demand"), Clock(control)
+    network = independent(network, "A list of boundary points")
     components = [component for component in network.components if len(component.possible) > 1]
     if not components or len(components) > MOST_PARTS or network.log10_states > math.log10(MOST_STATES):
         cause = f"Listing boundary points means solving every state, and there are 10^{network.log10_states:.1f}."

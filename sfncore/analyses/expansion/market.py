@@ -19,7 +19,7 @@ from sfncore.engine.problem.topology import Topology, topology_of
 from sfncore.engine.problem.units import LARGEST, common_unit, flow_ceiling, refuse_overflow
 from sfncore.engine.workers.pool import threads
 from sfncore.model.control import Clock
-from sfncore.model.errors import InputError
+from sfncore.model.errors import InputError, refuse
 from sfncore.model.network import Component, Network
 from sfncore.model.numbers import EXACT, scaled, to_fraction
 
@@ -29,6 +29,8 @@ QUICK = 2_000  # edges: a flow on fewer needs no way to stop it
 
 def expansion_topology(network: Network) -> Topology:
     """A component that carries nothing today may still be expanded, so closed ones stay in."""
+    if any(hazard.calm < 1 for hazard in network.hazards):
+        refuse("Capacity expansion takes every component at its best, and cannot honour hazards.", "Leave them out.")
     return topology_of(network, join=False, keep_closed=True)
 
 

@@ -17,6 +17,7 @@ from sfncore.analyses.run import begin
 from sfncore.engine.problem.routes import members_along, node_names
 from sfncore.engine.problem.time_grid import time_grid
 from sfncore.engine.sweeps import boundary_points as union
+from sfncore.model.changes import independent
 from sfncore.model.control import Clock, Control
 from sfncore.model.errors import quoted, refuse
 from sfncore.model.network import Network, caveats
@@ -96,6 +97,7 @@ class _Question:
         self, network: Network, demand: Quantity, deadline: Quantity, time_step: Quantity | None, clock: Clock
     ) -> None:
         self.demand, self.clock = to_positive(demand, "demand"), clock
+        network = independent(network, "The chance for one path")
         self.grid = time_grid([network], time_step, self.demand)
         self.search = PathSearch(network, self.demand, self.grid, clock)
         every = self.search.within(math.inf, FEW_PATHS, FEW_MOVES, clock)

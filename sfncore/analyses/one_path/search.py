@@ -9,13 +9,12 @@ from functools import cache
 
 from sfncore.engine.flows.graph import SINK, SOURCE, build_graph
 from sfncore.engine.problem.routes import Hop
-from sfncore.engine.problem.space import least_of
 from sfncore.engine.problem.time_grid import TimeGrid
 from sfncore.engine.problem.topology import topology_of
 from sfncore.model.control import Clock
 from sfncore.model.network import Component, Network
 from sfncore.model.numbers import to_fraction
-from sfncore.model.states import States
+from sfncore.model.states import States, least_of
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,8 @@ A decided box says what holds given any state of any chain, and a sample what ho
 one component at its best or worst only changes the weights on its chain's states.
 """
 
-from functools import cache
+from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,13 +13,18 @@ import numpy as np
 from sfncore.analyses.weak_links.result import ComponentImportance
 from sfncore.engine.findings import CONNECTED, MEASURES, MISSED, NEEDED, SQUARES, TOTAL, VALUE, Findings
 from sfncore.engine.jit import Floats, Ints
+from sfncore.engine.methods.mixture import Mixture
 from sfncore.engine.problem.encoding import Encoding
-from sfncore.engine.problem.space import IntStates, spans
+from sfncore.engine.problem.space import IntStates, Space, spans
+from sfncore.engine.problem.strikes import Fortunes
+from sfncore.engine.problem.topology import Topology
 from sfncore.model.bulk import in_bulk
+from sfncore.model.results.evidence import Evidence
 from sfncore.model.results.intervals import UNSEEN, Z, binomial_interval
+from sfncore.model.results.masses import IMPOSSIBLE
+from sfncore.model.results.means import Reach
 
 NOISE = 4e-12  # a difference below this share of its terms is their rounding
-IMPOSSIBLE = 1e-150  # above what stands in for a probability of 0
 
 
 class _Given(NamedTuple):
@@ -37,63 +43,87 @@ class _Given(NamedTuple):
 
 
 class _Weights(NamedTuple):
-    """A row for each rated component and state of its chain. Members that are alike share theirs."""
+    """A row for each rated component, scenario, and state of its chain. The weights include the scenario's."""
 
-    first_row: Ints
-    state: Ints
+    member: Ints  # ascending
+    state: Ints  # counted through all scenarios
+    top: Ints  # the chain's best state
     best: Floats
     worst: Floats
     now: Floats
-    deficient: Floats  # by rated component: the chance that it is not at its best
+    deficient: Floats  # the chance that the component is not at its best
 
     def sum(self, rows: Floats) -> Floats:
-        return np.add.reduceat(rows, self.first_row)
+        return np.add.reduceat(rows, np.flatnonzero(np.diff(self.member, prepend=-1)))
 
     def spread(self, by_component: Floats) -> Floats:
-        return np.repeat(by_component, np.diff(self.first_row, append=len(self.state)))
+        return by_component[self.member]
 
 
-def _given_each_state(encoding: Encoding, findings: Findings) -> _Given:
-    (solved, sums), shape = findings.by_state, (len(encoding.space.capacity), MEASURES)
+def _given_each_state(space: Space, findings: Findings) -> _Given:
+    (solved, sums), shape = findings.by_state, (len(space.capacity), MEASURES)
     measures = np.zeros(shape) if solved is None else solved.copy()
     unknown = np.clip(1 - measures[:, TOTAL], 0, 1) * (not findings.exact)
     if sums is None:
         return _Given(measures, unknown, np.zeros(shape[0]), np.zeros(shape))
     # A state never drawn gets the average of all samples, and a margin as wide as its undecided share.
-    drawn, overall = sums[:, TOTAL], sums[: encoding.space.first_state[1]].sum(axis=0)
+    drawn, overall = sums[:, TOTAL], sums[: space.first_state[1]].sum(axis=0)
     means = np.where(drawn[:, np.newaxis] > 0, sums / np.maximum(drawn, 1)[:, np.newaxis], overall / overall[TOTAL])
     return _Given(measures + unknown[:, np.newaxis] * means, unknown, drawn, means)
 
 
-def _held(chain: IntStates, member: IntStates) -> tuple[Floats, Floats]:
-    """The distribution of a chain's state with one member at its best, and at its worst."""
-    capacities, chances = map(np.array, chain)
-    member_reaches = np.cumsum(member[1][::-1])[::-1][np.searchsorted(member[0], capacities)]
-    others_reach = np.cumsum(chances[::-1])[::-1] / member_reaches
-    best, worst = (-np.diff(np.where(capacities <= member[0][end], others_reach, 0), append=0) for end in (-1, 0))
-    return best, worst
+def _reach(states: IntStates, capacities: Ints) -> Floats:
+    """The chance of at least each of these capacities."""
+    return np.append(np.cumsum(states[1][::-1])[::-1], 0)[np.searchsorted(states[0], capacities)]
 
 
-def _weights(encoding: Encoding) -> tuple[_Weights, Ints]:
-    """Also, for each member of a chain, which rated component it is."""
-    topology, space, distinct = encoding.topology, encoding.space, encoding.distinct_states
-    lengths, first_state = np.diff(topology.first_member), space.first_state.astype(np.int64)
-    keys = np.repeat(np.arange(len(topology)), lengths) * len(distinct) + topology.survey.states[topology.members]
-    rated, which = np.unique(keys, return_inverse=True)
-    chain, kind = np.divmod(rated, len(distinct))
-    counts = np.diff(first_state)[chain]
-    first_row, state = np.cumsum(counts) - counts, spans(first_state[chain], counts)
-    best, worst = np.zeros((2, len(state)))
-    best[first_row + counts - 1] = worst[first_row] = 1
-    capacities, chances, held = space.capacity.tolist(), space.probability.tolist(), cache(_held)
-    for at in np.flatnonzero(lengths[chain] > 1).tolist():
-        own, rows = (
-            slice(first_state[chain[at]], first_state[chain[at] + 1]),
-            slice(first_row[at], first_row[at] + counts[at]),
+@lru_cache(maxsize=2**14)
+def _held(chain: IntStates, member: IntStates, worst: IntStates) -> tuple[Floats, Floats]:
+    """The distribution of a chain's state with one member at its best, and at its `worst`."""
+    capacities = np.array(chain[0])
+    others_reach = np.cumsum(chain[1][::-1])[::-1] / _reach(member, capacities)
+    worst_reach = others_reach * _reach(worst, capacities)
+    if chain == member:  # its last state can repeat a capacity, to stand for being immune
+        others_reach, worst_reach = (
+            np.ones(len(capacities)),
+            _reach(worst, capacities) * (np.diff(capacities, prepend=-1) > 0),
         )
-        best[rows], worst[rows] = held((tuple(capacities[own]), tuple(chances[own])), distinct[kind[at]])
-    deficient = np.array([sum(own[:-1]) for _, own in distinct], float)[kind]
-    return _Weights(first_row, state, best, worst, space.probability[state], deficient), which
+    return -np.diff(others_reach, append=0), -np.diff(worst_reach, append=0)
+
+
+def _weights(topology: Topology, space: Space, fortunes: Fortunes, weight: float, offset: int) -> _Weights:
+    chain, first_state = topology.chain_of[topology.members], space.first_state.astype(np.int64)
+    counts, (now, worst) = np.diff(first_state)[chain], (own[topology.members] for own in fortunes[:2])
+    member, state = np.repeat(np.arange(len(chain)), counts), spans(first_state[chain], counts)
+    # Members that are alike share the work, and so do chains of one member.
+    is_alone, size = np.diff(topology.first_member)[chain] == 1, len(fortunes.distinct)
+    keys = (np.where(is_alone, 0, chain + 1) * size + now) * size + worst
+    _, examples, which = np.unique(keys, return_index=True, return_inverse=True)
+    capacities, chances, held = space.capacity.tolist(), space.probability.tolist(), []
+    for at in examples.tolist():
+        own = slice(first_state[chain[at]], first_state[chain[at] + 1])
+        states = tuple(capacities[own]), tuple(chances[own])
+        held.append(_held(states, fortunes.distinct[now[at]], fortunes.distinct[worst[at]]))
+    rows = spans((np.cumsum(counts[examples]) - counts[examples])[which], counts)
+    at_best, at_worst = (weight * np.concatenate(own)[rows] for own in zip(*held, strict=True))
+    deficient = np.array([sum(own[:-1]) for _, own in fortunes.distinct], float)[now]
+    top = first_state[chain + 1][member] - 1
+    return _Weights(
+        member, state + offset, top + offset, at_best, at_worst, weight * space.probability[state], deficient[member]
+    )
+
+
+def _mixed(topology: Topology, mixture: Mixture, findings: Sequence[Findings]) -> tuple[_Given, _Weights]:
+    given, weights, offset = [], [], 0
+    for scenario, fortunes, found in zip(mixture.scenarios, mixture.fortunes, findings, strict=True):
+        if scenario.weight:
+            space = scenario.cases[0].space
+            given.append(_given_each_state(space, found))
+            weights.append(_weights(topology, space, fortunes, scenario.weight, offset))
+            offset += len(space.capacity)
+    columns = list(map(np.concatenate, zip(*weights, strict=True)))
+    order = np.argsort(columns[0], kind="stable")
+    return _Given(*map(np.concatenate, zip(*given, strict=True))), _Weights(*(column[order] for column in columns))
 
 
 def _chance_effect(
@@ -101,7 +131,7 @@ def _chance_effect(
 ) -> tuple[Floats, Floats]:
     """The chance of missing under the weights `other`, less that at its best. It cannot be above `most`."""
     misses, change = given.measures[weights.state, MISSED], other - weights.best
-    at_top = weights.spread(misses[np.append(weights.first_row[1:], len(misses)) - 1])
+    at_top = given.measures[weights.top, MISSED]
     raw = weights.sum(change * (misses - at_top))  # relative to the top, to keep tiny differences
     is_noise = raw <= NOISE * weights.sum(np.abs(change) * misses * (misses != at_top))
     effect, error = (
@@ -134,21 +164,18 @@ def _time_effect(
     return effect, Z * np.sqrt(weights.sum(unknown**2 * variance)) + unseen
 
 
-def _figures(encoding: Encoding, findings: Findings, weights: _Weights, step: float | None) -> list[Floats]:
+def _figures(given: _Given, weights: _Weights, evidence: Evidence, reach: Reach, step: float | None) -> list[Floats]:
     """The fields of `ComponentImportance` after the id."""
-    given = _given_each_state(encoding, findings)
     # It can only be decisive where the flow needs it, which keeps noise off the components that no flow uses.
-    needed, need_error = (
-        weights.sum(weights.best * own[weights.state]) for own in (given.measures[:, NEEDED], given.margin(NEEDED))
-    )
+    needs = [weights.best * own[weights.state] for own in (given.measures[:, NEEDED], given.margin(NEEDED))]
+    needed, need_error = map(weights.sum, needs)
     birnbaum = _chance_effect(given, weights, weights.worst, needed, need_error)
-    gain = _chance_effect(given, weights, weights.now, weights.deficient * needed, weights.deficient * need_error)
+    gain = _chance_effect(given, weights, weights.now, *(weights.sum(weights.deficient * own) for own in needs))
     times = [(np.full(len(needed), np.nan),) * 2] * 2
     if step:
-        evidence = findings.evidence
         extremes = (
-            float(evidence.optimistic.finite.values.min(initial=encoding.reach().limit)),
-            float(encoding.reach().far(evidence.masses)),
+            float(evidence.optimistic.finite.values.min(initial=reach.limit)),
+            float(reach.far(evidence.masses)),
         )
         pairs = ((weights.now, weights.best), (weights.worst, weights.now))
         times = [_time_effect(given, weights, *pair, extremes) for pair in pairs]
@@ -160,15 +187,20 @@ def _figures(encoding: Encoding, findings: Findings, weights: _Weights, step: fl
 
 
 @in_bulk()
-def rate_components(encoding: Encoding, findings: Findings, step: float | None) -> tuple[ComponentImportance, ...]:
+def rate_components(
+    encoding: Encoding, mixture: Mixture, findings: Sequence[Findings], evidence: Evidence, step: float | None
+) -> tuple[ComponentImportance, ...]:
     """The one with the most to gain first. `step` is the length of a time step, if there are times."""
     topology = encoding.topology
-    unchanged = 0.0 if step and findings.evidence.masses.finite.total > IMPOSSIBLE else np.nan
+    unchanged = 0.0 if step and evidence.masses.finite.total > IMPOSSIBLE else np.nan
     table = np.tile([0.0, 0.0, unchanged, unchanged] * 2, (len(topology.network.components), 1))
     if len(topology):
-        weights, which = _weights(encoding)
-        table[topology.members] = np.transpose(_figures(encoding, findings, weights, step))[which]
+        figures = _figures(*_mixed(topology, mixture, findings), evidence, encoding.reach(), step)
+        table[topology.members] = np.transpose(figures)
     order = np.lexsort((-table[:, 0], -table[:, 1]))
     rows = np.where(np.isnan(table), np.array(None), table + 0.0)[order].tolist()
     components = map(topology.network.components.__getitem__, order.tolist())
-    return tuple(ComponentImportance(c.id, *row) for c, row in zip(components, rows, strict=True) if c.carries)
+    struck = topology.network.struck
+    return tuple(
+        ComponentImportance(c.id, *row) for c, row in zip(components, rows, strict=True) if c.carries or c.id in struck
+    )

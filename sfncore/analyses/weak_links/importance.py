@@ -1,18 +1,20 @@
 """Weak links: how much each component matters, for all of them from one run."""
 
+from dataclasses import replace
 from typing import Unpack
 
 from sfncore.analyses.run import Outcome, Run, begin
 from sfncore.analyses.weak_links.estimate import rate_components
 from sfncore.analyses.weak_links.result import Importance
+from sfncore.engine.methods.mixture import mixture_of
 from sfncore.engine.methods.settings import MethodName, Options, Settings
 from sfncore.engine.problem.encoding import encode_delivery, encode_quickest
-from sfncore.engine.problem.instance import Instance, Scenario
 from sfncore.engine.problem.time_grid import TimeStep, time_grid
 from sfncore.model.control import Control
 from sfncore.model.network import Network, caveats
 from sfncore.model.numbers import Quantity, to_positive
-from sfncore.model.results.masses import NEVER
+from sfncore.model.results.evidence import Evidence
+from sfncore.model.results.masses import IMPOSSIBLE, NEVER, Masses
 
 METHODS: tuple[MethodName, ...] = ("auto", "decomposition", "sampling")
 SECONDS_TO_RATE = 1e-5  # for each component, which comes off the time limit
@@ -47,7 +49,7 @@ def start_importance(
     amount, warnings, step = to_positive(demand, "demand"), caveats(network), None
     if deadline is None:
         encoding = encode_delivery(network, amount, "importance")
-        instance = Instance(encoding.space, encoding.problem._replace(pass_or_fail=True), 0)
+        encoding, target = replace(encoding, problem=encoding.problem._replace(pass_or_fail=True)), 0
     else:
         grid = time_grid([network], time_step, amount)
         encoding, warnings, step = (
@@ -55,7 +57,8 @@ def start_importance(
             warnings + grid.warnings,
             float(grid.step),
         )
-        instance = encoding.instance()._replace(target=min(grid.steps_within(deadline), NEVER - 1))
+        target = min(grid.steps_within(deadline), NEVER - 1)
+    mixture = mixture_of([encoding], settings, target)
 
     def build(outcome: Outcome) -> Importance:
         findings = outcome.method.findings(0)
@@ -63,11 +66,16 @@ def start_importance(
         evidence, _ = facts.pop("_evidence"), facts.pop("seed")
         return Importance(
             **facts,
-            reliability=evidence.chance(0, instance.target),
+            reliability=_without_vanishing(evidence).chance(0, target),
             tolerance=evidence.tolerance,
             samples=evidence.estimate.samples if evidence.estimate else 0,
-            components=rate_components(encoding, findings[0], step),
+            components=rate_components(encoding, mixture, findings, evidence, step),
         )
 
-    reserved = SECONDS_TO_RATE * len(network.components)
-    return Run([Scenario.of(instance)], settings, build, began, is_rounded=True, reserved=reserved)
+    reserved = SECONDS_TO_RATE * len(network.components) * (1 + len(mixture.scenarios) / 10)
+    return Run(mixture, settings, build, began, is_rounded=True, reserved=reserved)
+
+
+def _without_vanishing(evidence: Evidence) -> Evidence:
+    values, weights = evidence.decided.values, evidence.decided.weights
+    return replace(evidence, decided=Masses(values, weights * (weights > IMPOSSIBLE)))

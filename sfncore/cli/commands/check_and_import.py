@@ -17,7 +17,13 @@ def _describe(reading: Reading, as_json: bool) -> None:
         return print_json(reading.to_dict())
     network, assumed = reading.network, [assumption.warning for assumption in reading.assumptions]
     ends = f"Source: {network.source or 'not chosen'}. Sink: {', '.join(network.sinks) or 'not chosen'}."
-    say(sentences.network_summary(network), ends, *reading.understood, *without_guesses(assumed))
+    say(
+        sentences.network_summary(network),
+        ends,
+        *sentences.hazards_summary(network),
+        *reading.understood,
+        *without_guesses(assumed),
+    )
     if untimed_arcs(network):
         say("Transit times are missing: maximum flow works without them, quickest time does not.")
     return print_warnings((*caveats(network), *guesses_in(assumed)))

@@ -13,7 +13,7 @@ from sfncore.cli.output import MOST_ROWS, print_json, print_table, print_warning
 from sfncore.engine.methods.settings import Options
 from sfncore.formats.reading import ReadOptions
 from sfncore.model.study import Units
-from sfncore.views.text import sentences, tables
+from sfncore.views.text import hazards, sentences, tables
 
 
 @with_groups
@@ -32,6 +32,6 @@ def importance(
         result = sfncore.importance(network, demand, deadline, time_step=time_step, control=control, **options)
     if as_json:
         return print_json(result.to_dict())
-    say(sentences.importance_headline(result), sentences.importance_accuracy(result))
+    say(hazards.in_case(network, sentences.importance_headline(result)), sentences.importance_accuracy(result))
     print_table(tables.importance_rows(result, network, Units(time="time"), MOST_ROWS), len(result.components))
     return print_warnings(result.warnings)

@@ -8,10 +8,11 @@ from sfncore.cli.options import (
     with_groups,
 )
 from sfncore.cli.output import (
-    NO_RELIABILITY,
+    distribution_json,
     print_distribution,
     print_figures,
     print_json,
+    print_levels,
     print_warnings,
     progress,
     say,
@@ -19,7 +20,7 @@ from sfncore.cli.output import (
 from sfncore.engine.methods.settings import Options
 from sfncore.formats.reading import ReadOptions, with_assumptions_noted
 from sfncore.model.study import Units
-from sfncore.views.text import sentences, wording
+from sfncore.views.text import hazards, sentences, wording
 
 
 @with_groups
@@ -31,14 +32,13 @@ def maxflow(
     with progress() as control:
         result = sfncore.max_flow_distribution(with_assumptions_noted(found), demand, control=control, **options)
     if as_json:
-        return print_json(
-            result.to_dict() | (NO_RELIABILITY if demand is None else result.reliability(demand).to_dict())
-        )
+        return print_json(distribution_json(result, demand))
     unit = "" if found.units == Units() else wording.rate_unit(found.units)
     figures = {"Expected flow": wording.expected_with_margin(result, unit)} if result.capped_at is None else {}
     if demand is not None:
         figures[f"Chance of at least {demand}"] = wording.chance_with_margins(result.reliability(demand))
-    say(sentences.accuracy(result))
+    say(*filter(None, [hazards.case_of(found.network), sentences.accuracy(result)]))
     print_figures(figures)
+    print_levels(result, hazards.flow_level_rows(result, demand))
     print_distribution(result, "Flow", "Chance of at least this")
     return print_warnings(result.warnings)

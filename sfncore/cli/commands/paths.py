@@ -9,7 +9,7 @@ from sfncore.analyses.one_path.reliability import PathMethod
 from sfncore.cli.options import Deadline, Demand, File, Json, TimeStep, with_groups
 from sfncore.cli.output import print_json, print_table, print_warnings, progress, say
 from sfncore.formats.reading import ReadOptions
-from sfncore.views.text import sentences, tables
+from sfncore.views.text import hazards, sentences, tables
 
 
 @with_groups
@@ -33,7 +33,11 @@ def paths(
         )
     if as_json:
         return print_json(result.to_dict())
-    say(sentences.there_is(result.reliability, f"one path alone carries {demand} by time {deadline}"))
+    say(
+        hazards.in_case(
+            network, sentences.there_is(result.reliability, f"one path alone carries {demand} by time {deadline}")
+        )
+    )
     say(sentences.chance_accuracy(result.reliability, result))
     print_table(tables.path_rows(result))
     return print_warnings(result.warnings)

@@ -11,10 +11,11 @@ from sfncore.cli.options import (
     with_groups,
 )
 from sfncore.cli.output import (
-    NO_RELIABILITY,
+    distribution_json,
     print_distribution,
     print_figures,
     print_json,
+    print_levels,
     print_warnings,
     progress,
     say,
@@ -22,7 +23,7 @@ from sfncore.cli.output import (
 from sfncore.engine.methods.settings import Options
 from sfncore.formats.reading import ReadOptions, with_assumptions_noted
 from sfncore.model.numbers import to_decimal, to_share
-from sfncore.views.text import key_figures, sentences
+from sfncore.views.text import hazards, key_figures, sentences
 
 
 @with_groups
@@ -44,9 +45,10 @@ def quickest(
         network = with_assumptions_noted(found)
         result = sfncore.quickest_time_distribution(network, demand, time_step=time_step, control=control, **options)
     if as_json:
-        return print_json(result.to_dict() | (NO_RELIABILITY if limit is None else result.reliability(limit).to_dict()))
+        return print_json(distribution_json(result, limit))
     units = found.units
-    say(sentences.time_headline(result, confidence, units), sentences.accuracy(result))
+    say(hazards.in_case(network, sentences.time_headline(result, confidence, units)), sentences.accuracy(result))
     print_figures(key_figures.time_figures(result, limit, units))
+    print_levels(result, hazards.time_level_rows(result, limit, confidence, units))
     print_distribution(result, "Time", "Chance of being through")
     return print_warnings(result.warnings)

@@ -15,15 +15,22 @@ from sfncore.cli.options import (
     TimeStep,
     with_groups,
 )
-from sfncore.cli.output import print_json, print_warnings, progress, say
+from sfncore.cli.output import distribution_json, print_json, print_warnings, progress, say
 from sfncore.engine.methods.settings import Options
 from sfncore.formats.native.study import is_study
-from sfncore.formats.reading import ReadOptions, with_assumptions_noted
+from sfncore.formats.reading import ReadOptions, with_assumptions_noted, with_options
 from sfncore.formats.tables.files import load
 from sfncore.model.errors import refuse
 from sfncore.model.numbers import to_decimal, to_positive
 from sfncore.model.study import Study, Units
-from sfncore.views.text import sentences
+from sfncore.views.text import hazards, sentences
+
+
+def with_hazard_options(study: Study, reading: ReadOptions) -> Study:
+    """They replace the study's own."""
+    if reading.get("hazards"):
+        study = replace(study, given={}).under(with_options(study.network, reading | {"given": None}))
+    return replace(study, given=reading.get("given") or study.given)
 
 
 @with_groups
@@ -48,7 +55,7 @@ def report(
         if text is not None
     }
     if is_study(load(file)):
-        study = replace(sfncore.read_study(file), **given)
+        study = with_hazard_options(replace(sfncore.read_study(file), **given), reading)
     elif demand is None or deadline is None:
         refuse("A report on a network needs a demand and a deadline.", "Pass --demand and --deadline.")
     else:
@@ -59,6 +66,10 @@ def report(
     with progress() as control:
         result = sfncore.write_report(study, output, control=control, **options)
     if as_json:
-        return print_json(result.to_dict() | result.reliability(study.deadline).to_dict() | {"output": str(output)})
-    say(sentences.time_headline(result, study.confidence, units), sentences.accuracy(result), f"Wrote {output}.")
+        return print_json(distribution_json(result, study.deadline) | {"output": str(output)})
+    say(
+        hazards.in_case(study.as_given().network, sentences.time_headline(result, study.confidence, units)),
+        sentences.accuracy(result),
+        f"Wrote {output}.",
+    )
     return print_warnings(result.warnings)

@@ -14,7 +14,7 @@ from sfncore.dashboard.widgets import download, literal
 from sfncore.formats.interop import table_to_frame
 from sfncore.formats.tables.table import Table
 
-LISTS = {"capacities", "probabilities", "durations", "costs", "transmission_range", "transmission_beta"}
+LISTS = {"share", "capacities", "probabilities", "durations", "costs", "transmission_range", "transmission_beta"}
 HELP = {
     "kind": "arc (one-way), link (two-way), node, source or sink.",
     "from": "Where it starts. For a node, source or sink row: the node's name.",
@@ -28,6 +28,11 @@ HELP = {
     "transmission_beta": "Two shapes, as in 5 2, if that factor follows a beta distribution.",
     "predecessors": "The ids of the activities that must end first.",
     "bound": "lower or upper.",
+    "level": "How severe. The levels of one hazard exclude each other.",
+    "chance": "Of exactly this level, as in 0.01 or 1%.",
+    "return_period": "In years: this level or worse comes once in so many.",
+    "component": "An id from the network.",
+    "share": "Of its best capacity, what is left: 0 if closed. Several, as in 0 0.5, go with probabilities.",
 }
 
 

@@ -41,7 +41,7 @@ def terminal_pickers(network: Network) -> None:
             )
     # An emptied list waits for the next choice, or the default sink would spring back.
     if source != network.source or (sinks and tuple(sinks) != network.sinks):
-        _change(lambda: Network(network.components, source, sinks or network.sinks, network.warnings))
+        _change(lambda: replace(network, source=source, sinks=tuple(sinks) or network.sinks))
 
 
 def state_rule(network: Network) -> None:

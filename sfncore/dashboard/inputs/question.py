@@ -1,28 +1,31 @@
 """The question that carries across pages: network, demand, deadline, confidence, units and settings."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
-from typing import Any
+from typing import Any, Literal
 
 import streamlit as st
 
 from sfncore.analyses.suggest import suggest_flow, suggest_question
 from sfncore.dashboard.inputs.editor import editor, undo_button
 from sfncore.dashboard.inputs.guesses import show_guesses
+from sfncore.dashboard.inputs.hazards import hazard_picker
 from sfncore.dashboard.inputs.network_tools import fill_column, terminal_pickers
 from sfncore.dashboard.state.documents import Document
 from sfncore.dashboard.state.workspace import workspace
-from sfncore.dashboard.widgets import kept, literal, page_path, quantity, show_problems
+from sfncore.dashboard.widgets import headline, kept, literal, page_path, quantity, show_problems
 from sfncore.engine.methods.settings import TIME_METHODS, MethodName, Settings
 from sfncore.examples import EXAMPLES
 from sfncore.formats.tables.cells import list_readings, plain_number
-from sfncore.model.errors import InputError, refuse
+from sfncore.model.errors import InputError, listed, refuse
+from sfncore.model.hazards import NONE
 from sfncore.model.network import Network, untimed_arcs
 from sfncore.model.numbers import to_positive
 from sfncore.model.study import Study
 from sfncore.views.text import wording
+from sfncore.views.text.hazards import in_case
 
 CONFIDENCES = (0.5, 0.8, 0.9, 0.95, 0.99, 0.999, 0.9999)
 EXAMPLE_ICON = ":material/lightbulb:"
@@ -43,6 +46,12 @@ class Page:
         for kind in kinds:
             show_guesses(kind, link=kind == "network")
         self.inputs = st.container(horizontal=True, vertical_alignment="bottom")
+        self.given: Mapping[str, str] = {}
+        self.network: Network | None = None
+
+    def headline(self, text: str) -> None:
+        """It says which hazards it allows for."""
+        headline(in_case(self.network, text) if self.network else text)
 
 
 def open_page(title: str, example: str | None = None) -> Page:
@@ -80,8 +89,11 @@ def _title(title: str, document: Document[Any]) -> None:
     st.markdown(f"**{title}** · {literal(document.name)}{' (edited)' * document.edited}", width="stretch")
 
 
-def need_network(*, times: bool = True) -> Network:
-    """The network; or, if it is not ready, the means to complete it, and the end of the page."""
+def need_network(page: Page, *, times: bool = True, hazards: Literal["all", "given", "none"] = "all") -> Network:
+    """The network under the chosen hazards; or, if it is not ready, the means to complete it, and the end of the page.
+
+    `hazards` says which the page can honour.
+    """
     network = workspace().network.outcome
     if isinstance(network, InputError):
         show_problems(network, "The network's table needs correcting, on the Network page.")
@@ -94,9 +106,23 @@ def need_network(*, times: bool = True) -> Network:
         )
         fill_column({"transit_time": 1.0})
         editor("network", ["id", "kind", "from", "to", "transit_time"])
+    elif isinstance(exposed := workspace().exposed, InputError):
+        show_problems(exposed, "The hazards need correcting, on the Network page.")
     else:
-        return network
+        page.network = _under_chosen_hazards(page, exposed, hazards)
+        return page.network
     st.stop()
+
+
+def _under_chosen_hazards(page: Page, network: Network, honoured: str) -> Network:
+    with page.inputs:
+        page.given = {} if honoured == "none" else hazard_picker(network)
+    left_out = [hazard.name for hazard in network.hazards if hazard.name not in page.given and honoured != "all"]
+    if left_out:
+        reason = "takes every component at its best" if honoured == "none" else "takes one given level at a time"
+        st.caption(literal(f"This page {reason}, so it leaves out {listed(left_out)}."))
+    page.given = {**page.given, **dict.fromkeys(left_out, NONE)}
+    return network.given(page.given)
 
 
 def ask(page: Page, network: Network, *, demand: bool = True, deadline: bool = True, confidence: bool = True) -> Study:
@@ -105,7 +131,7 @@ def ask(page: Page, network: Network, *, demand: bool = True, deadline: bool = T
     values, units = work.values, work.units
     try:
         if not {"demand", "deadline"} <= values.keys():
-            suggested = suggest_question(network, values.get("demand"), values.get("time_step"))
+            suggested = suggest_question(network.with_hazards(()), values.get("demand"), values.get("time_step"))
             values |= {"demand": suggested[0], "deadline": values.get("deadline", suggested[1])}
         with page.inputs:
             if demand:
@@ -132,7 +158,7 @@ def ask(page: Page, network: Network, *, demand: bool = True, deadline: bool = T
             demands=_saved_demands(values.get("network_demands", "")),
             baseline=work.baseline,
             variants=work.variants,
-        )
+        ).under(network)
     except InputError as error:
         show_problems(error)
         st.stop()

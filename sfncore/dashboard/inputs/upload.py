@@ -1,6 +1,6 @@
 """Uploading a file, and settling what it leaves open. A failed upload changes nothing."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 from typing import Any
@@ -14,20 +14,23 @@ from sfncore.dashboard.widgets import literal, show_problems
 from sfncore.formats.assumptions import Assumption, Assumptions
 from sfncore.formats.detection import companion_role, format_of, main_file
 from sfncore.formats.native.boundary_points import recognise_points
+from sfncore.formats.native.hazards import hazards_to_table, parse_hazards, recognise_hazards
 from sfncore.formats.native.study import is_study, read_study
 from sfncore.formats.reading import ReadOptions, parts_in, project_in, read_files, with_assumptions_noted
 from sfncore.formats.tables.columns import KEEP, ColumnError
 from sfncore.formats.tables.files import File
 from sfncore.formats.tables.table import Table, read_table
-from sfncore.formats.vocabulary import NETWORK, PARTS, PROJECT
+from sfncore.formats.vocabulary import HAZARDS, NETWORK, PARTS, PROJECT
 from sfncore.model.errors import InputError
+from sfncore.model.network import Network
 from sfncore.model.study import Units
 
-VOCABULARIES = {"network": NETWORK, "project": PROJECT, "parts": PARTS}
+VOCABULARIES = {"network": NETWORK, "project": PROJECT, "parts": PARTS, "hazards": HAZARDS}
 PARSERS: dict[str, Callable[[Table], Any]] = {
     "network": documents.read_network_table,
     "project": documents.read_project_table,
     "parts": documents.read_parts_table,
+    "hazards": documents.without_blank_rows,
 }
 MARKS = {None: "Detect", ".": "Point: 1,200.5", ",": "Comma: 1.200,5"}
 BADGES = {
@@ -59,7 +62,8 @@ class Upload:
             self.assumptions = tuple(({a.name: a for a in self.assumptions} | assumptions.made).values())
 
     def read_table(self, file: File, assumptions: Assumptions) -> Table:
-        recognise = VOCABULARIES[self.kind].recognise if self.kind in VOCABULARIES else recognise_points
+        special = {"points": recognise_points, "hazards": recognise_hazards}
+        recognise = special.get(self.kind) or VOCABULARIES[self.kind].recognise
         self.table = read_table(file, recognise, self.options, assumptions)
         return self.table
 
@@ -82,6 +86,20 @@ def _open_network(upload: Upload, file: File, work: Workspace, assumptions: Assu
     document = documents.network_document(file.name, with_assumptions_noted(reading), reading.understood)
     settled = frozenset(assumptions.chosen)
     work.open_network(replace(document, warnings=reading.network.warnings, confirmed=settled), reading.units)
+    if reading.network.hazards:
+        work.open_hazards(file.name, hazards_to_table(reading.network.hazards))
+
+
+def _open_hazards(upload: Upload, file: File, work: Workspace, assumptions: Assumptions) -> None:
+    table, assigned = upload.read_table(file, assumptions), upload.options.get("columns") or {}
+    network = work.network.outcome
+    warnings = parse_hazards(table, network, assigned)[1] if isinstance(network, Network) else []
+    work.open_hazards(file.name, _with_roles_as_headers(table, assigned), [*warnings, *assumptions.warnings])
+
+
+def _with_roles_as_headers(table: Table, assigned: Mapping[str, str]) -> Table:
+    header = [role if (role := assigned.get(name, KEEP)) != KEEP else name for name in table.header]
+    return with_distinct_headers(replace(table, header=header))
 
 
 def _open_project(upload: Upload, file: File, work: Workspace, assumptions: Assumptions) -> None:
@@ -105,6 +123,7 @@ def _open_points(upload: Upload, file: File, work: Workspace, assumptions: Assum
 
 _OPENERS: dict[str, Callable[[Upload, File, Workspace, Assumptions], None]] = {
     "network": _open_network,
+    "hazards": _open_hazards,
     "project": _open_project,
     "parts": _open_parts,
     "points": _open_points,
@@ -163,11 +182,7 @@ def upload_outcome(kind: str) -> None:
 
 
 def _open_as_it_is(upload: Upload, table: Table, work: Workspace) -> None:
-    header = [
-        role if (role := (upload.options.get("columns") or {}).get(name, KEEP)) != KEEP else name
-        for name in table.header
-    ]
-    table = documents.renumbered(with_distinct_headers(replace(table, header=header)))
+    table = documents.renumbered(_with_roles_as_headers(table, upload.options.get("columns") or {}))
     document = documents.Document(main_file(upload.files).name, table, PARSERS[upload.kind], edited=True)
     if upload.kind == "network":
         work.open_network(document, Units())

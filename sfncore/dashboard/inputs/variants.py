@@ -1,5 +1,6 @@
 """Making, listing and saving what-if variants."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, replace
 
 import streamlit as st
@@ -9,16 +10,21 @@ from sfncore.dashboard.widgets import download, kept, literal, page_path, pick_m
 from sfncore.engine.methods.settings import Settings
 from sfncore.formats.native.study import study_to_bytes
 from sfncore.model.changes import close, differences, harden, widen
+from sfncore.model.network import Network
 from sfncore.model.study import Study, Variant
 from sfncore.views.text.wording import number
 
 MOST_LINES = 30
-ACTIONS = "Harden: always at its best. Close: carries nothing. Widen: every capacity is multiplied."
+ACTIONS = (
+    "Harden: always at its best, whatever the hazard. Close: carries nothing. Widen: every capacity is multiplied."
+)
 
 
 def new_variant(study: Study) -> None:
     base = study.scenarios[0].network
-    ids = pick_many("Components", "network_changed", [c.id for c in base.components if c.carries])
+    ids = pick_many(
+        "Components", "network_changed", [c.id for c in base.components if c.carries or c.id in base.struck]
+    )
     with st.container(horizontal=True, vertical_alignment="bottom"):
         options = ["Harden", "Close", "Widen"]
         action = kept(st.segmented_control, "Change", "action", "Harden", options=options, required=True, help=ACTIONS)
@@ -68,7 +74,11 @@ def baseline_controls(study: Study) -> None:
         st.switch_page(page_path("network"))
 
 
-def study_download(study: Study, settings: Settings) -> None:
-    study = replace(study, options=asdict(settings))
+def study_download(study: Study, settings: Settings, given: Mapping[str, str]) -> None:
+    """It holds all the hazards, whichever are `given`."""
+    exposed = workspace().exposed
+    study = replace(
+        study.under(exposed) if isinstance(exposed, Network) else study, options=asdict(settings), given=given
+    )
     meaning = "Networks, names, units and the question in one file. Upload it on the Network page to carry on."
     download("Download study", f"{study.name}.sfn.json", lambda: study_to_bytes(study), help=meaning, key="study")

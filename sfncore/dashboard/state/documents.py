@@ -8,17 +8,21 @@ from typing import Any, Generic, Self, TypeVar
 
 from sfncore.formats.assumptions import Assumptions
 from sfncore.formats.native.boundary_points import parse_parts, parse_points, parts_to_table
+from sfncore.formats.native.hazards import hazards_to_table
 from sfncore.formats.native.network import network_to_table
 from sfncore.formats.native.project import project_to_table
-from sfncore.formats.reading import network_in, project_in, with_assumptions_noted
+from sfncore.formats.reading import network_in, project_in, with_assumptions_noted, with_hazards_in
 from sfncore.formats.tables.table import Table
 from sfncore.model.boundary import BoundaryPoints, Part
 from sfncore.model.errors import InputError
 from sfncore.model.guess import Guess, guesses_in, without_guesses
+from sfncore.model.hazards import NONE
 from sfncore.model.network import Network
 from sfncore.model.project import Project
+from sfncore.views.text.hazards import NO_HAZARD, level_name
 
 Model = TypeVar("Model")
+ALL_HAZARDS = "All hazards"
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +126,7 @@ def _opened(
 
 
 def network_document(name: str, network: Network, notes: Sequence[str] = ()) -> Document[Network]:
-    table = renumbered(network_to_table(network))
+    table, network = renumbered(network_to_table(network)), network.with_hazards(()) if network.hazards else network
     return _opened(name, table, read_network_table, notes, network.warnings, network)
 
 
@@ -141,6 +145,29 @@ def points_document(name: str, table: Table, warnings: Sequence[str] = ()) -> Do
     return _opened(
         name, renumbered(table), without_blank_rows, [f"{len(table.rows):,} points."], [*table.warnings, *warnings]
     )
+
+
+def hazards_document(name: str, table: Table | None = None, warnings: Sequence[str] = ()) -> Document[Table]:
+    """Hazards can only be checked against a network, so this keeps the table as it is."""
+    table = renumbered(table or hazards_to_table(()))
+    return _opened(name, table, without_blank_rows, [f"{len(table.rows):,} rows."] * bool(table.rows), warnings)
+
+
+@lru_cache(maxsize=8)
+def exposed(network: Document[Network], hazards: Document[Table]) -> Network | InputError:
+    """The network with its hazards."""
+    if isinstance(network.outcome, InputError) or not (table := without_blank_rows(hazards.table)).rows:
+        return network.outcome
+    try:
+        return with_hazards_in(table, network.outcome)
+    except InputError as error:
+        return error
+
+
+def hazard_choices(network: Network) -> dict[str, dict[str, str]]:
+    """The levels that are given, by the name of the choice."""
+    levels = {level_name(h.name, own.name): {h.name: own.name} for h in network.hazards for own in h.levels}
+    return {ALL_HAZARDS: {}, NO_HAZARD: dict.fromkeys((hazard.name for hazard in network.hazards), NONE)} | levels
 
 
 @lru_cache(maxsize=8)

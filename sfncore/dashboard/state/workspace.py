@@ -4,6 +4,7 @@ import secrets
 import threading
 import time
 from collections import OrderedDict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,10 +14,15 @@ from sfncore.dashboard.server import COOKIE
 from sfncore.dashboard.state import documents
 from sfncore.dashboard.state.documents import Document
 from sfncore.examples import DATA, EXAMPLES, load_example
+from sfncore.formats.assumptions import Assumptions
 from sfncore.formats.native.boundary_points import points_to_table
+from sfncore.formats.native.hazards import hazards_to_table, recognise_hazards
 from sfncore.formats.native.study import OPTIONS
 from sfncore.formats.reading import read_boundary_points, read_project
+from sfncore.formats.tables.files import load
+from sfncore.formats.tables.table import Table, read_table
 from sfncore.model.boundary import BoundaryPoints
+from sfncore.model.errors import InputError
 from sfncore.model.network import Network
 from sfncore.model.study import Study, Units, Variant
 
@@ -32,12 +38,13 @@ class Snapshot:
     values: dict[str, Any]
     baseline: Variant | None
     variants: tuple[Variant, ...]
+    hazards: Document[Table] | None
 
 
 @dataclass
 class Workspace:
     visitor: str
-    documents: dict[str, Document[Any]] = field(default_factory=dict)  # network, project, parts, points
+    documents: dict[str, Document[Any]] = field(default_factory=dict)  # network, hazards, project, parts, points
     values: dict[str, Any] = field(default_factory=dict)  # what the widgets hold
     typed: set[str] = field(default_factory=set)  # the values that the user set, rather than an example
     uploads: dict[str, Any] = field(default_factory=dict)
@@ -49,6 +56,11 @@ class Workspace:
     @property
     def network(self) -> Document[Network]:
         return self.documents["network"]
+
+    @property
+    def exposed(self) -> Network | InputError:
+        """The network with its hazards."""
+        return documents.exposed(self.network, self.documents["hazards"])
 
     @property
     def units(self) -> Units:
@@ -63,7 +75,11 @@ class Workspace:
         """Replace a document in a way that can be undone."""
         if kind in self.documents:
             history = self.history.setdefault(kind, [])
-            history.append(Snapshot(self.documents[kind], dict(self.values), self.baseline, self.variants))
+            history.append(
+                Snapshot(
+                    self.documents[kind], dict(self.values), self.baseline, self.variants, self.documents.get("hazards")
+                )
+            )
             while len(history) > MOST_UNDOS or (len(history) > 1 and self.rows > MOST_ROWS / 3):
                 del history[0]
         self.documents[kind] = document
@@ -76,6 +92,8 @@ class Workspace:
         self.uploads.pop(kind, None)
         if kind == "network":
             self.values, self.baseline, self.variants = snapshot.values, snapshot.baseline, snapshot.variants
+            if snapshot.hazards and snapshot.hazards is not self.documents["hazards"]:
+                self.put("hazards", snapshot.hazards)
 
     def open_network(self, document: Document[Network], units: Units) -> None:
         """Another version of the same network keeps the question and the what-ifs. A different one starts afresh."""
@@ -92,6 +110,19 @@ class Workspace:
         self.values = {k: v for k, v in self.values.items() if k not in stale and not k.startswith(OWN_TO_NETWORK)}
         self.values |= {"amount_unit": units.amount, "time_unit": units.time}
         self.baseline, self.variants, self.typed = None, (), keep
+        self.documents["hazards"] = documents.hazards_document("Hazards")
+        self.uploads.pop("hazards", None)
+        self.history.pop("hazards", None)
+
+    def open_hazards(self, name: str = "Hazards", table: Table | None = None, warnings: Sequence[str] = ()) -> None:
+        """With no table, none."""
+        self.put("hazards", documents.hazards_document(name, table, warnings))
+        if table is None:
+            self.uploads.pop("hazards", None)
+
+    def open_hazards_example(self) -> None:
+        table = read_table(load(DATA / "town_hazards.csv"), recognise_hazards, {}, Assumptions())
+        self.open_hazards("Town hazards (made up)", table)
 
     def open_example(self, name: str) -> None:
         example = EXAMPLES[name]
@@ -103,7 +134,10 @@ class Workspace:
     def open_study(self, study: Study) -> None:
         self.put("network", documents.network_document(study.name, study.network, ["A saved study."]))
         self._start_afresh(study.units, keep=set())
+        self.documents["hazards"] = documents.hazards_document("Hazards", hazards_to_table(study.network.hazards))
         self.baseline, self.variants = study.baseline, study.variants
+        choices = documents.hazard_choices(study.network)
+        self.values["network_given"] = next((name for name, own in choices.items() if own == study.given), None)
         self.values |= {
             "demand": float(study.demand),
             "deadline": float(study.deadline),
@@ -133,7 +167,8 @@ class Workspace:
         """The first variant fixes the baseline, so that later edits do not shift it."""
         if self.baseline is None and isinstance(current := self.network.outcome, Network):
             self.baseline = Variant("Baseline", current)
-        if all(variant.network != network for variant in self.variants):
+        network = network.with_hazards(())  # the hazards of the day are put on it when it is used
+        if all((own.network, own.network.hardened) != (network, network.hardened) for own in self.variants):
             self.variants = (*self.variants, Variant(self.free_name(name), network))
 
     def free_name(self, name: str) -> str:

@@ -43,7 +43,7 @@ def _buffer(steps: int) -> Branches:
 
 
 def explore_slice(instance: Instance, halt: Ints, branches: Branches, orders: Orders) -> Slice:
-    space, problem, _ = instance
+    space, problem = instance.space, instance.problem
     work, records = problem.new_scratch(halt), new_records(instance)
     cursor = new_cursor(space, work)
     kept = _buffer(len(cursor.step) + SLICE_STEPS)

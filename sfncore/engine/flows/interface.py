@@ -42,6 +42,8 @@ class FlowProblem(Protocol):
     def cases(self) -> int:
         """How many questions, such as demands, one `solve_state` answers. Boxes take a problem of one."""
 
+    def case(self, index: int) -> "FlowProblem": ...
+
     def new_scratch(self, halt: Ints) -> Any: ...
 
     def load_kernels(self) -> None:

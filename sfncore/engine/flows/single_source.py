@@ -33,6 +33,9 @@ class SingleSource(NamedTuple):
     def cases(self) -> int:
         return len(self.amounts)
 
+    def case(self, index: int) -> "SingleSource":
+        return self._replace(amounts=self.amounts[index : index + 1])
+
     def new_scratch(self, halt: Ints) -> Work:
         return new_work(self.graph, halt, self.cases)
 

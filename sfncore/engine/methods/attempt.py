@@ -8,7 +8,7 @@ from typing import NamedTuple
 from sfncore.engine.boxes.search import BoxSearch
 from sfncore.engine.findings import ByState, Findings
 from sfncore.engine.problem.instance import Instance
-from sfncore.engine.sampling.sampler import Sampler
+from sfncore.engine.sampling.sampler import Sampler, has_lifts
 from sfncore.engine.sweeps.frontier import Sweep
 from sfncore.engine.workers.pool import MILLISECOND, Workers
 from sfncore.model.control import Clock
@@ -33,7 +33,8 @@ class Attempt:
         """Depth first: the fastest way to the end, but of little use before it."""
         self.likeliest = BoxSearch(instance, tolerance=tolerance, likeliest_first=True, share=share)
         self.sweep: Sweep | None = None
-        self.pays, self.shrinkage = True, 1.0
+        self.is_independent = not len(instance.strikes.chance)
+        self.pays, self.shrinkage = self.is_independent and not has_lifts(instance), 1.0
         self._seed, self._trial = seed, TRIAL * math.sqrt(share)
         self._inside: Sampler | None = None
         self._best: _Snapshot | None = None

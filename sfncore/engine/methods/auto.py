@@ -13,6 +13,7 @@ from sfncore.engine.boxes.forecast import effort_to_finish
 from sfncore.engine.findings import Findings
 from sfncore.engine.methods.attempt import PAYING, STRATIFIED_SPREAD, Attempt
 from sfncore.engine.methods.plain_sampling import pairs_from
+from sfncore.engine.problem.encoding import FEW_SCENARIOS
 from sfncore.engine.problem.instance import Scenario
 from sfncore.engine.sampling.sampler import Sampler
 from sfncore.engine.sweeps.frontier import Sweep
@@ -31,6 +32,7 @@ REACH = 4  # a finish that is forecast within this many seconds of effort for ea
 LEAST_SAMPLES = 2_000
 WORTH_HAVING = 0.02  # certain bounds this close are narrowed for their own sake
 WORTH_PAIRING = 0.15  # with less undecided, samples inside the boxes know a difference better
+WORTH_STRATA = 0.02  # of the effort, for a scenario
 MOST_FORECAST = 6  # scenarios
 
 
@@ -54,7 +56,7 @@ class Auto:
             for case in self._cases
         ]
         self._whole = [
-            Sampler(s.joint, (aim.seed, at), is_stratified=True, is_paired=aim.is_paired)
+            Sampler(s.joint, (aim.seed, at), is_stratified=s.attention >= WORTH_STRATA, is_paired=aim.is_paired)
             for at, s in enumerate(scenarios)
         ]
         self._order = order if order and order.width <= WIDEST_SWEPT else None
@@ -75,6 +77,9 @@ class Auto:
     def _open(self) -> list[tuple[int, Attempt]]:
         """Each with its scenario's number."""
         return [(at, attempt) for own in self._attempts for at, attempt in enumerate(own) if not attempt.exact]
+
+    def _solvable(self) -> list[Attempt]:
+        return [attempt for _, attempt in self._open() if attempt.is_independent]
 
     def work(self, workers: Workers, clock: Clock) -> Iterator[None]:
         if not (self._aim.tolerance or self._effort):
@@ -98,7 +103,7 @@ class Auto:
 
     def _glance(self, workers: Workers, clock: Clock) -> None:
         with clock.shortened(0.3 * clock.left):
-            for _, attempt in self._open():
+            for attempt in self._solvable():
                 is_small = np.count_nonzero(np.diff(attempt.deep.instance.space.first_state) > 1) <= MOST_GLANCED
                 effort = min(GLANCE, 0.15 * SECOND * self._aim.patience) * math.sqrt(self._share)
                 attempt.deep.run(workers, clock, effort if is_small and not self._order else min(effort, SHORT_GLANCE))
@@ -106,11 +111,12 @@ class Auto:
     def _sweep(self, workers: Workers, clock: Clock) -> Iterator[None]:
         if not self._order or self.finished or clock.left < 4 * self._swept_for:
             return
-        self._round(workers, clock)  # something to show, should the sweep be stopped
-        yield
+        if len(self._scenarios) <= FEW_SCENARIOS:
+            self._round(workers, clock)  # something to show, should the sweep be stopped
+            yield
         began = clock.elapsed
         with clock.shortened(0.5 * clock.left):
-            for _, attempt in self._open():
+            for attempt in self._solvable():
                 attempt.sweep = Sweep(attempt.deep.instance, self._order)
                 attempt.sweep.advance(clock)
                 attempt.sweep.forget()
@@ -139,6 +145,8 @@ class Auto:
             yield
 
     def _forecast(self, case: int, reach: float, workers: Workers, clock: Clock) -> float:
+        if not all(attempt.is_independent for attempt in self._attempts[case]):
+            return math.inf
         searches = [attempt.deep for attempt in self._attempts[case] if not attempt.exact]
         probed, total = searches[:: math.ceil(len(searches) / MOST_FORECAST) or 1], 0.0
         for search in probed:
@@ -166,7 +174,7 @@ class Auto:
         """Double the effort so far: on boxes where they pay, and on samples."""
         effort = min(most, max(FIRST_ROUND, self._effort))
         paying = [(at, attempt) for at, attempt in self._open() if attempt.pays and may_refine and self._needs_boxes()]
-        needs = [self._scenarios[at].weight * attempt.undecided for at, attempt in paying]
+        needs = [self._scenarios[at].attention * attempt.undecided for at, attempt in paying]
         with clock.shortened((0.75 if self._undecided() < WORTH_HAVING else 0.35) * clock.left):
             for (_, attempt), need in zip(paying, needs, strict=True):
                 attempt.refine(workers, clock, effort * need / (sum(needs) or 1))
@@ -181,19 +189,22 @@ class Auto:
     def _sample(self, workers: Workers, clock: Clock, effort: float) -> None:
         """Each part gets effort by how much it adds to the width."""
         inside = [(at, attempt) for at, attempt in self._open() if attempt.samples_inside]
-        whole = sorted({at for at, attempt in self._open() if not (attempt.samples_inside or attempt.pays)})
-        if not any(sampler.count for sampler in self._whole):
-            whole = sorted({at for at, attempt in self._open() if not attempt.samples_inside})
+        outside = [(at, attempt) for at, attempt in self._open() if not attempt.samples_inside]
+        whole = sorted({at for at, attempt in outside if not attempt.pays or self._lacks_samples(at)})
         if self._aim.is_paired and self._undecided() > WORTH_PAIRING:
             whole = list(range(len(self._whole)))
-        needs = [self._scenarios[at].weight * attempt.undecided for at, attempt in inside]
+        needs = [self._scenarios[at].attention * attempt.undecided for at, attempt in inside]
         spread = STRATIFIED_SPREAD if len(inside) < len(self._open()) else sum(needs) / 2
-        needs += [self._scenarios[at].weight * spread for at in whole]
+        needs += [self._scenarios[at].attention * spread for at in whole]
         shares = iter(effort * need / (sum(needs) or 1) for need in needs)
         for _, attempt in inside:
             attempt.sample_inside(workers, clock, next(shares))
         for at in whole:
             self._whole[at].run(workers, clock, next(shares))
+
+    def _lacks_samples(self, scenario: int) -> bool:
+        """Boxes in a rare level may still be paying when the mixture is narrow enough."""
+        return self._whole[scenario].count < (LEAST_SAMPLES * self._scenarios[scenario].attention if scenario else 1)
 
     def _undecided(self) -> float:
         weights = [scenario.weight for scenario in self._scenarios]

@@ -33,7 +33,9 @@ class PlainSampling:
         self._scenarios = scenarios
         self._samplers = [Sampler(s.joint, (seed, at), is_paired=is_paired) for at, s in enumerate(scenarios)]
         total = samples_for(tolerance) if tolerance else DEFAULT_SAMPLES
-        self._wanted = [math.ceil(max(min(LEAST_SAMPLES, total), total * scenario.weight)) for scenario in scenarios]
+        self._wanted = [
+            math.ceil(max(min(LEAST_SAMPLES, total), total * max(s.weight, s.attention))) for s in scenarios
+        ]
 
     @property
     def finished(self) -> bool:

@@ -133,11 +133,11 @@ class Settings:
         return partial(_load_kernels, "auto" if self.is_auto else self.method, instance, sweeps)
 
 
-_loaded: set[tuple[MethodName, type, bool]] = set()
+_loaded: set[tuple[MethodName, type, bool, bool]] = set()
 
 
 def _load_kernels(method: MethodName, instance: Instance, sweeps: bool) -> None:
-    if (kind := (method, type(instance.problem), sweeps)) in _loaded:
+    if (kind := (method, type(instance.problem), sweeps, sampler.has_lifts(instance))) in _loaded:
         return
     if method in ("auto", "decomposition", "paper", "levels"):
         search.load_kernel(instance)

@@ -16,10 +16,12 @@ from sfncore.engine.flows.graph import build_graph
 from sfncore.engine.flows.single_source import SingleSource
 from sfncore.engine.jit import Ints
 from sfncore.engine.problem.instance import Instance
-from sfncore.engine.problem.space import IntStates, Space, build_space
+from sfncore.engine.problem.space import VANISHING, IntStates, Space, build_space
+from sfncore.engine.problem.strikes import Fortunes, Strikes, fortunes_under, strikes_of
+from sfncore.engine.problem.survey import Struck
 from sfncore.engine.problem.time_grid import TimeGrid, tie_bits
 from sfncore.engine.problem.topology import Topology, topology_of
-from sfncore.engine.problem.units import LARGEST, capacities_in, common_unit, flow_ceiling, refuse_overflow
+from sfncore.engine.problem.units import LARGEST, capacities_in, common_unit, flow_ceiling, kinds_in, refuse_overflow
 from sfncore.model.bulk import in_bulk
 from sfncore.model.network import Network
 from sfncore.model.numbers import to_fraction
@@ -30,8 +32,8 @@ from sfncore.model.states import States
 Style = Literal["plain", "tuned", "importance"]
 """`plain` keeps components as the file lists them; `importance` is `tuned`, and keeps states of probability 0."""
 
-VANISHING = 1e-200
-"""Stands in for a probability of 0 that importance must condition on. The product of two is 0 again."""
+FEW_SCENARIOS = 32
+"""So many combinations of the hazards' levels are always listed."""
 
 LONG_DETOUR = 10  # chains
 
@@ -51,30 +53,48 @@ class Encoding:
             return list(map(self.encode, self.topology.survey.distinct_states))
 
     @cached_property
-    def space(self) -> Space:
+    def _keys(self) -> Ints:
         components = self.topology.network.components
-        keys = np.array([self.keys[c.id] for c in components]) if self.keys else np.arange(len(components))
-        return build_space(self.topology, self.topology.survey.states, self.distinct_states, keys)
+        return np.array([self.keys[c.id] for c in components]) if self.keys else np.arange(len(components))
 
-    def instance(self, case: int | None = None) -> Instance:
-        """For all of the problem's cases, or for one."""
-        own = self.problem if case is None else self.problem._replace(amounts=self.problem.amounts[case : case + 1])
-        return Instance(self.space, own)
+    @cached_property
+    def space(self) -> Space:
+        """With no hazard."""
+        return build_space(self.topology, self.topology.survey.states, self.distinct_states, self._keys)
+
+    def fortunes_under(self, levels: Sequence[Struck], *, rated: bool) -> Fortunes:
+        return fortunes_under(levels, self.topology.survey.states, self.distinct_states, rated=rated)
+
+    def space_of(self, fortunes: Fortunes) -> Space:
+        return build_space(self.topology, fortunes.now, fortunes.distinct, self._keys)
+
+    def strikes_of(self, hazards: Sequence[Sequence[Struck]]) -> Strikes:
+        return strikes_of(hazards, self.topology.chain_of, self._keys, self.distinct_states)
+
+    def instance(self, case: int = 0) -> Instance:
+        """With no hazard."""
+        return Instance(self.space, self.problem.case(case))
+
+    @cached_property
+    def _narrowest(self) -> int:
+        used = (self.distinct_states[kind][0] for kind in kinds_in(self.topology))
+        return min((capacity for own in used for capacity in own if capacity), default=1)
 
     def reach(self, case: int = 0) -> Reach:
         """At worst, the whole demand takes the least capacity along a path through every arc."""
-        problem, capacities = self.problem, self.space.capacity
+        problem = self.problem
         if not problem.quickest:
             return Reach(problem.worst, problem.worst)
-        amount = int(problem.amounts[case])
-        trickle = (amount - 1) // int(capacities[capacities > 0].min(initial=amount))
+        trickle = (int(problem.amounts[case]) - 1) // self._narrowest
         detour = int(np.sort(problem.graph.cost[problem.graph.first_arc[:-1]])[-LONG_DETOUR:].sum()) >> problem.shift
         return Reach(problem.longest + trickle, detour + trickle)
 
 
 def styled_topology(network: Network, style: Style) -> Topology:
     if style == "importance":
-        return topology_of(network, join=True, keep_closed=True)
+        # Hazards that are drawn strike whole chains, and could then not spare one member.
+        is_few = math.prod(len(hazard.levels) + bool(hazard.calm) for hazard in network.hazards) <= FEW_SCENARIOS
+        return topology_of(network, join=is_few, keep_closed=True)
     return topology_of(network, join=style != "plain")
 
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from sfncore.engine.flows.interface import FlowProblem
 from sfncore.engine.problem.space import Space
+from sfncore.engine.problem.strikes import NO_STRIKES, Strikes
 
 
 class Instance(NamedTuple):
@@ -12,17 +13,17 @@ class Instance(NamedTuple):
     space: Space
     problem: FlowProblem
     target: int | None = None
+    strikes: Strikes = NO_STRIKES
+    """If there are any, the components are not independent, and only sampling applies."""
 
 
 class Scenario(NamedTuple):
-    """A part of the state space in which the components are independent. An answer is the weighted sum over them."""
+    """A part of the state space, such as one level of a flood. An answer is the weighted sum over them."""
 
     cases: tuple[Instance, ...]
     """One for each thing that is compared: a demand, or a variant of the network."""
     joint: tuple[Instance, ...]
     """The same cases in the same order, in as few instances as one draw can serve."""
-    weight: float = 1.0
-
-    @classmethod
-    def of(cls, *cases: Instance) -> "Scenario":
-        return cls(cases, cases)
+    weight: float
+    attention: float
+    """Its share of the effort. That of a rare level is above its weight, so that it can be reported on its own."""

@@ -1,20 +1,20 @@
 """The states of all chains, as arrays."""
 
-import math
-from collections import defaultdict
 from collections.abc import Sequence
-from decimal import Decimal
 from itertools import chain
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from sfncore.engine.jit import Floats, Indices, Ints
 from sfncore.engine.problem.survey import numbered
 from sfncore.engine.problem.topology import Topology
+from sfncore.model.states import least_of
 
 IntStates = tuple[tuple[int, ...], tuple[float, ...]]
-Capacity = TypeVar("Capacity", int, Decimal)
+
+VANISHING = 1e-200
+"""Stands in for a probability of 0 that importance must condition on. The product of two is 0 again."""
 
 
 class Space(NamedTuple):
@@ -56,24 +56,3 @@ def build_space(topology: Topology, states: Ints, distinct: Sequence[IntStates],
         probability=np.fromiter(chain.from_iterable(chances for _, chances in table), np.float64)[places],
         key=topology.over_members(np.minimum, keys),
     )
-
-
-def least_of(
-    members: Sequence[tuple[tuple[Capacity, ...], tuple[float, ...]]],
-) -> tuple[tuple[Capacity, ...], tuple[float, ...]]:
-    """The distribution of the least of independent capacities, accurate for tiny probabilities too."""
-    log_passes: dict[Capacity, float] = defaultdict(float)  # log P(above v | at least v), summed over the members
-    top = min(capacities[-1] for capacities, _ in members)
-    for capacities, probabilities in members:
-        above = probabilities[-1]
-        for capacity, chance in zip(capacities[-2::-1], probabilities[-2::-1], strict=True):
-            if capacity < top:
-                log_passes[capacity] -= math.log1p(chance / above)
-            above += chance
-    states, log_reached = {}, 0.0
-    log_passes[top] = -math.inf
-    for capacity, log_pass in sorted(log_passes.items()):
-        if chance := -math.exp(log_reached) * math.expm1(log_pass):
-            states[capacity] = chance
-        log_reached += log_pass
-    return tuple(states), tuple(states.values())

@@ -3,8 +3,8 @@
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import lru_cache
-from typing import TypeVar
+from functools import cached_property, lru_cache
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -12,10 +12,19 @@ from sfncore.engine.flows.graph import SINK, SOURCE
 from sfncore.engine.jit import Ints
 from sfncore.engine.problem.pruning import Mask
 from sfncore.model.bulk import in_bulk
+from sfncore.model.changes import shares_of
+from sfncore.model.hazards import Level
 from sfncore.model.network import Network
 from sfncore.model.states import States
 
 Item = TypeVar("Item", bound=Hashable)
+
+
+class Struck(NamedTuple):
+    """The components that a level strikes, and the states that it leaves each."""
+
+    places: Ints
+    states: Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +39,15 @@ class Survey:
     distinct_states: list[States]
     time: Ints
     distinct_times: list[Decimal | None]
+    hazards: list[list[Struck]]  # by hazard and level
+
+    @cached_property
+    def is_struck(self) -> Mask:
+        mask = np.zeros(len(self.states), bool)
+        for levels in self.hazards:
+            for level in levels:
+                mask[level.places] = True
+        return mask
 
 
 def numbered(items: Iterable[Item]) -> tuple[Ints, list[Item]]:
@@ -47,4 +65,24 @@ def survey_of(network: Network) -> Survey:
     kind, kinds = numbered(c.kind for c in components)
     states = numbered((c.capacities, c.probabilities) for c in components)
     is_node, is_two_way = (np.array([own == wanted for own in kinds])[kind] for wanted in ("node", "link"))
-    return Survey(ends, len(number) + 2, is_node, is_two_way, *states, *numbered(c.transit_time for c in components))
+    times = numbered(c.transit_time for c in components)
+    return Survey(ends, len(number) + 2, is_node, is_two_way, *states, *times, _strikes(network, *states))
+
+
+def _strikes(network: Network, states: Ints, distinct: list[States]) -> list[list[Struck]]:
+    """Adds the states that they leave to `distinct`."""
+    place_of = {component.id: at for at, component in enumerate(network.components if network.hazards else ())}
+    numbers: dict[States, int] = {}
+
+    def struck(level: Level) -> Struck:
+        places = np.fromiter(map(place_of.__getitem__, level.strikes), np.int64)
+        kind, kinds = numbered(level.strikes.values())
+        pairs, which = np.unique(states[places] * len(kinds) + kind, return_inverse=True)
+        left = (shares_of(distinct[pair // len(kinds)][0][-1], kinds[pair % len(kinds)]) for pair in pairs.tolist())
+        return Struck(
+            places, len(distinct) + np.array([numbers.setdefault(own, len(numbers)) for own in left], np.int64)[which]
+        )
+
+    hazards = [list(map(struck, hazard.levels)) for hazard in network.hazards]
+    distinct += numbers
+    return hazards

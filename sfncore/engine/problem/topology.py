@@ -10,7 +10,7 @@ import numpy as np
 from sfncore.engine.flows.graph import SINK, SOURCE
 from sfncore.engine.jit import Ints
 from sfncore.engine.problem.pruning import Mask, adjacency, between_the_ends, reachable, walk_series
-from sfncore.engine.problem.survey import Survey, survey_of
+from sfncore.engine.problem.survey import Struck, Survey, survey_of
 from sfncore.model.bulk import in_bulk
 from sfncore.model.network import Component, Network
 from sfncore.model.numbers import UNLIMITED
@@ -48,6 +48,21 @@ class Topology:
         own = by_component[self.members]
         return combine.reduceat(own, self.first_member[:-1]) if len(own) else own
 
+    @cached_property
+    def chain_of(self) -> Ints:
+        """By the network's component; -1 if no route can use it."""
+        chains = np.full(len(self.survey.states), -1)
+        chains[self.members] = np.repeat(np.arange(len(self)), np.diff(self.first_member))
+        return chains
+
+    @cached_property
+    def hazards(self) -> list[list[Struck]]:
+        """The survey's, for the components that a route can use."""
+        return [
+            [Struck(*(array[self.chain_of[level.places] >= 0] for array in level)) for level in levels]
+            for levels in self.survey.hazards
+        ]
+
     def by_arc(self, by_chain: Ints) -> Ints:
         return np.repeat(by_chain, np.diff(self.first_arc))
 
@@ -83,7 +98,7 @@ def _usable(network: Network, keep_closed: bool) -> tuple[Ints, _Links]:
     survey = survey_of(network)
     is_open = np.array([keep_closed or any(compress(*own)) for own in survey.distinct_states])[survey.states]
     limits = np.array([capacities != (UNLIMITED,) for capacities, _ in survey.distinct_states])[survey.states]
-    gates = np.flatnonzero(survey.is_node & limits & (survey.ends[:, 0] > SINK))
+    gates = np.flatnonzero(survey.is_node & (limits | survey.is_struck) & (survey.ends[:, 0] > SINK))
     gate, is_shut = np.full(survey.nodes, -1), np.zeros(survey.nodes, bool)
     gate[survey.ends[gates, 0]], is_shut[survey.ends[gates, 0]] = gates, ~is_open[gates]
     tails, heads = survey.ends.T

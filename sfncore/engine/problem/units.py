@@ -36,9 +36,14 @@ def common_unit(values: Iterable[Decimal], factor: Fraction = Fraction(1)) -> Fr
     return factor * Fraction(math.gcd(*(top for top, _ in ratios)), math.lcm(*(bottom for _, bottom in ratios)))
 
 
+def kinds_in(topology: Topology) -> list[int]:
+    """The places in the survey's distinct states that a route can meet."""
+    kinds = [topology.survey.states[topology.members], *(own.states for levels in topology.hazards for own in levels)]
+    return list(np.unique(np.concatenate(kinds)).tolist())
+
+
 def capacities_in(topology: Topology) -> set[Decimal]:
-    distinct = topology.survey.distinct_states
-    return {value for own in np.unique(topology.survey.states[topology.members]).tolist() for value in distinct[own][0]}
+    return {value for kind in kinds_in(topology) for value in topology.survey.distinct_states[kind][0]}
 
 
 def flow_ceiling(topology: Topology, capacities: Sequence[Decimal], places: Ints) -> Fraction:

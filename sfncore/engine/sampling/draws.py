@@ -19,8 +19,10 @@ from sfncore.engine.findings import CONNECTED, MISSED, NEEDED, SQUARES, TOTAL, V
 from sfncore.engine.flows.interface import FlowProblem, Scratch, load, solve_state
 from sfncore.engine.jit import Floats, Indices, Ints, Whole, Words, inlined, is_set, kernel
 from sfncore.engine.problem.space import Space
+from sfncore.engine.problem.strikes import Strikes
 from sfncore.model.results.masses import NEVER
 
+KEYS_A_HAZARD = 2**32
 _GOLDEN, _FIRST, _SECOND = np.uint64(0x9E3779B97F4A7C15), np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 
 
@@ -96,30 +98,66 @@ def _draw_states(space: Space, cursor: Cursor, work: Scratch, draws: Draws, inde
 
 
 @inlined
-def _measure(space: Space, problem: FlowProblem, work: Scratch, draws: Draws) -> None:
-    value = work.values[0]
-    missed, connected, finite = value > draws.target, value != NEVER, 0.0 if value == NEVER else float(value)
+def _strike(work: Scratch, strikes: Strikes, seed: np.uint64, hazard: int, level: int) -> None:
+    for strike in range(strikes.first_strike[level], strikes.first_strike[level + 1]):
+        state, last = strikes.first_state[strikes.kind[strike]], strikes.first_state[strikes.kind[strike] + 1] - 1
+        draw = uniform(seed, (hazard + 1) * KEYS_A_HAZARD + 1 + strikes.key[strike])
+        while state < last and draw >= strikes.probability[state]:
+            draw, state = draw - strikes.probability[state], np.uint32(state + 1)
+        component = strikes.component[strike]
+        work.capacity[component] = work.guaranteed[component] = min(work.capacity[component], strikes.capacity[state])
+    work.effort[0] += 5 * np.int64(strikes.first_strike[level + 1] - strikes.first_strike[level])
+
+
+@inlined
+def draw_sample(space: Space, cursor: Cursor, work: Scratch, strikes: Strikes, draws: Draws, index: int) -> None:
+    _draw_states(space, cursor, work, draws, index)
+    for hazard in range(len(strikes.first_level) - 1):
+        draw = uniform(draws.seeds[index], (hazard + 1) * KEYS_A_HAZARD)
+        for level in range(strikes.first_level[hazard], strikes.first_level[hazard + 1]):
+            if 0 <= draw < strikes.chance[level]:
+                _strike(work, strikes, draws.seeds[index], hazard, level)
+            draw -= strikes.chance[level]
+    work.effort[0] += 5 * len(strikes.chance)
+
+
+@inlined
+def is_needed(space: Space, problem: FlowProblem, work: Scratch, strikes: Strikes, component: int) -> bool:
+    """Whether the flow uses more of it than is certain."""
+    certain = 0 if len(strikes.chance) else space.capacity[space.first_state[component]]
+    return bool(load(problem, work, component) > certain)
+
+
+@inlined
+def measure_state(draws: Draws, state: int, value: int, needed: bool) -> None:
+    finite = 0.0 if value == NEVER else float(value)
+    draws.by_state[state, TOTAL] += 1
+    draws.by_state[state, MISSED] += value > draws.target
+    draws.by_state[state, CONNECTED] += value != NEVER
+    draws.by_state[state, VALUE] += finite
+    draws.by_state[state, NEEDED] += needed
+    draws.by_state[state, SQUARES] += finite * finite
+
+
+@inlined
+def _measure(space: Space, problem: FlowProblem, work: Scratch, strikes: Strikes, draws: Draws) -> None:
     for component in range(len(draws.state)):
-        state = draws.state[component]
-        draws.by_state[state, TOTAL] += 1
-        draws.by_state[state, MISSED] += missed
-        draws.by_state[state, CONNECTED] += connected
-        draws.by_state[state, VALUE] += finite
-        draws.by_state[state, NEEDED] += load(problem, work, component) > space.capacity[space.first_state[component]]
-        draws.by_state[state, SQUARES] += finite * finite
+        measure_state(
+            draws, draws.state[component], work.values[0], is_needed(space, problem, work, strikes, component)
+        )
     work.effort[0] += 6 * len(draws.state)
 
 
 @kernel
-def sample(space: Space, problem: FlowProblem, work: Scratch, cursor: Cursor, draws: Draws) -> None:
+def sample(space: Space, problem: FlowProblem, work: Scratch, cursor: Cursor, strikes: Strikes, draws: Draws) -> None:
     for index in range(len(draws.seeds)):
         depth = _enter_box(space, cursor, work, draws, index) if len(draws.boxes.mass) else 0
-        _draw_states(space, cursor, work, draws, index)
+        draw_sample(space, cursor, work, strikes, draws, index)
         solve_state(problem, work)
         for case in range(len(work.values)):
             draws.values[index, case] = work.values[case]
         if len(draws.by_state):
-            _measure(space, problem, work, draws)
+            _measure(space, problem, work, strikes, draws)
         _leave_box(space, cursor, work, draws, depth)
         if is_set(work.halt):
             return

@@ -16,6 +16,7 @@ from sfncore.engine.jit import Floats, Ints, Words
 from sfncore.engine.problem.instance import Instance
 from sfncore.engine.sampling.counts import PairCounts, PairSum, counted
 from sfncore.engine.sampling.draws import Draws, sample, seeds_for
+from sfncore.engine.sampling.lifts import lifted_states, measure_lifts, new_lifts
 from sfncore.engine.sampling.strata import Strata, one_stratum, strata_by_bound, strata_for
 from sfncore.engine.workers.pool import LONGEST_SLICE, MILLISECOND, Task, Workers, unset_flag
 from sfncore.model.control import Clock
@@ -42,7 +43,7 @@ class _Slice(NamedTuple):
 
 def _sample_slice(design: _Design, halt: Ints, seeds: Words, boxes: Branches) -> _Slice:
     columns, by_stratum, places, effort = [], list[PairCounts](), [], 0
-    for (space, problem, target), strata in zip(design.instances, design.strata, strict=True):
+    for (space, problem, target, strikes), strata in zip(design.instances, design.strata, strict=True):
         work = problem.new_scratch(halt)
         values, scores = (np.zeros((len(seeds), count), np.int64) for count in (problem.cases, len(strata.edges)))
         by_state = np.zeros((0 if target is None else len(space.capacity), MEASURES))
@@ -51,7 +52,10 @@ def _sample_slice(design: _Design, halt: Ints, seeds: Words, boxes: Branches) ->
         ranges = np.empty(len(space.key), np.uint32), np.ones(len(space.key))
         draws = Draws(seeds, boxes, strata.score, values, scores, by_state, target or 0, *ranges)
         with np.errstate(over="ignore"):  # the generator wraps around on purpose, which shows with the JIT off
-            sample(space, problem, work, new_cursor(space, work), draws)
+            sample(space, problem, work, new_cursor(space, work), strikes, draws)
+            if target is not None and len((lifts := new_lifts(space)).state):
+                unscored = draws._replace(scores=scores.copy())
+                measure_lifts(space, problem, work, new_cursor(space, work), strikes, unscored, lifts)
         columns += list(values.T)
         places.append([np.searchsorted(edges, own) for edges, own in zip(strata.edges, scores.T, strict=True)])
         by_stratum += map(counted, places[-1], values.T)
@@ -62,6 +66,11 @@ def _sample_slice(design: _Design, halt: Ints, seeds: Words, boxes: Branches) ->
         for own in np.unique(stratum).tolist():
             pairs[variant, own] = counted(columns[0][stratum == own], columns[variant][stratum == own])
     return _Slice(by_stratum, pairs, by_state, effort)
+
+
+def has_lifts(instance: Instance) -> bool:
+    """Whether importance needs states that are never drawn. Samples from inside boxes would misjudge those."""
+    return instance.target is not None and len(lifted_states(instance.space)) > 0
 
 
 def load_kernels(instance: Instance) -> None:

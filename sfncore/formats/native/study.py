@@ -8,17 +8,20 @@ from decimal import Decimal
 from typing import Any
 
 from sfncore.formats.assumptions import Assumptions
+from sfncore.formats.native.hazards import hazards_to_table, parse_hazards
 from sfncore.formats.native.network import network_to_table, parse_network
+from sfncore.formats.tables.columns import Vocabulary
 from sfncore.formats.tables.files import File, Source, decode, load, save
-from sfncore.formats.tables.table import read_table
-from sfncore.formats.vocabulary import NETWORK
+from sfncore.formats.tables.table import Table, read_table
+from sfncore.formats.vocabulary import HAZARDS, NETWORK
 from sfncore.model.errors import InputError, quoted, refuse
 from sfncore.model.guess import Guess, guesses_in
+from sfncore.model.hazards import Hazard
 from sfncore.model.network import Network
 from sfncore.model.numbers import to_decimal, to_positive, to_share, written
 from sfncore.model.study import Study, Units, Variant
 
-FORMAT, VERSION = "sfn-study", 1
+FORMAT, VERSION = "sfn-study", 2
 OPTIONS: dict[str, Callable[[Any], bool]] = {  # never a scheduler: a file must not choose where work is sent
     "method": lambda value: isinstance(value, str),
     "threshold": lambda value: 0 <= value <= 1,
@@ -29,11 +32,21 @@ OPTIONS: dict[str, Callable[[Any], bool]] = {  # never a scheduler: a file must 
 
 
 def study_to_bytes(study: Study) -> bytes:
-    def text(network: Network) -> str:
-        return network_to_table(network).to_csv().decode("utf-8-sig")
+    def text(table: Table) -> str:
+        return table.to_csv().decode("utf-8-sig")
 
-    def named(variant: Variant) -> dict[str, str]:
-        return {"name": variant.name, "network": text(variant.network)}
+    def exposure(network: Network) -> dict[str, Any]:
+        """Its hazards are null if they are the main network's."""
+        shared = network is not study.network and network.hazards == tuple(
+            hazard.sparing(network.hardened) for hazard in study.network.hazards
+        )
+        return {
+            "hazards": None if shared else text(hazards_to_table(network.hazards)),
+            "hardened": sorted(network.hardened),
+        }
+
+    def named(variant: Variant) -> dict[str, Any]:
+        return {"name": variant.name, "network": text(network_to_table(variant.network)), **exposure(variant.network)}
 
     def number(value: Decimal | float) -> str:
         return written(Decimal(str(value)))
@@ -50,7 +63,9 @@ def study_to_bytes(study: Study) -> bytes:
         "demands": [number(demand) for demand in study.demands],
         "options": {name: value for name, value in study.options.items() if name in OPTIONS and value is not None},
         "guesses": {guess.name: guess.text for guess in guesses_in(study.network.warnings)},
-        "network": text(study.network),
+        "network": text(network_to_table(study.network)),
+        **exposure(study.network),
+        "given": dict(study.given),
         "baseline": study.baseline and named(study.baseline),
         "variants": [named(variant) for variant in study.variants],
     }
@@ -71,14 +86,28 @@ def read_study(file: Source) -> Study:
         content = json.loads(decode(load(file).data)[0])
         if content["format"] != FORMAT:
             raise KeyError("format")
+        if str(content["version"]) == "1":
+            content = _from_version_1(content)
         if str(content["version"]) != str(VERSION):
-            cause = f"The study has format version {quoted(content['version'])}, and this release reads {VERSION}."
+            cause = (
+                f"The study has format version {quoted(content['version'])}, and this release reads up to {VERSION}."
+            )
             refuse(cause, "Upgrade to open it.")
         return _study(content)
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
         refuse(f"The file is not a study, or is damaged: {quoted(error)}.", "Use a file saved with Download study.")
+
+
+def _from_version_1(content: dict[str, Any]) -> dict[str, Any]:
+    """It had no hazards."""
+    calm: dict[str, Any] = {"hazards": None, "hardened": []}
+    variants = {
+        "baseline": content["baseline"] and content["baseline"] | calm,
+        "variants": [own | calm for own in content["variants"]],
+    }
+    return content | calm | variants | {"version": 2, "given": {}}
 
 
 def _text(value: Any) -> str:
@@ -94,17 +123,23 @@ def _option(name: str, value: Any) -> Any:
 def _study(content: dict[str, Any]) -> Study:
     guesses = [Guess(_text(name), _text(text)) for name, text in content.get("guesses", {}).items()]
 
-    def network(text: str) -> Network:
-        table = read_table(File("the study", text.encode()), NETWORK.recognise, {"decimal": "."}, Assumptions())
-        read = parse_network(table).network
-        return replace(read, warnings=(*read.warnings, *guesses))
+    def table(text: str, vocabulary: Vocabulary) -> Table:
+        return read_table(File("the study", text.encode()), vocabulary.recognise, {"decimal": "."}, Assumptions())
 
-    def variant(named: dict[str, str]) -> Variant:
-        return Variant(_text(named["name"]), network(named["network"]))
+    def network(saved: dict[str, Any], shared: tuple[Hazard, ...] = ()) -> Network:
+        read = parse_network(table(saved["network"], NETWORK)).network
+        hazards = shared if saved["hazards"] is None else parse_hazards(table(saved["hazards"], HAZARDS), read)[0]
+        hardened = frozenset(map(_text, saved["hardened"]))
+        return replace(read, warnings=(*read.warnings, *guesses), hazards=hazards, hardened=hardened)
 
+    def variant(named: dict[str, Any]) -> Variant:
+        return Variant(_text(named["name"]), network(named, main.hazards))
+
+    main = network(content)
     return Study(
         name=_text(content["name"]),
-        network=network(content["network"]),
+        network=main,
+        given={_text(hazard): _text(level) for hazard, level in content["given"].items()},
         demand=to_positive(content["demand"], "demand"),
         deadline=to_decimal(content["deadline"], "deadline"),
         confidence=to_share(content["confidence"], "confidence"),

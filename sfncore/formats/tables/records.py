@@ -51,7 +51,7 @@ class Records:
         self.numerals = Numerals(cells, table.decimal_mark, table.delimiter)
         self._cached_states = lru_cache(maxsize=4096, typed=True)(self._states)
         self._cached_list = lru_cache(maxsize=4096, typed=True)(self._list)
-        self._cached_chances = lru_cache(maxsize=4096)(self._normalised)
+        self._cached_chances = lru_cache(maxsize=4096)(normalised_chances)
 
     def text(self, record: Record, role: str) -> str:
         index = self.layout.single.get(role)
@@ -225,17 +225,17 @@ class Records:
             return False
         return True
 
-    @staticmethod
-    def _normalised(chances: Values) -> tuple[Values, str]:
-        if not chances or not all(chance.is_finite() and chance >= 0 for chance in chances):
-            return chances, ""
-        total, adjustment = sum(chances, Decimal(0)), ""
-        if abs(total - 100) <= 100 * MOST_ROUNDING:
-            chances, total = tuple(chance.scaleb(-2, EXACT) for chance in chances), total / 100
-            adjustment = "Probabilities that add up to 100 were read as percentages"
-        last_place = min(int(chance.normalize().as_tuple().exponent) for chance in chances)
-        rounding = len(chances) * Decimal(5).scaleb(last_place - 1)
-        miss = abs(total - 1)
-        if miss > SUM_SLACK and len(chances) > 1 and (miss <= Decimal("0.001") or rounding > miss <= MOST_ROUNDING):
-            return tuple(chance / total for chance in chances), "Probabilities that miss 1 by rounding were rescaled"
-        return chances, adjustment
+
+def normalised_chances(chances: Values) -> tuple[Values, str]:
+    if not chances or not all(chance.is_finite() and chance >= 0 for chance in chances):
+        return chances, ""
+    total, adjustment = sum(chances, Decimal(0)), ""
+    if abs(total - 100) <= 100 * MOST_ROUNDING:
+        chances, total = tuple(chance.scaleb(-2, EXACT) for chance in chances), total / 100
+        adjustment = "Probabilities that add up to 100 were read as percentages"
+    last_place = min(int(chance.normalize().as_tuple().exponent) for chance in chances)
+    rounding = len(chances) * Decimal(5).scaleb(last_place - 1)
+    miss = abs(total - 1)
+    if miss > SUM_SLACK and len(chances) > 1 and (miss <= Decimal("0.001") or rounding > miss <= MOST_ROUNDING):
+        return tuple(chance / total for chance in chances), "Probabilities that miss 1 by rounding were rescaled"
+    return chances, adjustment

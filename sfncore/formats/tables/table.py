@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
-from typing import TypedDict
+from typing import TYPE_CHECKING, TypedDict
 
 from sfncore.formats.assumptions import Assumptions
 from sfncore.formats.tables.cells import Stored, Uncomputed, protect, unprotect
@@ -15,6 +15,9 @@ from sfncore.formats.tables.files import MOST_BYTES, File, decode
 from sfncore.formats.tables.unreadable import refuse_if_unreadable
 from sfncore.model.bulk import in_bulk
 from sfncore.model.errors import Problems, listed, quoted, refuse, rows_named
+
+if TYPE_CHECKING:
+    from sfncore.formats.tables.workbook import Sheet
 
 Row = tuple[int, list[str]]
 """A row's number as a spreadsheet shows it, and its cells."""
@@ -172,10 +175,26 @@ def _is_dressing(name: str, index: int, header: list[str], body: list[Row]) -> b
     return not filled or (is_index and set(filled).isdisjoint(header))  # a matrix has its row names in its header
 
 
-def _from_workbook(data: bytes, recognise: Recogniser, assumptions: Assumptions) -> Table:
+def _sheets(data: bytes) -> "dict[str, Sheet]":
     from sfncore.formats.tables.workbook import read_sheets
 
-    sheets = {name: sheet for name, sheet in read_sheets(data, MOST_CELLS).items() if sheet.rows}
+    return {name: sheet for name, sheet in read_sheets(data, MOST_CELLS).items() if sheet.rows}
+
+
+def further_sheet(file: File, is_header: Callable[[Sequence[str]], bool], options: TableOptions) -> Table | None:
+    """The first sheet with such a header, if the file is a workbook."""
+    if not file.data.startswith(b"PK\x03\x04") or b"sheet2.xml" not in file.data:
+        return None
+    for name, sheet in _sheets(file.data).items():
+        if any(is_header(cells) for _, cells in sheet.rows[:HEADER_SEARCH]):
+            header, rows = _shape(sheet.rows, lambda cells: 2 * is_header(cells))
+            _refuse_uncomputed(rows)
+            return Table(header, rows, ",", options.get("decimal"), f"The sheet {quoted(name)}")
+    return None
+
+
+def _from_workbook(data: bytes, recognise: Recogniser, assumptions: Assumptions) -> Table:
+    sheets = _sheets(data)
     if not sheets:
         refuse("The workbook is empty.", "Start from the template or an example.")
     scores = {name: max(recognise(cells) for _, cells in sheet.rows[:HEADER_SEARCH]) for name, sheet in sheets.items()}

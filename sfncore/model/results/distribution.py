@@ -1,10 +1,10 @@
 """Distributions of the quickest time and of the maximum flow, exact or not, in the user's units."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 
@@ -21,6 +21,33 @@ if TYPE_CHECKING:
 
 PERCENTILES = (0.5, 0.9, 0.95, 0.99)
 
+Kind = TypeVar("Kind")
+
+
+@dataclass(frozen=True)
+class GivenLevel(Generic[Kind]):
+    hazard: str
+    level: str
+    chance: float
+    result: Kind
+
+    def share_of_risk(self, given: Chance, overall: Chance) -> Chance | None:
+        """Of the cases that fail, how many are at this level. None if none is known to fail."""
+        if not overall.complement:
+            return None
+        share = min(1.0, self.chance * given.complement / overall.complement)
+        if given.exact and overall.exact:
+            return Chance.of(share, 1 - share)
+
+        def ends(own: Range, whole: Range) -> Range:
+            low, high = (self.chance * (1 - own[1 - end]) / max(1e-300, 1 - whole[end]) for end in (0, 1))
+            return min(share, low), max(share, min(1.0, high))
+
+        likely = ends(given.interval or given.bounds, overall.interval or overall.bounds)
+        return Chance(
+            share, ends(given.bounds, overall.bounds), likely if given.interval or overall.interval else None, 1 - share
+        )
+
 
 @dataclass(frozen=True, kw_only=True)
 class Distribution(Result):
@@ -33,7 +60,16 @@ class Distribution(Result):
     _unit: Fraction = field(repr=False)  # what the engine counts as 1
     _reach: means.Reach = field(repr=False)
     _stride: int = field(default=1, repr=False)  # listed values are rounded to this, to the safe side
+    _levels: tuple[tuple[str, str, float, Evidence], ...] = field(default=(), repr=False)
     seed: int | None = None
+
+    @cached_property
+    def levels(self) -> tuple["GivenLevel[Self]", ...]:
+        """The result given each level of each hazard; and last, under empty names, given that none happens."""
+        return tuple(
+            GivenLevel(hazard, level, chance, replace(self, _evidence=own, exact=not len(own.undecided), _levels=()))
+            for hazard, level, chance, own in self._levels
+        )
 
     def _counts(self, values: Values) -> Values:
         """The engine's values as numbers of `_unit`."""
@@ -87,6 +123,9 @@ class Distribution(Result):
     def expected_interval(self) -> Range | None:
         """A 95% interval for the mean, where sampling was used."""
         return None if self.expected is None else means.mean_interval(self._evidence, self._floats, self._reach)
+
+    def reliability(self, threshold: Quantity, /) -> Chance:
+        raise NotImplementedError
 
     @cached_property
     def _running(self) -> Chances:

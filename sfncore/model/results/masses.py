@@ -12,6 +12,8 @@ Weights = NDArray[np.float64]
 
 NEVER = 2**62
 """The value of a state in which nothing ever arrives."""
+IMPOSSIBLE = 1e-150
+"""Above what the engine uses in place of a probability of 0."""
 
 
 class Masses:

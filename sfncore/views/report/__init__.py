@@ -26,7 +26,7 @@ def write_report(
 
     settings = Settings(**cast(Options, {**study.options, **options}))
     demand = to_positive(study.demand, "demand")
-    study = replace(study, demand=demand, deadline=to_decimal(study.deadline, "deadline"))
+    study = replace(study.as_given(), demand=demand, deadline=to_decimal(study.deadline, "deadline"))
     to_share(study.confidence, "confidence")
     begin()
     warm_up()

@@ -19,12 +19,13 @@ from sfncore.model.study import Study
 from sfncore.views.figures import comparisons
 from sfncore.views.figures.distributions import distribution_chart, running_total_chart
 from sfncore.views.figures.drawing import network_drawing
-from sfncore.views.text import key_figures, sentences, tables, wording
+from sfncore.views.text import hazards, key_figures, sentences, tables, wording
 
 WIDTH = 680  # pixels: fits A4 and US Letter, so that printing need not resize the charts
 MOST_LISTED, MOST_DRAWN = 300, 30_000  # components and arcs
 METHOD = (
     "Each road, link or node takes one of its capacities at random, independently of the others, and keeps it. "
+    "A hazard, if there is one, lowers the capacities of all that it strikes at once. "
     "For each combination, the time is that of the best possible routing with the capacities known, counted in whole "
     "steps, with the first departure at time 0. Real traffic, without that knowledge and coordination, takes longer. "
     "The distribution comes from Jane and Laih's state-space decomposition; what it leaves undecided is sampled."
@@ -46,7 +47,7 @@ def warm_up(network: Network | None = None) -> None:
 
 
 def render(findings: Findings) -> str:
-    parts = (_answer, _demands, _weak_links, _what_ifs, _background)
+    parts = (_answer, _hazards, _demands, _weak_links, _what_ifs, _background)
     body = "\n".join(piece for part in parts for piece in part(findings))
     style = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
     return (
@@ -91,7 +92,7 @@ def _answer(findings: Findings) -> Iterator[str]:
     study, result = findings.study, findings.main
     axis, deadline = comparisons.time_axis(study.units), float(study.deadline)
     yield _tag("p", f"{study.name} · {datetime.date.today().isoformat()}", "aside")
-    yield _tag("h1", sentences.time_headline(result, study.confidence, study.units))
+    yield _tag("h1", hazards.in_case(study.network, sentences.time_headline(result, study.confidence, study.units)))
     yield _tag("p", sentences.accuracy(result), "aside" if result.exact else "caution")
     if guesses := guesses_in(result.warnings):
         lead = _tag("strong", sentences.guesses_lead(len(guesses)))
@@ -101,6 +102,21 @@ def _answer(findings: Findings) -> Iterator[str]:
     yield _tag("h2", "How long it takes")
     yield _chart(distribution_chart(result, axis, deadline, "Deadline"))
     yield _chart(running_total_chart({"Estimate": result}, axis, deadline, "Deadline"))
+
+
+def _hazards(findings: Findings) -> Iterator[str]:
+    study, result = findings.study, findings.main
+    if not (struck := hazards.strike_weights(study.network)):
+        return
+    yield _tag("h2", "Hazards")
+    yield _list(sentences.hazards_summary(study.network))
+    yield _drawing(study.network, {id: lost for id, (lost, _) in struck.items()})
+    yield _tag("p", "The thicker and redder, the more of its capacity a component loses.", "aside")
+    if rows := hazards.time_level_rows(result, study.deadline, study.confidence, study.units):
+        curves = hazards.level_curves(result, study.deadline)
+        yield _chart(running_total_chart(curves, comparisons.time_axis(study.units), float(study.deadline), "Deadline"))
+        yield _table(rows)
+        yield from (_tag("p", note, "aside") for note in hazards.overlap_note(result))
 
 
 def _demands(findings: Findings) -> Iterator[str]:

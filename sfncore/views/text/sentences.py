@@ -108,6 +108,15 @@ def network_summary(network: Network) -> str:
     return f"{', '.join(parts)}; " + (f"{combinations} possible states." if states else "every capacity is certain.")
 
 
+def hazards_summary(network: Network) -> list[str]:
+    return [
+        f"{f'{hazard.name} {level.name}'.strip()}, at a chance of {percent(level.chance)}, "
+        f"strikes {counted(len(level.strikes), 'components')}."
+        for hazard in network.hazards
+        for level in hazard.levels
+    ]
+
+
 def importance_accuracy(result: Importance) -> str:
     effort = f"All components from one run of {counted(result.solves, 'solves')} in {seconds(result.seconds)}."
     if result.exact:

@@ -10,7 +10,19 @@ from sfncore.model.study import Units
 
 Value = float | Decimal
 SMALLEST_SHOWN = 1e-8
-REGULAR_PLURALS = {"seconds", "minutes", "hours", "days", "weeks", "steps", "units", "vehicles", "solves", "routes"}
+REGULAR_PLURALS = {
+    "seconds",
+    "minutes",
+    "hours",
+    "days",
+    "weeks",
+    "steps",
+    "units",
+    "vehicles",
+    "solves",
+    "routes",
+    "components",
+}
 
 
 def number(value: Value | None, digits: int = 10) -> str:
@@ -86,6 +98,11 @@ def margins(value: Chance) -> str:
 
 def chance_with_margins(value: Chance) -> str:
     return chance(value) if value.exact else f"{chance(value)} ({margins(value)})"
+
+
+def chance_with_margin(value: Chance) -> str:
+    """With only the narrower of its margins."""
+    return chance(value) if value.exact else f"{chance(value)} ({margins(value).partition(';')[0]})"
 
 
 def seconds(value: float) -> str:
