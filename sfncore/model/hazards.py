@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from copy import copy
@@ -116,7 +117,9 @@ class Hazard:
         object.__setattr__(self, "levels", tuple(levels))
         if not self.name:
             refuse("A hazard has no name.", "Give it one, such as Flood.", column="hazard")
-        if twice := [name for name, count in Counter(level.name for level in self.levels).items() if count > 1]:
+        if twice := [
+            name for name, count in Counter(loosely(level.name) for level in self.levels).items() if count > 1
+        ]:
             refuse(f"{quoted(self.name)} has the level {listed(twice)} twice.", "Merge the two.", column="level")
         if (total := math.fsum(level.chance for level in self.levels)) > 1 + SUM_SLACK:
             refuse(
@@ -154,9 +157,13 @@ class Hazard:
 
 
 def place_of(name: str, names: list[str]) -> int | None:
-    """As written, or else in any case if that is unambiguous."""
-    alike = [at for at, own in enumerate(names) if own.casefold() == name.strip().casefold()]
-    return names.index(name) if name in names else alike[0] if len(alike) == 1 else None
+    return next((at for at, own in enumerate(names) if loosely(own) == loosely(name)), None)
+
+
+@lru_cache(maxsize=1024)
+def loosely(name: str) -> str:
+    """Hazards or levels whose names agree in this are one and the same."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
 
 
 def check_size(levels: int, strikes: int) -> None:

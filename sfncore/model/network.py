@@ -11,7 +11,7 @@ from itertools import compress
 from typing import Literal, Self
 
 from sfncore.model.errors import InputError, Problems, listed, quoted, refuse
-from sfncore.model.hazards import Hazard, check_size, place_of
+from sfncore.model.hazards import Hazard, check_size, loosely, place_of
 from sfncore.model.numbers import UNLIMITED, Quantity, to_decimal
 from sfncore.model.states import checked_states
 
@@ -223,7 +223,7 @@ class Network:
     def _check_hazards(self) -> None:
         levels = [level for hazard in self.hazards for level in hazard.levels]
         check_size(len(levels), sum(len(level.strikes) for level in levels))
-        if repeated := _repeated(hazard.name for hazard in self.hazards):
+        if repeated := _repeated(loosely(hazard.name) for hazard in self.hazards):
             refuse(f"There is more than one hazard {listed(repeated)}.", "Put its levels together.", column="hazard")
         if unknown := sorted(self.struck and self.struck - self._by_id.keys()):
             remedy = "Remove it from the hazards, or add it to the network."

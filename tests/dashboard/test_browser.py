@@ -180,3 +180,23 @@ def test_a_long_run_can_be_stopped_and_continued(tab):
     tab.page.get_by_role("button", name="Continue").click()
     expect(tab.page.get_by_role("button", name="Refine further")).to_be_visible()
     expect(tab.page.get_by_test_id("stAlertContentWarning")).to_contain_text("Not exact.")
+
+
+def test_a_flood_from_upload_to_a_saved_study(tab, browser, address):
+    Path("road.csv").write_text(ROAD)
+    Path("flood.csv").write_text("hazard,return_period,component,share\nFlood,100,road,0.4\n")
+    tab.upload("road.csv")
+    tab.page.get_by_role("tab", name="Hazards").click()
+    tab.page.locator(".st-key-hazards_upload input[type=file]").set_input_files("flood.csv")
+    tab.page.locator(".st-key-network_given input").click()
+    tab.page.get_by_role("option", name="Flood: 100-year").click()
+    tab.settle()
+    tab.go("Quickest time", "In a 100-year flood")
+    tab.type("demand", "10")
+    tab.type("deadline", "4")
+    tab.go("Weak links", "from 0% to 100%")
+    tab.page.get_by_role("button", name="What if road never failed?").click()
+    expect(tab.headline).to_contain_text("Harden road: in a 100-year flood")
+    other = Tab(browser, address)
+    other.upload(tab.download("Download study"))
+    other.go("What if", "in a 100-year flood, the chance of being through within 4 time units goes from 0% to 100%")

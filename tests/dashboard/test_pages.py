@@ -236,3 +236,25 @@ def test_a_guess_stays_on_every_page_through_edits_until_it_is_confirmed(visitor
     visitor.click("Confirm")
     visitor.visit("quickest")
     assert "guess" not in visitor.text("warning")
+
+
+@pytest.mark.parametrize("choice", ["All hazards", "No hazard", "Flood: 200-year"])
+def test_every_page_says_which_hazards_it_speaks_of(choice, visitor):
+    visitor.work.open_hazards_example()
+    visitor.work.values |= {"network_given": choice, "network_demands": "2000"}
+    for page in ("quickest", "compare", "sizing", "paths", "weak_links", "plan", "report", "max_flow", "expansion"):
+        assert not visitor.visit(page).error, page
+        assert visitor.text().startswith(("Allowing for all hazards", "With no hazard", "In a 200-year flood")), page
+
+
+def test_hazards_outlast_a_mistake_and_come_back_with_their_network(visitor):
+    work = visitor.work
+    visitor.upload("flood.csv", b"hazard,chance,component\nFlood,2%,Old Brige\n", index=1)
+    visitor.click("Open it anyway")
+    visitor.visit("quickest")
+    assert "Did you mean “Old Bridge”?" in visitor.text("error")
+    work.open_hazards_example()
+    visitor.upload("road.csv", ROAD)
+    assert not work.exposed.hazards
+    work.undo("network")
+    assert [hazard.name for hazard in work.exposed.hazards] == ["Flood", "Landslide"]

@@ -17,6 +17,7 @@ SPELLINGS = [
     "Flood,100-year,0.01,ford,0\nFlood,100-year,0.01,Old Bridge,0.5",
     "Event;Severity;Annual chance;Road;Remaining\nFlood;20-year;4%;ford;closed\n;100-year;1%;ford;0\n;;;old bridge;0,5",
     "hazard,return period (years),component,share (%)\nFlood,20,ford,0\nFlood,100,ford,0\nFlood,100,Old Bridge,50",
+    "hazard,rp,id,share\nFlood,20,ford,0\nFLOOD,100,ford,0\nflood.,100,Old Bridge,0.5\nTotal,220,,",
     "hazard,RP,link_id,share\nFlood,1 in 20,ford,0\nFlood,100 years,ford,0\nFlood,100-year,Old_Bridge,50%",
     "Flood study\n\nhazard\tAEP\tcomponent\tshare\nFlood\t5%\tford\t0\nFlood\t1%\tford\t0\nFlood\t1%\tOld Bridge\thalf",
     "hazard,level,probability,id,share\nFlood,20-year,1/25,ford,0\n"

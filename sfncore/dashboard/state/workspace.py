@@ -5,7 +5,7 @@ import threading
 import time
 from collections import OrderedDict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import streamlit as st
@@ -28,6 +28,7 @@ from sfncore.model.study import Study, Units, Variant
 
 MOST_UNDOS = 10
 MOST_VISITORS, MOST_ROWS, IDLE_SECONDS = 500, 1_500_000, 7 * 86_400
+HAZARD_TABLE = "Hazard table"
 OWN_TO_NETWORK = "network_"
 """Prefix of the values that make sense for one network only."""
 
@@ -38,7 +39,7 @@ class Snapshot:
     values: dict[str, Any]
     baseline: Variant | None
     variants: tuple[Variant, ...]
-    hazards: Document[Table] | None
+    hazards: Document[Table] | None = None  # if they went with the network
 
 
 @dataclass
@@ -75,11 +76,7 @@ class Workspace:
         """Replace a document in a way that can be undone."""
         if kind in self.documents:
             history = self.history.setdefault(kind, [])
-            history.append(
-                Snapshot(
-                    self.documents[kind], dict(self.values), self.baseline, self.variants, self.documents.get("hazards")
-                )
-            )
+            history.append(Snapshot(self.documents[kind], dict(self.values), self.baseline, self.variants))
             while len(history) > MOST_UNDOS or (len(history) > 1 and self.rows > MOST_ROWS / 3):
                 del history[0]
         self.documents[kind] = document
@@ -92,7 +89,7 @@ class Workspace:
         self.uploads.pop(kind, None)
         if kind == "network":
             self.values, self.baseline, self.variants = snapshot.values, snapshot.baseline, snapshot.variants
-            if snapshot.hazards and snapshot.hazards is not self.documents["hazards"]:
+            if snapshot.hazards:
                 self.put("hazards", snapshot.hazards)
 
     def open_network(self, document: Document[Network], units: Units) -> None:
@@ -110,11 +107,13 @@ class Workspace:
         self.values = {k: v for k, v in self.values.items() if k not in stale and not k.startswith(OWN_TO_NETWORK)}
         self.values |= {"amount_unit": units.amount, "time_unit": units.time}
         self.baseline, self.variants, self.typed = None, (), keep
-        self.documents["hazards"] = documents.hazards_document("Hazards")
+        if history := self.history.get("network"):
+            history[-1] = replace(history[-1], hazards=self.documents["hazards"])
+        self.documents["hazards"] = documents.hazards_document(HAZARD_TABLE)
         self.uploads.pop("hazards", None)
         self.history.pop("hazards", None)
 
-    def open_hazards(self, name: str = "Hazards", table: Table | None = None, warnings: Sequence[str] = ()) -> None:
+    def open_hazards(self, name: str = HAZARD_TABLE, table: Table | None = None, warnings: Sequence[str] = ()) -> None:
         """With no table, none."""
         self.put("hazards", documents.hazards_document(name, table, warnings))
         if table is None:
@@ -123,6 +122,7 @@ class Workspace:
     def open_hazards_example(self) -> None:
         table = read_table(load(DATA / "town_hazards.csv"), recognise_hazards, {}, Assumptions())
         self.open_hazards("Town hazards (made up)", table)
+        self.uploads.pop("hazards", None)
 
     def open_example(self, name: str) -> None:
         example = EXAMPLES[name]
@@ -134,7 +134,7 @@ class Workspace:
     def open_study(self, study: Study) -> None:
         self.put("network", documents.network_document(study.name, study.network, ["A saved study."]))
         self._start_afresh(study.units, keep=set())
-        self.documents["hazards"] = documents.hazards_document("Hazards", hazards_to_table(study.network.hazards))
+        self.documents["hazards"] = documents.hazards_document(HAZARD_TABLE, hazards_to_table(study.network.hazards))
         self.baseline, self.variants = study.baseline, study.variants
         choices = documents.hazard_choices(study.network)
         self.values["network_given"] = next((name for name, own in choices.items() if own == study.given), None)

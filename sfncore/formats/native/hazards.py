@@ -16,7 +16,7 @@ from sfncore.formats.tables.table import Table
 from sfncore.formats.vocabulary import HAZARDS, NETWORK, SHARE_WORDS
 from sfncore.model.bulk import in_bulk
 from sfncore.model.errors import InputError, Problems, listed, quoted, refuse, rows_named
-from sfncore.model.hazards import Hazard, Level, check_size, checked_shares
+from sfncore.model.hazards import Hazard, Level, check_size, checked_shares, loosely
 from sfncore.model.network import Network
 from sfncore.model.numbers import written
 from sfncore.model.states import States, least_of
@@ -86,7 +86,7 @@ class _Components:
         self._network, self._ids, self._suggested = network, {c.id for c in network.components}, 0
 
     @staticmethod
-    def _loosely(name: str) -> str:
+    def _key(name: str) -> str:
         return re.sub(r"[\s_]+", " ", name).strip().casefold().removesuffix(".0")
 
     @cached_property
@@ -94,13 +94,13 @@ class _Components:
         alike: dict[str, set[str]] = {}
         for component in self._network.components:
             for name in (component.id, *[component.tail] * (component.kind == "node")):
-                alike.setdefault(self._loosely(name), set()).add(component.id)
+                alike.setdefault(self._key(name), set()).add(component.id)
         return alike
 
     def _one(self, name: str) -> str | None:
         if name in self._ids:
             return name
-        return min(found) if len(found := self._alike.get(self._loosely(name), ())) == 1 else None
+        return min(found) if len(found := self._alike.get(self._key(name), ())) == 1 else None
 
     def named(self, cell: str) -> list[str]:
         if id := self._one(cell):
@@ -156,8 +156,11 @@ def parse_hazards(
     numbers, components, problems = _Cells(table, layout), _Components(network), Problems()
     found: dict[str, dict[str, _Level]] = {}
     hazard, name = "Hazard" * ("hazard" not in layout), ""
+    spellings: dict[tuple[str, ...], str] = {}  # the first of each name
     for row, cells in table.rows:
         cell = {role: cells[index] for role, index in layout.single.items()}
+        if not cell["component"] and loosely(cells[0]) in ("total", "sum"):
+            continue
         stated = [role for role in RARITY if not is_blank(cell.get(role, ""))]
         try:
             chance = _chance(cell, stated, numbers)
@@ -165,6 +168,8 @@ def parse_hazards(
             hazard, name = cell.get("hazard") or hazard, cell.get("level") or period or name * (not cell.get("hazard"))
             if not hazard:
                 refuse("The row names no hazard.", "Fill in a name, such as Flood.", column="hazard")
+            hazard = spellings.setdefault((loosely(hazard),), hazard)
+            name = spellings.setdefault((hazard, loosely(name)), name)
             level = found.setdefault(hazard, {}).setdefault(name, _Level(row))
             _note_chance(level, chance, stated, row)
             states = numbers.states(cell.get("share", ""), cell.get("probabilities", ""))
@@ -253,14 +258,15 @@ def _doubts(found: Mapping[str, Mapping[str, _Level]], layout: Layout) -> list[s
     twice = [rows[1][0] for rows in strikes if len(rows) > 1 and len(rows[1][2]) != 1]
     partial = [rows[0][0] for rows in strikes if len(rows) == len(rows[0][2]) == 1 and rows[0][2][0] < 1]
     unused = f"The hazards' column {listed(layout.extra)} was not used."
-    alike = len({name.casefold() for name in found}) < len(found)
+    idle = [level.row for levels in found.values() for level in levels.values() if not level.strikes]
     return [
         *[unused + " With no share column, a level closes all that it lists." * ("share" not in layout)]
         * bool(layout.extra),
         *[f"A level lists a component twice, and the worse strike counts ({rows_named(twice)})."] * bool(twice),
         *[f"With one probability below 1, the component is otherwise not struck ({rows_named(partial)})."]
         * bool(partial),
-        *["Hazards whose names differ only in capitals count as independent, which may be a slip."] * alike,
+        *[f"A level strikes nothing ({rows_named(idle)})."] * bool(idle),
+        *["The table of hazards has no rows."] * (not found),
     ]
 
 

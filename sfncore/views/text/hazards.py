@@ -54,6 +54,9 @@ def case_of(network: Network) -> str:
 def in_case(network: Network, sentence: str) -> str:
     if not (case := case_of(network)):
         return sentence
+    name, colon, rest = sentence.rpartition(": the chance of being")
+    if colon:
+        return f"{name}: {case[0].lower()}{case[1:]}, the chance of being{rest}"
     sentence = sentence.removeprefix("In this state, ")
     return f"{case}, {sentence[0].lower() + sentence[1:] if sentence.startswith(OPENINGS) else sentence}"
 
@@ -93,9 +96,12 @@ def _outcomes(
 
 
 def level_rows(result: Kind, goal: Goal[Kind] | None, success: str, more: Callable[[Kind], dict[str, str]]) -> Rows:
-    rows = []
+    rows, is_given = [], any(own.chance == 1 for own in result.levels)
     for own, given, share in _outcomes(result, open_levels(result), goal):
-        row = {"Case": level_name(own.hazard, own.level), "Its chance": wording.percent(own.chance)}
+        row = {
+            "Case": level_name(own.hazard, own.level) if own.hazard or not is_given else "No other hazard",
+            "Its chance": wording.percent(own.chance),
+        }
         if given:
             row[success] = wording.chance_with_margin(given)
             row["Share of the risk"] = wording.chance_with_margin(share) if share else "no risk"
