@@ -7,6 +7,7 @@ from sfncore.dashboard.inputs.editor import document_buttons, editor
 from sfncore.dashboard.inputs.guesses import show_guesses
 from sfncore.dashboard.inputs.hazards import hazard_picker, hazard_table
 from sfncore.dashboard.inputs.network_tools import state_rule, terminal_pickers
+from sfncore.dashboard.inputs.places import places_table
 from sfncore.dashboard.inputs.upload import upload_outcome, uploader
 from sfncore.dashboard.state.workspace import workspace
 from sfncore.examples import DATA, EXAMPLES
@@ -52,7 +53,10 @@ with st.container(horizontal=True, vertical_alignment="center"):
             state_rule(network)
         st.page_link(widgets.page_path("quickest"), label="See the answer", icon=":material/arrow_forward:")
 
-roads, common_causes = st.tabs(["Components", "Hazards"], key="network_tab")
+roads, places, common_causes = st.tabs(["Components", "Origins and shelters", "Hazards"], key="network_tab")
+with places:
+    if isinstance(network, Network):
+        places_table(network)
 with common_causes:
     hazard_table()
 with roads:

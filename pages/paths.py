@@ -1,10 +1,12 @@
 """When everything must travel along one path."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from sfncore.analyses.one_path.reliability import nearby_questions, path_reliability, path_reliability_table
 from sfncore.dashboard import widgets
-from sfncore.dashboard.inputs.question import ask, need_network, open_page, settings
+from sfncore.dashboard.inputs.question import ask, need_network, one_source, open_page, settings
 from sfncore.dashboard.running import answer
 from sfncore.dashboard.state import queries
 from sfncore.dashboard.state.workspace import workspace
@@ -15,7 +17,7 @@ from sfncore.views.text import key_figures, sentences, tables, wording
 MOST_OFFERED = 300
 
 page = open_page("One path only", example="hassan8")
-network = need_network(page, hazards="given")
+network = one_source(page, need_network(page, hazards="given"))
 study = ask(page, network, confidence=False)
 with page.inputs:
     meaning = "The fixed rate at which the sender works (Hassan). Leave it empty to use whatever the path allows (Lin)."
@@ -36,7 +38,7 @@ with page.top:
     widgets.accuracy_note(sentences.chance_accuracy(result.reliability, result), exact=result.exact)
 
 with body:
-    if all_routes := answer(queries.quickest(study, chosen), "quickest"):
+    if all_routes := answer(queries.quickest(replace(study, share=1), chosen), "quickest"):
         widgets.figures(key_figures.all_routes_figures(result, all_routes, study.deadline))
         st.caption(
             "Here a path takes L + ⌈d / c⌉, one step more than on the Quickest time page. Both figures count this way."

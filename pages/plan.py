@@ -8,7 +8,7 @@ from sfncore.dashboard.running import answer
 from sfncore.dashboard.state import queries
 from sfncore.views.figures.comparisons import arrivals_chart, time_axis
 from sfncore.views.figures.drawing import network_drawing
-from sfncore.views.text import hazards, sentences, tables, wording
+from sfncore.views.text import hazards, origins, sentences, wording
 
 STATES = {"best": "All at their best", "likeliest": "Each at its likeliest"}
 
@@ -27,7 +27,9 @@ if plan is None:
 
 units = study.units
 with page.top:
-    page.headline(sentences.plan_headline(plan, units))
+    page.headline(sentences.plan_headline(plan, study))
+    if reason := origins.what_sets_the_time(plan):
+        st.caption(widgets.literal(reason))
 closed += [id for id, (lost, _) in hazards.strike_weights(network).items() if lost == 1]
 if not plan.routes:
     widgets.chart(network_drawing(network, closed=closed), "drawing")
@@ -50,5 +52,5 @@ with right:
     st.metric("Arrived by then", widgets.literal(wording.counted(plan.arrived(now), units.amount)))
     widgets.chart(arrivals_chart(plan, units, now), "arrivals")
 
-widgets.table(tables.route_rows(plan, units), "plan", plan.to_dataframe)
+widgets.table(origins.route_rows(plan, units), "plan", plan.to_dataframe)
 widgets.show_warnings(plan.warnings)

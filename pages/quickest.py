@@ -10,7 +10,7 @@ from sfncore.dashboard.running import answer
 from sfncore.dashboard.state import queries
 from sfncore.views.figures.comparisons import time_axis
 from sfncore.views.figures.distributions import distribution_chart, running_total_chart
-from sfncore.views.text import hazards, key_figures, sentences, tables, wording
+from sfncore.views.text import hazards, key_figures, origins, sentences, tables, wording
 
 page = open_page("Quickest time")
 study = ask(page, need_network(page))
@@ -38,9 +38,10 @@ widgets.figures(
             wording.percentile(result, 0.5, units),
             f"The median: {wording.percentile_with_margin(result, 0.5, units)}.",
         ),
-        "Chance of no route": (
+        "Chance of never" if result.origins else "Chance of no route": (
             wording.chance(result.no_route),
-            f"Every route is cut, so nothing arrives: {wording.chance_with_margins(result.no_route)}.",
+            f"{'Too many are cut off' if result.origins else 'Every route is cut, so nothing arrives'}: "
+            f"{wording.chance_with_margins(result.no_route)}.",
         ),
     }
 )
@@ -54,6 +55,9 @@ with right:
     st.subheader("How likely is it to take longer?" if log else "How likely are we through by then?", anchor=False)
     widgets.chart(running_total_chart({"Estimate": result}, time_axis(units), deadline, "Deadline", log=log), "total")
 
+if result.origins:
+    st.subheader("Who can be cut off?", anchor=False)
+    widgets.table(origins.origin_rows(result), "origins")
 widgets.by_level(result, hazards.time_level_rows(result, study.deadline, study.confidence, units))
 widgets.show_warnings(result.warnings)
 with st.expander("All figures and downloads", icon=":material/table:"):

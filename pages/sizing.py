@@ -33,7 +33,8 @@ with right:
     amounts = answer(queries.delivery(study, chosen), "delivery")
     if amounts:
         st.metric(
-            "Largest demand that can be promised", widgets.literal(wording.assured(amounts, confidence, units.amount))
+            "How many can be promised" if study.network.has_places else "Largest demand that can be promised",
+            widgets.literal(wording.assured(amounts, confidence, units.amount)),
         )
         axis = f"Demand ({units.amount})"
         widgets.chart(

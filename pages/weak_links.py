@@ -30,7 +30,7 @@ timed = goal == "A deadline"
 network = need_network(page, times=timed)
 if timed:
     study = ask(page, network, confidence=False)
-    query = queries.weak_links(network, study.demand, study.deadline, study.time_step, settings(page))
+    query = queries.weak_links(network, study.demand, study.deadline, study.time_step, settings(page), study.share)
 else:
     query = queries.weak_links(network, flow_demand(page, network), None, None, settings(page))
 result = answer(query, "weak_links")

@@ -1,5 +1,7 @@
 """Slow and obvious answers: every state is enumerated, and networkx solves it. Nothing here uses the engine."""
 
+import bisect
+import dataclasses
 import functools
 import itertools
 import math
@@ -190,3 +192,62 @@ def distribution_under_hazards(network, value_of, best=None):
 def remembered(value_of):
     solve = functools.cache(lambda state: value_of(dict(state)))
     return lambda state: solve(tuple(state.items()))
+
+
+def random_town(seed, most_states=24):
+    """Origins and shelters lie on each other's routes, and some have a capacity of their own."""
+    rng, nodes = random.Random(seed), list("abcdef")
+    ends = [*itertools.pairwise(nodes), *(rng.sample(nodes, 2) for _ in range(rng.randint(1, 4)))]
+    shapes = [(*own, rng.choice(("arc", "link", "link"))) for own in ends]
+    shapes += [(node, "", "node") for node in nodes if rng.random() < 0.2]
+    rng.shuffle(shapes)
+    components, count = [], 1
+    for index, (tail, head, kind) in enumerate(shapes):
+        capacities, chances = random_states(rng, (0, 0, 1, 2, 3, 5) if seed % 3 else (0, 0, 0.5, 1.5, 2, 4))
+        if count * len(capacities) > most_states:
+            capacities, chances = [max(1, capacities[-1])], [1]
+        count *= len(capacities)
+        time = None if kind == "node" else rng.randint(0, 3)
+        components.append(Component(f"c{index}", tail, head, capacities, chances, kind=kind, transit_time=time))
+    rng.shuffle(nodes)
+    origins = {node: rng.randint(1, 9) for node in nodes[: rng.randint(1, 3)]}
+    return Network(components).with_places(origins, {nodes[3]: rng.randint(0, 6), nodes[4]: rng.choice((None, 30))})
+
+
+def evacuated_by(network, capacity, horizon, scale=1):
+    """Like `delivered_by`. A node's capacity limits only what passes through it."""
+    graph, rooms = nx.DiGraph(), dict(network.rooms)
+    gate = {c.tail: capacity[c.id] for c in network.components if c.kind == "node"}
+
+    def connect(tail, head, size=None):
+        graph.add_edge(tail, head, **({} if size in (None, math.inf) else {"capacity": Fraction(size)}))
+
+    for node, amount in network.origins:
+        connect("all", ("origin", node), Fraction(amount) * scale)
+    for node in network.sinks:
+        connect(("shelter", node), SINK, rooms.get(node))
+    for step in range(horizon + 1):
+        for node in network.nodes:
+            connect(("in", node, step), ("out", node, step), gate.get(node))
+            connect(("in", node, step), ("in", node, step + 1))
+            connect(("origin", node), ("out", node, step))
+            connect(("in", node, step), ("shelter", node))
+        for arc, tail, head in directed_arcs(network):
+            if step + arc.transit_time <= horizon:
+                connect(("out", tail, step), (arc.id, tail, step), capacity[arc.id])
+                connect((arc.id, tail, step), ("in", head, step + int(arc.transit_time)))
+    return nx.maximum_flow_value(graph, "all", SINK, flow_func=nx.flow.edmonds_karp)
+
+
+def unhurried(network, capacity):
+    """The network with no transit times, and no limit on what is open."""
+    timeless = [dataclasses.replace(c, transit_time=0) for c in network.arcs]
+    return network.with_components(timeless), {id: own and math.inf for id, own in capacity.items()}
+
+
+def evacuation_time(network, capacity, share=1, scale=1):
+    needed = Fraction(network.total_amount) * Fraction(str(share)) * scale
+    if evacuated_by(*unhurried(network, capacity), 0, scale) < needed:
+        return math.inf
+    enough = next(2**power for power in itertools.count() if evacuated_by(network, capacity, 2**power, scale) >= needed)
+    return bisect.bisect_left(range(enough), True, key=lambda t: evacuated_by(network, capacity, t, scale) >= needed)

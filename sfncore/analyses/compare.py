@@ -4,16 +4,18 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Unpack
 
+from sfncore.analyses.origins import demand_in, share_in
 from sfncore.analyses.quickest import time_distribution
 from sfncore.analyses.run import Outcome, Run, begin
 from sfncore.engine.methods.mixture import mixture_of
 from sfncore.engine.methods.settings import TIME_METHODS, Options, Settings
 from sfncore.engine.problem.encoding import encode_quickest
+from sfncore.engine.problem.places import encode_evacuation
 from sfncore.engine.problem.time_grid import TimeGrid, TimeStep, time_grid
 from sfncore.model.control import Control
 from sfncore.model.errors import refuse
 from sfncore.model.network import Network
-from sfncore.model.numbers import Quantity, to_positive
+from sfncore.model.numbers import EXACT, Quantity, to_positive
 from sfncore.model.results.comparison import Comparison
 from sfncore.model.results.distribution import Distribution, TimeDistribution
 from sfncore.model.study import Study
@@ -23,38 +25,45 @@ def compare_demands(
     network: Network,
     demands: Iterable[Quantity],
     *,
+    share: Quantity = 1,
     time_step: Quantity | None = None,
     control: Control | None = None,
     **options: Unpack[Options],
 ) -> list[TimeDistribution]:
     """The quickest-time distribution for each demand. A time limit applies to each, but one sample serves all."""
     amounts = list(demands)
-    return start_demands(network, amounts, time_step, Settings(**options)).advance(control) if amounts else []
+    return start_demands(network, amounts, time_step, Settings(**options), share).advance(control) if amounts else []
 
 
 def start_demands(
-    network: Network, demands: Sequence[Quantity], time_step: TimeStep, settings: Settings
+    network: Network, demands: Sequence[Quantity], time_step: TimeStep, settings: Settings, share: Quantity = 1
 ) -> Run[list[TimeDistribution]]:
     began = begin()
     settings.check(TIME_METHODS)
     asked = [to_positive(demand, "demand") for demand in demands]
     amounts = sorted(set(asked))
     grid = time_grid([network], time_step, amounts[-1])
-    encoding = encode_quickest(network, amounts, grid, settings.style)
+    part = share_in(share)
+    if network.has_places:
+        encodings = [encode_evacuation(network, own, part, grid, settings.style) for own in amounts]
+    else:
+        encodings = [encode_quickest(network, [EXACT.multiply(own, part) for own in amounts], grid, settings.style)]
+    reaches = [encoding.reach(case) for encoding in encodings for case in range(encoding.problem.cases)]
 
     def build(outcome: Outcome) -> list[TimeDistribution]:
         found = [
-            time_distribution(outcome, at, network, own, grid, encoding.reach(at)) for at, own in enumerate(amounts)
+            time_distribution(outcome, at, network, own, part, grid, reaches[at]) for at, own in enumerate(amounts)
         ]
         return [found[amounts.index(amount)] for amount in asked]
 
-    return Run(mixture_of([encoding], settings), settings, build, began, is_rounded=grid.stride > 1)
+    return Run(mixture_of(encodings, settings), settings, build, began, is_rounded=grid.stride > 1)
 
 
 def compare_networks(
     networks: Iterable[Network],
-    demand: Quantity,
+    demand: Quantity | None = None,
     *,
+    share: Quantity = 1,
     time_step: Quantity | None = None,
     control: Control | None = None,
     **options: Unpack[Options],
@@ -70,25 +79,26 @@ def compare_networks(
     >>> compare_networks([today, harden(today, ["road"])], demand=10).change(1, deadline=4).value
     0.25
     """
-    return start_networks(tuple(networks), demand, time_step, Settings(**options)).advance(control)
+    return start_networks(tuple(networks), demand, time_step, Settings(**options), share).advance(control)
 
 
 def start_networks(
-    networks: Sequence[Network], demand: Quantity, time_step: TimeStep, settings: Settings
+    networks: Sequence[Network], demand: Quantity | None, time_step: TimeStep, settings: Settings, share: Quantity = 1
 ) -> Run[Comparison]:
     began = begin()
     settings.check(TIME_METHODS)
     if not networks:
         refuse("There is no network to compare.", "Give the baseline, and then its variants.")
-    amount = to_positive(demand, "demand")
+    amount, part = demand_in(networks[0], demand), share_in(share)
     grid = time_grid(networks, time_step, amount)
     ids = dict.fromkeys(component.id for network in networks for component in network.components)
     keys = {id: key for key, id in enumerate(ids)}
-    encodings = [replace(encode_quickest(network, [amount], grid, settings.style), keys=keys) for network in networks]
+    encodings = [replace(encode_evacuation(own, amount, part, grid, settings.style), keys=keys) for own in networks]
 
     def build(outcome: Outcome) -> Comparison:
         results = (
-            time_distribution(outcome, at, networks[at], amount, grid, e.reach()) for at, e in enumerate(encodings)
+            time_distribution(outcome, at, networks[at], amount, part, grid, e.reach())
+            for at, e in enumerate(encodings)
         )
         return Comparison(tuple(results), ((), *map(outcome.method.pairs, range(1, len(networks)))))
 

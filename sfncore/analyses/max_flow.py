@@ -5,10 +5,12 @@ from decimal import Decimal
 from itertools import islice
 from typing import Unpack
 
+from sfncore.analyses.origins import demand_in
 from sfncore.analyses.run import Outcome, Run, begin
 from sfncore.engine.methods.mixture import mixture_of
 from sfncore.engine.methods.settings import FLOW_METHODS, TIME_METHODS, Options, Settings
-from sfncore.engine.problem.encoding import Encoding, encode_delivery, widest_flow
+from sfncore.engine.problem.encoding import AnyEncoding, encode_delivery, widest_flow
+from sfncore.engine.problem.places import encode_transshipment
 from sfncore.engine.problem.time_grid import TimeStep, time_grid
 from sfncore.model.control import Control
 from sfncore.model.network import Network, caveats
@@ -71,11 +73,14 @@ def delivery_distribution(
     network: Network,
     deadline: Quantity,
     *,
+    demand: Quantity | None = None,
     time_step: Quantity | None = None,
     control: Control | None = None,
     **options: Unpack[Options],
 ) -> FlowDistribution:
     """How much can reach the sink by `deadline`. Its `assured` is the largest demand that can be promised.
+
+    With several sources or limited room, it is how much of the sources' amounts arrives. `demand` scales those.
 
     Examples
     --------
@@ -84,22 +89,27 @@ def delivery_distribution(
     >>> delivery_distribution(Network([road], "s", "t"), deadline=6).assured(0.95)
     8
     """
-    return start_delivery(network, deadline, time_step, Settings(**options)).advance(control)
+    return start_delivery(network, deadline, time_step, Settings(**options), demand).advance(control)
 
 
 def start_delivery(
-    network: Network, deadline: Quantity, time_step: TimeStep, settings: Settings
+    network: Network, deadline: Quantity, time_step: TimeStep, settings: Settings, demand: Quantity | None = None
 ) -> Run[FlowDistribution]:
     began = begin()
     settings.check(TIME_METHODS)
-    grid = time_grid([network], time_step, widest_flow(network) * to_fraction(to_decimal(deadline, "deadline")))
-    encoding = encode_delivery(network, None, settings.style, (grid, grid.steps_within(deadline)))
+    encoding: AnyEncoding
+    if network.has_places:
+        grid = time_grid([network], time_step, amount := demand_in(network, demand))
+        encoding = encode_transshipment(network, amount, Decimal(1), grid, settings.style, grid.steps_within(deadline))
+    else:
+        grid = time_grid([network], time_step, widest_flow(network) * to_fraction(to_decimal(deadline, "deadline")))
+        encoding = encode_delivery(network, None, settings.style, (grid, grid.steps_within(deadline)))
     build = _builder(encoding, [*caveats(network), *grid.warnings], stride=grid.stride)
     return Run(mixture_of([encoding], settings), settings, build, began)
 
 
 def _builder(
-    encoding: Encoding, warnings: list[str], cap: Decimal | None = None, stride: int = 1
+    encoding: AnyEncoding, warnings: list[str], cap: Decimal | None = None, stride: int = 1
 ) -> Callable[[Outcome], FlowDistribution]:
     return lambda outcome: FlowDistribution(
         **outcome.facts(0, *warnings),

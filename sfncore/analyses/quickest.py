@@ -1,24 +1,27 @@
 """The distribution of the quickest time."""
 
+from dataclasses import replace
 from decimal import Decimal
 from typing import Unpack
 
+from sfncore.analyses.origins import demand_in, often_cut_off, origins_of, share_in, without_origins
 from sfncore.analyses.run import Outcome, Run, begin
 from sfncore.engine.methods.mixture import mixture_of
 from sfncore.engine.methods.settings import TIME_METHODS, Options, Settings
-from sfncore.engine.problem.encoding import encode_quickest
+from sfncore.engine.problem.places import encode_evacuation
 from sfncore.engine.problem.time_grid import TimeGrid, TimeStep, time_grid
 from sfncore.model.control import Control
 from sfncore.model.network import Network, caveats
-from sfncore.model.numbers import Quantity, to_number, to_positive
+from sfncore.model.numbers import Quantity, to_number
 from sfncore.model.results.distribution import TimeDistribution
 from sfncore.model.results.means import Reach
 
 
 def quickest_time_distribution(
     network: Network,
-    demand: Quantity,
+    demand: Quantity | None = None,
     *,
+    share: Quantity = 1,
     time_step: Quantity | None = None,
     control: Control | None = None,
     **options: Unpack[Options],
@@ -27,6 +30,10 @@ def quickest_time_distribution(
 
     Parameters
     ----------
+    demand
+        By default the total of the sources' amounts, which it otherwise scales.
+    share
+        The time is that until this share of the demand has arrived.
     time_step
         The step in which time runs, in the network's unit. By default 1, or one that fits the transit times.
     control
@@ -46,26 +53,45 @@ def quickest_time_distribution(
     >>> list(result.probabilities), round(result.unreachable, 9)
     ([4, 7], 0.1)
     """
-    return start_quickest(network, demand, time_step, Settings(**options)).advance(control)
+    return start_quickest(network, demand, time_step, Settings(**options), share).advance(control)
 
 
 def start_quickest(
-    network: Network, demand: Quantity, time_step: TimeStep, settings: Settings
+    network: Network,
+    demand: Quantity | None,
+    time_step: TimeStep,
+    settings: Settings,
+    share: Quantity = 1,
+    confidence: float = 0.95,
 ) -> Run[TimeDistribution]:
+    """`confidence` decides which origins are cut off too often."""
     began = begin()
     settings.check(TIME_METHODS)
-    amount = to_positive(demand, "demand")
+    amount, part = demand_in(network, demand), share_in(share)
     grid = time_grid([network], time_step, amount)
-    encoding = encode_quickest(network, [amount], grid, settings.style)
+    questions = [(network, amount)]
+    encodings = [encode_evacuation(network, amount, part, grid, settings.style)]
+    origins, loading = origins_of(network, amount, settings) if network.has_places else ((), 0.0)
+    if left_out := often_cut_off(origins, confidence) * (part == 1):
+        questions.append(without_origins(network, amount, left_out))
+        encodings.append(encode_evacuation(*questions[1], part, grid, settings.style))
 
     def build(outcome: Outcome) -> TimeDistribution:
-        return time_distribution(outcome, 0, network, amount, grid, encoding.reach())
+        found = [
+            time_distribution(outcome, at, *own, part, grid, encodings[at].reach()) for at, own in enumerate(questions)
+        ]
+        rest = (
+            replace(found[1], origins=tuple(own for own in origins if own.node not in left_out)) if left_out else None
+        )
+        return replace(found[0], origins=origins, rest=rest)
 
-    return Run(mixture_of([encoding], settings), settings, build, began, is_rounded=grid.stride > 1)
+    mixture = mixture_of(encodings, settings)
+    return Run(mixture, settings, build, began + loading, is_rounded=grid.stride > 1, is_one_question=True)
 
 
 def time_distribution(
-    outcome: Outcome, case: int, network: Network, demand: Decimal, grid: TimeGrid, reach: Reach
+    outcome: Outcome, case: int, network: Network, demand: Decimal, share: Decimal, grid: TimeGrid, reach: Reach
 ) -> TimeDistribution:
     facts = outcome.facts(case, *caveats(network), *grid.warnings)
-    return TimeDistribution(**facts, _unit=grid.step, _stride=grid.stride, _reach=reach, demand=to_number(demand))
+    facts |= {"demand": to_number(demand), "share": to_number(share)}
+    return TimeDistribution(**facts, _unit=grid.step, _stride=grid.stride, _reach=reach)

@@ -3,11 +3,12 @@
 import math
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, Generic, TypeVar
 
 from sfncore.engine.findings import Findings
+from sfncore.engine.flows.over_time.transshipment import TIME, Transshipment
 from sfncore.engine.methods.interface import Method
 from sfncore.engine.methods.mixture import Mixture
 from sfncore.engine.methods.settings import Settings
@@ -42,6 +43,17 @@ def _mixed(weights: Sequence[float], findings: Sequence[Findings]) -> Evidence:
     return Evidence.mixed(zip(weights, (found.evidence for found in findings), strict=True))
 
 
+def _cut_short(
+    findings: list[Findings], horizon: int, warnings: tuple[str, ...]
+) -> tuple[list[Findings], tuple[str, ...]]:
+    """A time past the last step that is tried is only a lower bound."""
+    if not any(horizon + 1 in found.evidence.masses.values for found in findings):
+        return findings, warnings
+    note = f"Some states take more than {horizon:,} steps, and count as just that late, so the mean is too low."
+    opened = [replace(found, evidence=found.evidence.undecided_at(horizon + 1)) for found in findings]
+    return opened, (*warnings, f"{note} A coarser time step would cure that.")
+
+
 @dataclass(frozen=True)
 class Outcome:
     """What a method has found and the circumstances of its run, from which an analysis builds its result."""
@@ -53,9 +65,17 @@ class Outcome:
     stopped: bool
     warnings: tuple[str, ...]
 
+    def evidence(self, case: int) -> Evidence:
+        return _mixed([scenario.weight for scenario in self.mixture.scenarios], self.method.findings(case))
+
     def facts(self, case: int, *warnings: str) -> dict[str, Any]:
         """The fields that every `Distribution` has."""
         findings = self.method.findings(case)
+        if (
+            isinstance(problem := self.mixture.scenarios[0].cases[case].problem, Transshipment)
+            and problem.question == TIME
+        ):
+            findings, warnings = _cut_short(findings, problem.horizon, warnings)
         levels = tuple((*own[:3], _mixed(own.weights.tolist(), findings)) for own in self.mixture.conditions)
         return self.facts_from(findings, *warnings) | {"_levels": levels}
 
@@ -96,6 +116,8 @@ class Run(Generic[ResultT]):
     """Whether few of the distinct values will be listed."""
     reserved: float = 0.0
     """Seconds of the limit that `build` will need."""
+    is_one_question: bool = False
+    """Whether the cases share one time limit."""
 
     def __post_init__(self) -> None:
         self.scenarios = self.mixture.scenarios
@@ -111,7 +133,8 @@ class Run(Generic[ResultT]):
     @property
     def limit(self) -> float | None:
         is_one_pass = self.settings.method == "sampling" and len(self.scenarios[0].joint) == 1
-        return self.settings.seconds and self.settings.seconds * (1 if is_one_pass else len(self.scenarios[0].cases))
+        shares = 1 if is_one_pass or self.is_one_question else len(self.scenarios[0].cases)
+        return self.settings.seconds and self.settings.seconds * shares
 
     def advance(
         self,

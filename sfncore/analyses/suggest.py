@@ -27,7 +27,7 @@ def suggest_flow(network: Network, share: float) -> float:
 
 def suggest_question(network: Network, demand: float | None, time_step: float | None) -> tuple[float, float]:
     """About ten time units' worth of flow, and a quarter more time than that takes at best."""
-    amount = demand or suggest_flow(network, 10)
+    amount = demand or float(network.total_amount or 0) or suggest_flow(network, 10)
     try:
         return amount, float(math.ceil(1.25 * quickest_flow(network, amount, time_step=time_step or None).time))
     except (InputError, OverflowError):  # too large, or no route: again the analysis will say so

@@ -25,6 +25,8 @@ Seed = Annotated[int, Option(help="Seed for sampling.", rich_help_panel=COMPUTIN
 Demand = Annotated[str, Option(metavar="NUMBER", help="The amount to get through.")]
 Deadline = Annotated[str, Option(metavar="NUMBER", help="In the file's unit of time.")]
 MaybeDemand = Annotated[str | None, Option(metavar="NUMBER", help="The amount to get through.")]
+Evacuees = Annotated[str | None, Option(metavar="NUMBER", help="The amount to get through. Default: the sources' own.")]
+Share = Annotated[str | None, Option(metavar="NUMBER", help="Of the demand, that must arrive. Default: 1.")]
 MaybeDeadline = Annotated[str | None, Option(metavar="NUMBER", help="In the file's unit of time.")]
 TimeStep = Annotated[
     str | None,
@@ -63,6 +65,9 @@ def network_options(
     sink: Annotated[
         list[str] | None, Option(help="Overrides the file's sink. Repeat for several.", rich_help_panel=READING)
     ] = None,
+    places: Annotated[
+        Path | None, Option(metavar="FILE", help="Sources with amounts, sinks with room.", rich_help_panel=READING)
+    ] = None,
     hazards: Annotated[
         Path | None, Option(metavar="FILE", help="What strikes many components at once.", rich_help_panel=READING)
     ] = None,
@@ -72,7 +77,7 @@ def network_options(
     ] = None,
 ) -> ReadOptions:
     levels = dict(text.partition("=")[::2] for text in given or ())
-    return {"source": source, "sinks": sink, "hazards": hazards, "given": levels}
+    return {"source": source, "sinks": sink, "places": places, "hazards": hazards, "given": levels}
 
 
 def run_options(

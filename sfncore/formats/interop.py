@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
@@ -69,6 +70,7 @@ def to_networkx(network: Network) -> "nx.MultiDiGraph[str]":
     import networkx as nx
 
     graph: nx.MultiDiGraph[str] = nx.MultiDiGraph(source=network.source, sinks=network.sinks)
+    graph.graph |= {name: dict(own) for name, own in (("origins", network.origins), ("rooms", network.rooms)) if own}
     table = network_to_table(network)
     rows = table.rows[len(table.rows) - len(network.components) :]
     for order, (component, (_, cells)) in enumerate(zip(network.components, rows, strict=True)):
@@ -103,6 +105,7 @@ def from_networkx(graph: "nx.Graph[Any]", source: object = None, sinks: Any = No
 
     The edges of an undirected graph are two-way links. As in networkx, an edge without a capacity is unlimited.
     """
+    origins = graph.graph.get("origins", ()) if source is None else ()
     source = graph.graph.get("source") if source is None else source
     ends = graph.graph.get("sinks", ()) if sinks is None else [sinks] if sinks in graph else sinks
     options = ReadOptions(source=None if source is None else str(source), sinks=[str(end) for end in ends])
@@ -111,7 +114,9 @@ def from_networkx(graph: "nx.Graph[Any]", source: object = None, sinks: Any = No
         reading = reading_of(read_graph(_attributed(graph), "An OSMnx graph", assumptions), assumptions, options)
     else:
         reading = network_in(_graph_table(graph), assumptions, options)
-    return with_assumptions_noted(reading)
+    network = with_assumptions_noted(reading)
+    rooms = tuple(own for own in dict(graph.graph.get("rooms", ())).items() if own[0] in network.sinks)
+    return replace(network, origins=origins, rooms=rooms) if origins or rooms else network
 
 
 def _attributed(graph: "nx.Graph[Any]") -> AttributedGraph:

@@ -23,13 +23,14 @@ from sfncore.formats.foreign.xml_file import parse_xml
 from sfncore.formats.native.boundary_points import parse_parts, parse_points, recognise_points
 from sfncore.formats.native.hazards import hazards_to_table, is_hazards_header, parse_hazards, recognise_hazards
 from sfncore.formats.native.network import network_to_table, parse_network
+from sfncore.formats.native.places import is_trips, place_rows, with_places_in, with_trips_in
 from sfncore.formats.native.project import parse_project, project_to_table
 from sfncore.formats.native.rules import parse_rule
 from sfncore.formats.tables.dressing import undressed
 from sfncore.formats.tables.files import File, Source, decode, load, save
 from sfncore.formats.tables.table import Table, TableOptions, further_sheet, read_table
 from sfncore.formats.tables.unreadable import refuse_if_unreadable
-from sfncore.formats.vocabulary import NETWORK, PARTS, PROJECT
+from sfncore.formats.vocabulary import NETWORK, PARTS, PLACES, PROJECT
 from sfncore.model.boundary import BoundaryPoints, Part
 from sfncore.model.changes import apply_states
 from sfncore.model.errors import problems_in
@@ -42,6 +43,7 @@ from sfncore.model.study import Units
 class ReadOptions(TableOptions, total=False):
     source: str | None
     sinks: str | Sequence[str] | None
+    places: Source | None
     hazards: Source | None
     given: Mapping[str, str] | None  # hazard → level
 
@@ -63,6 +65,10 @@ class Reading:
             "links": sum(arc.kind == "link" for arc in network.arcs),
             "source": network.source,
             "sinks": list(network.sinks),
+            "places": [
+                dict(zip(("node", "kind", "amount"), (node, kind, float(amount) if amount else None), strict=True))
+                for node, kind, amount in place_rows(network)
+            ],
             "log10_states": network.log10_states,
             "hazards": [
                 {"hazard": hazard.name, "level": level.name, "chance": level.chance, "components": len(level.strikes)}
@@ -84,6 +90,8 @@ def read_network(file: Source, **options: Unpack[ReadOptions]) -> Network:
     ----------
     source, sinks
         Override the file's.
+    places
+        A table of sources and sinks with their amounts, or a TNTP table of trips, in place of the file's.
     hazards, given
         A table of hazards, which a workbook may also have as a further sheet; and levels that are certain.
     columns, encoding, decimal, assume
@@ -110,10 +118,22 @@ def check_network(file: Source, **options: Unpack[ReadOptions]) -> Reading:
 
 
 def with_options(network: Network, options: ReadOptions) -> Network:
-    """With the options' hazards and given levels."""
+    """With the options' places, hazards and given levels."""
+    if (file := options.get("places")) is not None:
+        network = with_places_from(file, network, options).with_terminals(
+            options.get("source"), options.get("sinks") and network.sinks
+        )
     if (file := options.get("hazards")) is not None:
         network = _with_hazards_from(file, network, options)
     return network.given(options.get("given") or {})
+
+
+def with_places_from(source: Source, network: Network, options: TableOptions) -> Network:
+    with problems_in("the places"):
+        file = load(source)
+        if format_of(file) == "tntp" or is_trips(file.data[:20_000].decode("ascii", "ignore")):
+            return with_trips_in(decode(file.data, options.get("encoding"))[0], network)
+        return with_places_in(read_table(file, PLACES.recognise, options, Assumptions()), network)
 
 
 def _with_hazards_from(file: Source, network: Network, options: TableOptions) -> Network:

@@ -83,6 +83,16 @@ HAZARDS = Vocabulary(
     },
     required=("component",),
 )
+PLACES = Vocabulary(
+    {
+        "node": "node_id id place name zone junction location from",
+        "kind": "type role",
+        "amount": "demand supply population people vehicles evacuees quantity",
+        "room": "capacity spaces",
+    },
+    required=("node",),
+)
+PLACE_KINDS = _spelled({"source": "source origin start", "sink": "sink shelter destination exit"})
 SHARE_WORDS = _spelled({"0": "closed blocked shut destroyed", "0.5": "half halved", "1": "open full"})
 POINTS = Vocabulary({"bound": "boundary kind type family side"}, required=("bound",))
 

@@ -103,7 +103,9 @@ def differences(before: Network, after: Network) -> list[str]:
             lines.append(f"{id}: {'; '.join(_changes(old[id], component))}")
     spared = (before.struck - after.struck) & new.keys() if after.hazards else ()
     lines += [f"{id}: no longer struck by any hazard" for id in sorted(spared)]
-    if before.source != after.source:
+    if before.origins != after.origins or before.rooms != after.rooms:
+        lines.append("The origins, their amounts or the shelters' room changed")
+    elif before.source != after.source:
         lines.append(f"Source {after.source}, was {before.source}")
     if set(before.sinks) != set(after.sinks):
         lines.append(f"Sink {', '.join(after.sinks)}, was {', '.join(before.sinks)}")

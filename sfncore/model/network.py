@@ -13,6 +13,7 @@ from typing import Literal, Self
 from sfncore.model.errors import InputError, Problems, listed, quoted, refuse
 from sfncore.model.hazards import Hazard, check_size, loosely, place_of
 from sfncore.model.numbers import UNLIMITED, Quantity, to_decimal
+from sfncore.model.places import Amounts, Places, checked_origins, checked_rooms
 from sfncore.model.states import checked_states
 
 Kind = Literal["arc", "link", "node"]
@@ -183,6 +184,10 @@ class Network:
     hazards: tuple[Hazard, ...]
     hardened: frozenset[str] = field(compare=False)
     """The ids of the components that no hazard strikes, even one that is added later."""
+    origins: Places
+    """If there are several sources, or one with an amount: each with what has to leave it. `source` is the first."""
+    rooms: Places
+    """The sinks that take only so much."""
 
     def __init__(
         self,
@@ -192,10 +197,14 @@ class Network:
         warnings: Iterable[str] = (),
         hazards: Iterable[Hazard] = (),
         hardened: Iterable[str] = (),
+        origins: Amounts = (),
+        rooms: Amounts = (),
     ) -> None:
         put = object.__setattr__
         put(self, "components", tuple(components))
-        put(self, "source", None if source is None else str(source).strip())
+        put(self, "origins", checked_origins(origins))
+        put(self, "rooms", checked_rooms(rooms))
+        put(self, "source", self.origins[0][0] if self.origins else None if source is None else str(source).strip())
         put(self, "sinks", tuple(dict.fromkeys(str(s).strip() for s in ([sinks] if isinstance(sinks, str) else sinks))))
         put(self, "warnings", tuple(warnings))
         put(self, "hardened", frozenset(hardened))
@@ -213,11 +222,13 @@ class Network:
             problems.add(f"The id {listed(repeated)} is used more than once.", "Give each its own.", column="id")
         if repeated := _repeated(node.tail for node in self.components if node.kind == "node"):
             problems.add(f"The node {listed(repeated)} has more than one row.", "Merge them.", column="from")
-        for role, name in [("source", self.source), *(("sink", sink) for sink in self.sinks)]:
-            if name is not None and name not in self.node_numbers:
+        for role, name in [*(("source", name) for name in self.sources), *(("sink", sink) for sink in self.sinks)]:
+            if name not in self.node_numbers:
                 problems.add(f"The {role} {quoted(name)} is not a node.", f"Choose one of {listed(self.nodes)}.")
-        if self.source in self.sinks:
-            problems.add(f"The source and the sink are the same node, {quoted(self.source)}.", "Choose two nodes.")
+        if both := [name for name in self.sources if name in self.sinks]:
+            problems.add(f"The source and the sink are the same node, {listed(both)}.", "Choose two nodes.")
+        if stray := [name for name, _ in self.rooms if name not in self.sinks]:
+            problems.add(f"{listed(stray)} has room, but is no sink.", "Make it a sink.")
         problems.raise_if_any()
 
     def _check_hazards(self) -> None:
@@ -228,6 +239,21 @@ class Network:
         if unknown := sorted(self.struck and self.struck - self._by_id.keys()):
             remedy = "Remove it from the hazards, or add it to the network."
             refuse(f"A hazard strikes {listed(unknown)}, which the network lacks.", remedy, column="component")
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        return tuple(name for name, _ in self.origins) or (() if self.source is None else (self.source,))
+
+    @property
+    def total_amount(self) -> Decimal | None:
+        """What has to leave all sources together, if they have amounts."""
+        amounts = [amount for _, amount in self.origins if amount is not None]
+        return sum(amounts, Decimal(0)) if amounts else None
+
+    @property
+    def has_places(self) -> bool:
+        """Whether it matters who starts where, or who ends where."""
+        return len(self.origins) > 1 or bool(self.rooms)
 
     @cached_property
     def struck(self) -> frozenset[str]:
@@ -253,7 +279,7 @@ class Network:
         """Equal only for networks of the same content."""
         hazards = [(h.name, [(own.name, own.chance, own.digest) for own in h.levels]) for h in self.hazards]
         return hashlib.sha256(
-            ascii((self.components, self.source, self.sinks, self.warnings, hazards)).encode()
+            ascii((self.components, self.source, self.sinks, self.warnings, hazards, self.origins, self.rooms)).encode()
         ).hexdigest()
 
     @property
@@ -278,7 +304,16 @@ class Network:
         return f"<Network of {len(self.arcs)} arcs from {self.source!r} to {self.sinks!r}>"
 
     def terminals(self) -> tuple[str, tuple[str, ...]]:
-        """The source and the sinks, or an error that asks for them."""
+        """The one source and the sinks, or an error that asks for them."""
+        sources, sinks = self.ends()
+        if len(sources) > 1:
+            refuse(
+                "This analysis needs one source, and there are several.", f"Pick one of {listed(sources)} (--source)."
+            )
+        return sources[0], sinks
+
+    def ends(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        """The sources and the sinks, or an error that asks for them."""
         if self.source is None or not self.sinks:
             missing = [role for role, chosen in (("source", self.source), ("sink", self.sinks)) if not chosen]
             refuse(
@@ -286,12 +321,35 @@ class Network:
                 f"Name it in a row of kind {' and one of kind '.join(missing)}, pass --{' and --'.join(missing)}, "
                 f"or pick it on the Network page. The nodes are {listed(self.nodes)}.",
             )
-        return self.source, self.sinks
+        return self.sources, self.sinks
 
     def with_terminals(self, source: str | None = None, sinks: str | Iterable[str] | None = None) -> Self:
-        return type(self)(
-            self.components, source or self.source, sinks or self.sinks, self.warnings, self.hazards, self.hardened
+        """A copy with this one source, or these sinks. Those that it had already keep their amounts and room."""
+        chosen = tuple(
+            str(sink).strip() for sink in ([sinks] if isinstance(sinks, str) and sinks else sinks or self.sinks)
         )
+        return replace(
+            self,
+            source=source or self.source,
+            sinks=chosen,
+            origins=tuple(own for own in self.origins if not source or own[0] == source),
+            rooms=tuple(own for own in self.rooms if own[0] in chosen),
+        )
+
+    def with_places(
+        self, sources: Mapping[str, Quantity | None], sinks: Mapping[str, Quantity | None] | None = None
+    ) -> Self:
+        """A copy with these sources and their amounts; and, if given, these sinks and their room, None being unlimited.
+
+        Examples
+        --------
+        >>> lanes = [Component(name, name, "Hall", [2], transit_time=1) for name in ("Hamlet", "Town")]
+        >>> Network(lanes).with_places({"Hamlet": 80, "Town": 20}, {"Hall": None}).total_amount
+        Decimal('100')
+        """
+        rooms = self.rooms if sinks is None else checked_rooms(sinks)
+        first, chosen = next(iter(sources), None), self.sinks if sinks is None else tuple(sinks)
+        return replace(self, source=first, sinks=chosen, origins=checked_origins(sources), rooms=rooms)
 
     def with_hazards(self, hazards: Iterable[Hazard]) -> Self:
         """A copy with these hazards in place of its own."""
@@ -320,7 +378,7 @@ def untimed_arcs(network: Network) -> list[str]:
 
 def caveats(network: Network) -> tuple[str, ...]:
     """The warnings that go with every result for this network."""
-    ends = {network.source, *network.sinks}
+    ends = set() if network.has_places else {network.source, *network.sinks}
     ignored = [
         c.tail
         for c in network.components

@@ -41,6 +41,8 @@ class Study:
     """How to compute: any of `method`, `threshold`, `tolerance`, `time_limit` and `seed`."""
     given: Mapping[str, str] = field(default_factory=dict)
     """The levels of the networks' hazards that are taken as certain. See `Network.given`."""
+    share: Decimal | int | float = 1
+    """Of the demand, that must arrive."""
 
     def under(self, network: Network) -> Self:
         """A copy with this network, whose hazards then strike the what-ifs too."""
@@ -67,7 +69,10 @@ class Study:
     @property
     def compared_demands(self) -> tuple[Decimal, ...]:
         around = (Decimal(str(self.demand)) * halves / 2 for halves in range(1, 5))
-        return tuple(sorted({Decimal(str(demand)) for demand in self.demands or around}))
+        rooms = [room or 0 for _, room in self.network.rooms]
+        room = sum(rooms) if len(rooms) == len(self.network.sinks) else Decimal("inf")
+        fitting = [own for own in around if own * Decimal(str(self.share)) <= room]
+        return tuple(sorted({Decimal(str(demand)) for demand in self.demands or fitting or [self.demand]}))
 
     @property
     def scenarios(self) -> tuple[Variant, ...]:

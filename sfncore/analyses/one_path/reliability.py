@@ -97,6 +97,8 @@ class _Question:
         self, network: Network, demand: Quantity, deadline: Quantity, time_step: Quantity | None, clock: Clock
     ) -> None:
         self.demand, self.clock = to_positive(demand, "demand"), clock
+        if network.terminals() and network.rooms:
+            refuse("One path does not allow for limited room.", "Leave the sinks' room empty.", column="amount")
         network = independent(network, "The chance for one path")
         self.grid = time_grid([network], time_step, self.demand)
         self.search = PathSearch(network, self.demand, self.grid, clock)

@@ -14,7 +14,7 @@ from sfncore.analyses.weak_links.result import ComponentImportance
 from sfncore.engine.findings import CONNECTED, MEASURES, MISSED, NEEDED, SQUARES, TOTAL, VALUE, Findings
 from sfncore.engine.jit import Floats, Ints
 from sfncore.engine.methods.mixture import Mixture
-from sfncore.engine.problem.encoding import Encoding
+from sfncore.engine.problem.encoding import AnyEncoding
 from sfncore.engine.problem.space import IntStates, Space, spans
 from sfncore.engine.problem.strikes import Fortunes
 from sfncore.engine.problem.topology import Topology
@@ -188,7 +188,7 @@ def _figures(given: _Given, weights: _Weights, evidence: Evidence, reach: Reach,
 
 @in_bulk()
 def rate_components(
-    encoding: Encoding, mixture: Mixture, findings: Sequence[Findings], evidence: Evidence, step: float | None
+    encoding: AnyEncoding, mixture: Mixture, findings: Sequence[Findings], evidence: Evidence, step: float | None
 ) -> tuple[ComponentImportance, ...]:
     """The one with the most to gain first. `step` is the length of a time step, if there are times."""
     topology = encoding.topology

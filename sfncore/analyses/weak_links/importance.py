@@ -3,16 +3,19 @@
 from dataclasses import replace
 from typing import Unpack
 
+from sfncore.analyses.origins import demand_in, share_in
 from sfncore.analyses.run import Outcome, Run, begin
 from sfncore.analyses.weak_links.estimate import rate_components
 from sfncore.analyses.weak_links.result import Importance
 from sfncore.engine.methods.mixture import mixture_of
 from sfncore.engine.methods.settings import MethodName, Options, Settings
-from sfncore.engine.problem.encoding import encode_delivery, encode_quickest
+from sfncore.engine.problem.encoding import AnyEncoding, encode_delivery
+from sfncore.engine.problem.places import encode_evacuation
 from sfncore.engine.problem.time_grid import TimeStep, time_grid
 from sfncore.model.control import Control
+from sfncore.model.errors import refuse
 from sfncore.model.network import Network, caveats
-from sfncore.model.numbers import Quantity, to_positive
+from sfncore.model.numbers import Quantity
 from sfncore.model.results.evidence import Evidence
 from sfncore.model.results.masses import IMPOSSIBLE, NEVER, Masses
 
@@ -22,9 +25,10 @@ SECONDS_TO_RATE = 1e-5  # for each component, which comes off the time limit
 
 def importance(
     network: Network,
-    demand: Quantity,
+    demand: Quantity | None = None,
     deadline: Quantity | None = None,
     *,
+    share: Quantity = 1,
     time_step: Quantity | None = None,
     control: Control | None = None,
     **options: Unpack[Options],
@@ -38,22 +42,30 @@ def importance(
     >>> [(c.id, round(c.birnbaum, 9), round(c.gain, 9)) for c in importance(Network(arcs, "s", "t"), 1).components]
     [('a', 0.9, 0.45), ('b', 0.5, 0.05)]
     """
-    return start_importance(network, demand, deadline, time_step, Settings(**options)).advance(control)
+    return start_importance(network, demand, deadline, time_step, Settings(**options), share).advance(control)
 
 
 def start_importance(
-    network: Network, demand: Quantity, deadline: Quantity | None, time_step: TimeStep, settings: Settings
+    network: Network,
+    demand: Quantity | None,
+    deadline: Quantity | None,
+    time_step: TimeStep,
+    settings: Settings,
+    share: Quantity = 1,
 ) -> Run[Importance]:
     began = begin()
     settings.check(METHODS)
-    amount, warnings, step = to_positive(demand, "demand"), caveats(network), None
+    amount, warnings, step = demand_in(network, demand), caveats(network), None
+    encoding: AnyEncoding
     if deadline is None:
-        encoding = encode_delivery(network, amount, "importance")
-        encoding, target = replace(encoding, problem=encoding.problem._replace(pass_or_fail=True)), 0
+        if demand is None:
+            refuse("There is neither a deadline nor a flow to rate the components for.", "Give --deadline or --demand.")
+        flow = encode_delivery(network, amount, "importance")
+        encoding, target = replace(flow, problem=flow.problem._replace(pass_or_fail=True)), 0
     else:
         grid = time_grid([network], time_step, amount)
         encoding, warnings, step = (
-            encode_quickest(network, [amount], grid, "importance"),
+            encode_evacuation(network, amount, share_in(share), grid, "importance"),
             warnings + grid.warnings,
             float(grid.step),
         )

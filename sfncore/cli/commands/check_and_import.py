@@ -9,14 +9,14 @@ from sfncore.cli.output import print_json, print_warnings, say
 from sfncore.formats.reading import Reading, ReadOptions, check_network, import_network
 from sfncore.model.guess import guesses_in, without_guesses
 from sfncore.model.network import caveats, untimed_arcs
-from sfncore.views.text import sentences
+from sfncore.views.text import origins, sentences
 
 
 def _describe(reading: Reading, as_json: bool) -> None:
     if as_json:
         return print_json(reading.to_dict())
     network, assumed = reading.network, [assumption.warning for assumption in reading.assumptions]
-    ends = f"Source: {network.source or 'not chosen'}. Sink: {', '.join(network.sinks) or 'not chosen'}."
+    ends = origins.ends_summary(network)
     say(
         sentences.network_summary(network),
         ends,

@@ -2,10 +2,11 @@
 
 import sfncore
 from sfncore.cli.options import (
-    Demand,
+    Evacuees,
     File,
     Json,
     MaybeDeadline,
+    Share,
     TimeStep,
     with_groups,
 )
@@ -19,9 +20,10 @@ from sfncore.views.text import hazards, sentences, tables
 @with_groups
 def importance(
     file: File,
-    demand: Demand,
     reading: ReadOptions,
     options: Options,
+    demand: Evacuees = None,
+    share: Share = None,
     deadline: MaybeDeadline = None,
     time_step: TimeStep = None,
     as_json: Json = False,
@@ -29,7 +31,9 @@ def importance(
     """Which components matter most for the deadline or, without one, for a maximum flow of at least the demand."""
     network = sfncore.read_network(file, **reading)
     with progress() as control:
-        result = sfncore.importance(network, demand, deadline, time_step=time_step, control=control, **options)
+        result = sfncore.importance(
+            network, demand, deadline, share=share or 1, time_step=time_step, control=control, **options
+        )
     if as_json:
         return print_json(result.to_dict())
     say(hazards.in_case(network, sentences.importance_headline(result)), sentences.importance_accuracy(result))

@@ -1,12 +1,14 @@
 """`sfn quickest`."""
 
 import sfncore
+from sfncore.analyses.quickest import start_quickest
 from sfncore.cli.options import (
     Confidence,
-    Demand,
+    Evacuees,
     File,
     Json,
     MaybeDeadline,
+    Share,
     TimeStep,
     with_groups,
 )
@@ -16,22 +18,24 @@ from sfncore.cli.output import (
     print_figures,
     print_json,
     print_levels,
+    print_table,
     print_warnings,
     progress,
     say,
 )
-from sfncore.engine.methods.settings import Options
+from sfncore.engine.methods.settings import Options, Settings
 from sfncore.formats.reading import ReadOptions, with_assumptions_noted
 from sfncore.model.numbers import to_decimal, to_share
-from sfncore.views.text import hazards, key_figures, sentences
+from sfncore.views.text import hazards, key_figures, origins, sentences
 
 
 @with_groups
 def quickest(
     file: File,
-    demand: Demand,
     reading: ReadOptions,
     options: Options,
+    demand: Evacuees = None,
+    share: Share = None,
     deadline: MaybeDeadline = None,
     confidence: Confidence = 0.95,
     time_step: TimeStep = None,
@@ -43,12 +47,15 @@ def quickest(
     found = sfncore.check_network(file, **reading)
     with progress() as control:
         network = with_assumptions_noted(found)
-        result = sfncore.quickest_time_distribution(network, demand, time_step=time_step, control=control, **options)
+        result = start_quickest(network, demand, time_step, Settings(**options), share or 1, confidence).advance(
+            control
+        )
     if as_json:
         return print_json(distribution_json(result, limit))
     units = found.units
     say(hazards.in_case(network, sentences.time_headline(result, confidence, units)), sentences.accuracy(result))
     print_figures(key_figures.time_figures(result, limit, units))
+    print_table(origins.origin_rows(result))
     print_levels(result, hazards.time_level_rows(result, limit, confidence, units))
     print_distribution(result, "Time", "Chance of being through")
     return print_warnings(result.warnings)

@@ -7,11 +7,12 @@ from typer import Option
 
 import sfncore
 from sfncore.cli.options import (
+    Evacuees,
     File,
     Json,
     MaybeDeadline,
-    MaybeDemand,
     Output,
+    Share,
     TimeStep,
     with_groups,
 )
@@ -28,6 +29,8 @@ from sfncore.views.text import hazards, sentences
 
 def with_hazard_options(study: Study, reading: ReadOptions) -> Study:
     """They replace the study's own."""
+    if reading.get("places"):
+        refuse("A study has its own places.", "Leave out --places, or give a network instead.")
     if reading.get("hazards"):
         study = replace(study, given={}).under(with_options(study.network, reading | {"given": None}))
     return replace(study, given=reading.get("given") or study.given)
@@ -39,7 +42,8 @@ def report(
     output: Output,
     reading: ReadOptions,
     options: Options,
-    demand: MaybeDemand = None,
+    demand: Evacuees = None,
+    share: Share = None,
     deadline: MaybeDeadline = None,
     confidence: Annotated[float | None, Option(help="For the headline sentence. Default: 0.95.")] = None,
     time_step: TimeStep = None,
@@ -48,7 +52,7 @@ def report(
     as_json: Json = False,
 ) -> None:
     """Write one HTML file to take away. FILE may also be a study. All its runs share one time limit."""
-    numbers = {"demand": demand, "deadline": deadline, "time_step": time_step}
+    numbers = {"demand": demand, "deadline": deadline, "time_step": time_step, "share": share}
     given: dict[str, Any] = {
         name: (to_decimal if name == "deadline" else to_positive)(text, name.replace("_", " "))
         for name, text in numbers.items()
@@ -56,10 +60,10 @@ def report(
     }
     if is_study(load(file)):
         study = with_hazard_options(replace(sfncore.read_study(file), **given), reading)
-    elif demand is None or deadline is None:
-        refuse("A report on a network needs a demand and a deadline.", "Pass --demand and --deadline.")
     else:
         found = sfncore.check_network(file, **reading)
+        if deadline is None or not given.setdefault("demand", found.network.total_amount):
+            refuse("A report on a network needs a demand and a deadline.", "Pass --demand and --deadline.")
         study = Study(name=file.name, network=with_assumptions_noted(found), units=found.units, **given)
     units = Units(amount_unit or study.units.amount, time_unit or study.units.time)
     study = replace(study, units=units, confidence=study.confidence if confidence is None else confidence)

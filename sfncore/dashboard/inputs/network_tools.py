@@ -13,9 +13,10 @@ from sfncore.model.changes import apply_states
 from sfncore.model.errors import InputError
 from sfncore.model.network import Network
 from sfncore.model.numbers import written
+from sfncore.views.text.wording import joined
 
 
-def _change(make: Callable[[], Network]) -> None:
+def change_network(make: Callable[[], Network]) -> None:
     work = workspace()
     try:
         network = make()
@@ -33,7 +34,11 @@ def terminal_pickers(network: Network) -> None:
     with st.container(horizontal=True):
         with st.container(key="source_picker"):
             index = nodes.index(network.source) if network.source else None
-            source = st.selectbox("Source", nodes, index, key=f"source_{version}", accept_new_options=is_large)
+            if len(network.sources) > 1:
+                source = network.source
+                st.text_input("Sources", joined(network.sources), disabled=True, help="See the table of places.")
+            else:
+                source = st.selectbox("Source", nodes, index, key=f"source_{version}", accept_new_options=is_large)
         with st.container(key="sink_picker"):
             meaning = "With several, any one will do."
             sinks = st.multiselect(
@@ -41,7 +46,7 @@ def terminal_pickers(network: Network) -> None:
             )
     # An emptied list waits for the next choice, or the default sink would spring back.
     if source != network.source or (sinks and tuple(sinks) != network.sinks):
-        _change(lambda: replace(network, source=source, sinks=tuple(sinks) or network.sinks))
+        change_network(lambda: network.with_terminals(source if source != network.source else None, sinks))
 
 
 def state_rule(network: Network) -> None:
@@ -49,7 +54,7 @@ def state_rule(network: Network) -> None:
     rule = kept(st.text_input, "Rule", "state_rule", "closed 2%, half 8%, full 90%", help=meaning)
     ids = pick_many("Arcs", "network_rule_arcs", [arc.id for arc in network.arcs], placeholder="All arcs")
     if st.button("Apply the rule", key="apply_rule"):
-        _change(lambda: apply_states(network, parse_rule(rule or ""), ids or None))
+        change_network(lambda: apply_states(network, parse_rule(rule or ""), ids or None))
 
 
 def add_columns(names: list[str]) -> None:

@@ -129,6 +129,13 @@ def ask(page: Page, network: Network, *, demand: bool = True, deadline: bool = T
     """Draw the inputs that this page uses. The others keep their values."""
     work = workspace()
     values, units = work.values, work.units
+    total = work.network.outcome.total_amount if isinstance(work.network.outcome, Network) else None
+    if values.get("network_total") != total and (
+        total or values.get("network_total")
+    ):  # the demand follows the amounts
+        values["network_total"] = total
+        for name in {"demand", "deadline"} - (work.typed & {"deadline"}):
+            values.pop(name, None)
     try:
         if not {"demand", "deadline"} <= values.keys():
             suggested = suggest_question(network.with_hazards(()), values.get("demand"), values.get("time_step"))
@@ -136,11 +143,16 @@ def ask(page: Page, network: Network, *, demand: bool = True, deadline: bool = T
         with page.inputs:
             if demand:
                 quantity(f"Demand ({units.amount})", "demand", values["demand"], help="How much must get through.")
+            if network.has_places or values.get("network_share", 100) != 100:
+                look: dict[str, Any] = {"min_value": 1.0, "max_value": 100.0, "step": 5.0, "width": 140}
+                quantity(
+                    "Share out (%)", "network_share", 100, help="The time is that until so many have arrived.", **look
+                )
             if deadline:
                 quantity(f"Deadline ({units.time})", "deadline", values["deadline"], step=1.0)
             if confidence:
                 options = sorted({*CONFIDENCES, values.get("confidence", 0.95)})
-                look: dict[str, Any] = {
+                look = {
                     "format_func": wording.percent,
                     "width": 120,
                     "help": "How sure a promise must be.",
@@ -154,6 +166,7 @@ def ask(page: Page, network: Network, *, demand: bool = True, deadline: bool = T
             deadline=Decimal(f"{values['deadline']:.15g}"),
             confidence=values.get("confidence", 0.95),
             time_step=Decimal(f"{values['time_step']:.15g}") if values.get("time_step") else None,
+            share=Decimal(f"{values.get('network_share', 100):.15g}") / 100,
             units=units,
             demands=_saved_demands(values.get("network_demands", "")),
             baseline=work.baseline,
@@ -178,6 +191,16 @@ def numbers_input(label: str, name: str, default: str, **options: Any) -> tuple[
     except InputError as error:
         show_problems(error)
         st.stop()
+
+
+def one_source(page: Page, network: Network) -> Network:
+    """For an analysis that takes one source, and sinks without a limit."""
+    if not network.has_places:
+        return network
+    with page.inputs:
+        source = kept(st.selectbox, "From", "network_one_source", network.source, options=network.sources, width=170)
+    st.caption("This page takes one source at a time, and does not allow for the shelters' room.")
+    return network.with_places({source: None}, dict.fromkeys(network.sinks))
 
 
 def flow_demand(page: Page, network: Network) -> Decimal:

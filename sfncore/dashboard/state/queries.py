@@ -40,16 +40,21 @@ def _run(label: str, start: Callable[..., Any], *arguments: Any, live: bool = Tr
 def quickest(study: Study, settings: Settings, grid: TimeGrid | None = None) -> Query[TimeDistribution]:
     """The deadline is no part of it, so moving the deadline recomputes nothing."""
     label = f"Quickest time for {wording.counted(study.demand, study.units.amount)}"
-    return _run(label, start_quickest, study.network, study.demand, grid or study.time_step, settings)
+    confidence = study.confidence if study.network.has_places else 0.95
+    return _run(
+        label, start_quickest, study.network, study.demand, grid or study.time_step, settings, study.share, confidence
+    )
 
 
 def by_demand(study: Study, settings: Settings, grid: TimeGrid | None = None) -> Query[list[TimeDistribution]]:
-    return _run("Demands", start_demands, study.network, study.compared_demands, grid or study.time_step, settings)
+    return _run(
+        "Demands", start_demands, study.network, study.compared_demands, grid or study.time_step, settings, study.share
+    )
 
 
 def by_scenario(study: Study, settings: Settings, grid: TimeGrid | None = None) -> Query[Comparison]:
     networks = tuple(scenario.network for scenario in study.scenarios)
-    return _run("What-ifs", start_networks, networks, study.demand, grid or study.time_step, settings)
+    return _run("What-ifs", start_networks, networks, study.demand, grid or study.time_step, settings, study.share)
 
 
 def for_report(study: Study, settings: Settings) -> list[AnyQuery]:
@@ -61,7 +66,7 @@ def for_report(study: Study, settings: Settings) -> list[AnyQuery]:
         == shared_grid(replace(study, demands=(study.demand,)))
     ):
         grid = None  # as on the other pages, whose results then serve here too
-    ranking = weak_links(study.network, study.demand, study.deadline, grid, settings)
+    ranking = weak_links(study.network, study.demand, study.deadline, grid, settings, study.share)
     return [
         quickest(study, settings, grid),
         by_demand(study, settings, grid),
@@ -75,14 +80,20 @@ def max_flow(network: Network, settings: Settings) -> Query[FlowDistribution]:
 
 
 def delivery(study: Study, settings: Settings) -> Query[FlowDistribution]:
-    return _run("Amount by the deadline", start_delivery, study.network, study.deadline, study.time_step, settings)
+    asked = study.network, study.deadline, study.time_step, settings, study.demand if study.network.has_places else None
+    return _run("Amount by the deadline", start_delivery, *asked)
 
 
 def weak_links(
-    network: Network, demand: Decimal | float, deadline: Decimal | float | None, time_step: object, settings: Settings
+    network: Network,
+    demand: Decimal | float,
+    deadline: Decimal | float | None,
+    time_step: object,
+    settings: Settings,
+    share: Decimal | float = 1,
 ) -> Query[Importance]:
     usable = settings if settings.method in METHODS else replace(settings, method="decomposition")
-    return _run("Weak links", start_importance, network, demand, deadline, time_step, usable, live=False)
+    return _run("Weak links", start_importance, network, demand, deadline, time_step, usable, share, live=False)
 
 
 def with_method(settings: Settings, method: Any, seconds: float, threshold: float | None = None) -> Settings:
@@ -92,5 +103,9 @@ def with_method(settings: Settings, method: Any, seconds: float, threshold: floa
 
 def plan(study: Study, state: Any, closed: tuple[str, ...]) -> Query[Plan]:
     network, demand, step = study.network, study.demand, study.time_step
-    key = _key("plan", network, demand, state, closed, step)
-    return Query(key, "The plan", lambda _: quickest_flow(network, demand, state=state, closed=closed, time_step=step))
+    key = _key("plan", network, demand, state, closed, step, study.share)
+    return Query(
+        key,
+        "The plan",
+        lambda _: quickest_flow(network, demand, share=study.share, state=state, closed=closed, time_step=step),
+    )

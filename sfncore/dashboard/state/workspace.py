@@ -143,6 +143,8 @@ class Workspace:
             "deadline": float(study.deadline),
             "confidence": study.confidence,
             "time_step": study.time_step and float(study.time_step),
+            "network_share": 100 * float(study.share),
+            "network_total": study.network.total_amount,
             "network_demands": " ".join(map(str, study.demands)),
         }
         for name in OPTIONS:

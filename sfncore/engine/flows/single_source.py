@@ -65,7 +65,7 @@ def _next_path(problem: SingleSource, work: Work, most_steps: int) -> int:
 
 
 @inlined
-def _quickest_time(problem: SingleSource, work: Work, floor: int) -> int:
+def quickest_time(problem: SingleSource, work: Work, floor: int) -> int:
     """Adds ever longer paths until the next cannot help. No figure exceeds the demand, so none overflows."""
     amounts, last = problem.amounts, len(problem.amounts) - 1
     time, rate, length, case = NEVER, 0, 0, 0
@@ -108,7 +108,7 @@ def _shortfall(problem: SingleSource, delivered: int) -> int:
 def _solve(problem: SingleSource, work: Work, bound: int) -> int:
     clear_flow(problem.graph, work)
     if problem.quickest:
-        return _quickest_time(problem, work, bound)
+        return quickest_time(problem, work, bound)
     return _shortfall(problem, _delivery(problem, work, problem.worst - bound))
 
 

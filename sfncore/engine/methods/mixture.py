@@ -16,7 +16,7 @@ from sfncore.engine.boxes import search, storage
 from sfncore.engine.boxes.splitting import Orders
 from sfncore.engine.jit import Floats
 from sfncore.engine.methods.settings import Settings
-from sfncore.engine.problem.encoding import FEW_SCENARIOS, Encoding
+from sfncore.engine.problem.encoding import FEW_SCENARIOS, AnyEncoding
 from sfncore.engine.problem.instance import Instance, Scenario
 from sfncore.engine.problem.space import Space
 from sfncore.engine.problem.strikes import Fortunes, Strikes, with_immune_state
@@ -51,7 +51,7 @@ class Mixture(NamedTuple):
 Levels = tuple[int, ...]  # by hazard
 
 
-def mixture_of(encodings: Sequence[Encoding], settings: Settings, target: int | None = None) -> Mixture:
+def mixture_of(encodings: Sequence[AnyEncoding], settings: Settings, target: int | None = None) -> Mixture:
     """The cases are those of each encoding in turn."""
     hazards = list({_outline(own): own for e in encodings for own in e.topology.network.hazards}.values())
     strikes = [_strikes_in(encoding, hazards) for encoding in encodings]
@@ -88,7 +88,7 @@ def _outline(hazard: Hazard) -> object:
     return hazard.name, *((level.name, level.chance) for level in hazard.levels)
 
 
-def _strikes_in(encoding: Encoding, hazards: Sequence[Hazard]) -> list[list[Struck]]:
+def _strikes_in(encoding: AnyEncoding, hazards: Sequence[Hazard]) -> list[list[Struck]]:
     """By hazard and level. A hazard that the network lacks has no levels."""
     topology = encoding.topology
     own = dict(zip(map(_outline, topology.network.hazards), topology.hazards, strict=True))
@@ -100,7 +100,7 @@ def _options(hazard: Hazard) -> dict[int, float]:
     return {CALM: hazard.calm} | chances if hazard.calm else chances
 
 
-def _is_listed(count: int, encodings: Sequence[Encoding], settings: Settings) -> bool:
+def _is_listed(count: int, encodings: Sequence[AnyEncoding], settings: Settings) -> bool:
     if count <= FEW_SCENARIOS:
         return True
     fits = count <= MOST_SCENARIOS and count * sum(len(own.space.capacity) for own in encodings) <= MOST_STATES
@@ -152,7 +152,7 @@ class _Builder:
 
     def __init__(
         self,
-        encoding: Encoding,
+        encoding: AnyEncoding,
         hazards: Sequence[Sequence[Struck]],
         options: Sequence[dict[int, float]],
         target: int | None,

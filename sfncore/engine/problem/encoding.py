@@ -8,11 +8,11 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cache, cached_property
 from itertools import compress
-from typing import Literal
+from typing import Generic, Literal, TypeVar
 
 import numpy as np
 
-from sfncore.engine.flows.graph import build_graph
+from sfncore.engine.flows.over_time.transshipment import Transshipment
 from sfncore.engine.flows.single_source import SingleSource
 from sfncore.engine.jit import Ints
 from sfncore.engine.problem.instance import Instance
@@ -36,12 +36,13 @@ FEW_SCENARIOS = 32
 """So many combinations of the hazards' levels are always listed."""
 
 LONG_DETOUR = 10  # chains
+Problem = TypeVar("Problem", bound=SingleSource | Transshipment, covariant=True)
 
 
 @dataclass(frozen=True, eq=False)
-class Encoding:
+class Encoding(Generic[Problem]):
     topology: Topology
-    problem: SingleSource
+    problem: Problem
     unit: Fraction  # the amount that the engine counts as 1
     encode: Callable[[States], IntStates]
     keys: Mapping[str, int] | None = None  # by id, for components that are to get the same draws in other networks
@@ -83,22 +84,30 @@ class Encoding:
     def reach(self, case: int = 0) -> Reach:
         """At worst, the whole demand takes the least capacity along a path through every arc."""
         problem = self.problem
-        if not problem.quickest:
+        if problem.worst != NEVER:
             return Reach(problem.worst, problem.worst)
-        trickle = (int(problem.amounts[case]) - 1) // self._narrowest
+        amount = problem.wanted if isinstance(problem, Transshipment) else int(problem.amounts[case])
+        trickle = (amount - 1) // self._narrowest
         detour = int(np.sort(problem.graph.cost[problem.graph.first_arc[:-1]])[-LONG_DETOUR:].sum()) >> problem.shift
-        return Reach(problem.longest + trickle, detour + trickle)
+        # Origins may have to take turns, each after the last has arrived.
+        turns = len(problem.amounts) if isinstance(problem, Transshipment) else 1
+        return Reach(min(NEVER - 1, turns * (problem.longest + 1) - 1 + trickle), detour + trickle)
 
 
-def styled_topology(network: Network, style: Style) -> Topology:
+AnyEncoding = Encoding[SingleSource | Transshipment]
+
+
+def styled_topology(network: Network, style: Style, *, apart: bool = False) -> Topology:
     if style == "importance":
         # Hazards that are drawn strike whole chains, and could then not spare one member.
         is_few = math.prod(len(hazard.levels) + bool(hazard.calm) for hazard in network.hazards) <= FEW_SCENARIOS
-        return topology_of(network, join=is_few, keep_closed=True)
-    return topology_of(network, join=style != "plain")
+        return topology_of(network, join=is_few, keep_closed=True, apart=apart)
+    return topology_of(network, join=style != "plain", apart=apart)
 
 
-def encode_quickest(network: Network, demands: Sequence[Decimal], grid: TimeGrid, style: Style = "tuned") -> Encoding:
+def encode_quickest(
+    network: Network, demands: Sequence[Decimal], grid: TimeGrid, style: Style = "tuned"
+) -> Encoding[SingleSource]:
     """For the least time to send each of the ascending `demands`. No rate need be above the largest."""
     topology = styled_topology(network, style)
     capacities = capacities_in(topology)
@@ -109,7 +118,7 @@ def encode_quickest(network: Network, demands: Sequence[Decimal], grid: TimeGrid
     if amounts[-1] > LARGEST:
         refuse_overflow("The demand is")
     problem = _problem(topology, grid.chain_steps(topology), amounts, None)
-    return Encoding(topology, problem, unit, _encoder(grid.step / unit, amounts[-1], style))
+    return Encoding(topology, problem, unit, state_encoder(grid.step / unit, amounts[-1], style))
 
 
 def widest_flow(network: Network, style: Style = "tuned") -> Fraction:
@@ -125,7 +134,7 @@ def encode_delivery(
     enough: Decimal | None = None,
     style: Style = "tuned",
     within: tuple[TimeGrid, int] | None = None,
-) -> Encoding:
+) -> Encoding[SingleSource]:
     """For the maximum flow, or the most delivered `within` a number of steps. More than `enough` does not count."""
     topology = styled_topology(network, style)
     grid, horizon = within or (TimeGrid(Fraction(1)), 0)
@@ -138,19 +147,19 @@ def encode_delivery(
         refuse_overflow("The capacities are")
     steps = grid.chain_steps(topology) if within else np.zeros(len(topology), np.int64)
     problem = _problem(topology, steps, [amount], horizon)
-    return Encoding(topology, problem, unit, _encoder(grid.step / unit, amount, style))
+    return Encoding(topology, problem, unit, state_encoder(grid.step / unit, amount, style))
 
 
 def _problem(topology: Topology, steps: Ints, amounts: list[int], horizon: int | None) -> SingleSource:
     shift = tie_bits(topology)
-    graph = build_graph(topology.ends, topology.first_arc, steps << shift, np.ones(len(steps), np.int64))
+    graph = topology.graph(steps << shift, 1)
     worst = NEVER if horizon is None else amounts[-1]
     return SingleSource(
         graph, np.array(amounts, np.int64), horizon is None, horizon or 0, int(steps.sum()), shift, False, worst
     )
 
 
-def _encoder(factor: Fraction, ceiling: int, style: Style) -> Callable[[States], IntStates]:
+def state_encoder(factor: Fraction, ceiling: int, style: Style) -> Callable[[States], IntStates]:
     @cache
     def units(capacity: Decimal) -> int:
         if capacity.is_infinite():

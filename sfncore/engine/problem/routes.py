@@ -48,9 +48,9 @@ def routes_of(chains: Sequence[Chain], flow: Ints) -> list[tuple[list[Hop], int]
     return routes
 
 
-def node_names(network: Network, members: Sequence[Component]) -> tuple[str, ...]:
+def node_names(network: Network, members: Sequence[Component], start: str | None = None) -> tuple[str, ...]:
     """The nodes along a route, given its components in order."""
-    nodes = [network.terminals()[0]]
+    nodes = [start or network.terminals()[0]]
     for arc in members:
         if arc.kind != "node":
             nodes.append(arc.head if arc.tail == nodes[-1] else arc.tail)

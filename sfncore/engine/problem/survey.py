@@ -40,6 +40,7 @@ class Survey:
     time: Ints
     distinct_times: list[Decimal | None]
     hazards: list[list[Struck]]  # by hazard and level
+    ports: Ints  # if the ends are kept apart: the tail and head of an arc to each source, and from each sink
 
     @cached_property
     def is_struck(self) -> Mask:
@@ -57,16 +58,27 @@ def numbered(items: Iterable[Item]) -> tuple[Ints, list[Item]]:
 
 @lru_cache(maxsize=4)
 @in_bulk()
-def survey_of(network: Network) -> Survey:
-    (source, sinks), components = network.terminals(), network.components
+def survey_of(network: Network, apart: bool) -> Survey:
+    """The sources act as one and so do the sinks, unless they are kept `apart`."""
+    (sources, sinks), components = network.ends(), network.components
     number = {name: index + 2 for name, index in network.node_numbers.items()}
-    number |= {source: SOURCE} | dict.fromkeys(sinks, SINK)
+    number |= {} if apart else dict.fromkeys(sources, SOURCE) | dict.fromkeys(sinks, SINK)
+    ports = [(SOURCE, number[name]) for name in sources] + [(number[name], SINK) for name in sinks]
     ends = np.array([[number[c.tail] for c in components], [number[c.head or c.tail] for c in components]], np.int64).T
     kind, kinds = numbered(c.kind for c in components)
     states = numbered((c.capacities, c.probabilities) for c in components)
     is_node, is_two_way = (np.array([own == wanted for own in kinds])[kind] for wanted in ("node", "link"))
     times = numbered(c.transit_time for c in components)
-    return Survey(ends, len(number) + 2, is_node, is_two_way, *states, *times, _strikes(network, *states))
+    return Survey(
+        ends,
+        len(number) + 2,
+        is_node,
+        is_two_way,
+        *states,
+        *times,
+        _strikes(network, *states),
+        np.array(ports * apart, np.int64).reshape(-1, 2),
+    )
 
 
 def _strikes(network: Network, states: Ints, distinct: list[States]) -> list[list[Struck]]:

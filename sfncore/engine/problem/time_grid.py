@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from sfncore.engine.flows.graph import SOURCE, build_graph
+from sfncore.engine.flows.graph import SOURCE
 from sfncore.engine.jit import Ints
 from sfncore.engine.problem.topology import Topology, topology_of
 from sfncore.engine.problem.units import LARGEST, capacities_in, common_unit, refuse_overflow
@@ -19,6 +19,7 @@ from sfncore.model.results.masses import NEVER
 
 FINE = Decimal("0.00001")
 """Where no coarse step fits the times, the step is this or a part of it, so that time is as good as continuous."""
+AFFORDABLE_CELLS, FINER_IF_FITTING = 200_000, 10  # arcs times steps; and how many more, to round nothing
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ TimeStep = Quantity | TimeGrid | None
 
 def tie_bits(topology: Topology) -> int:
     """So many that a path's surcharges, 1 an arc, stay under half a step."""
-    return (2 * len(topology) + 2).bit_length()
+    return (2 * (len(topology) + len(topology.ports)) + 2).bit_length()
 
 
 def time_grid(networks: Sequence[Network], time_step: TimeStep, amount: Decimal | Fraction) -> TimeGrid:
@@ -64,7 +65,7 @@ def time_grid(networks: Sequence[Network], time_step: TimeStep, amount: Decimal 
         _check_timed(network)
     if isinstance(time_step, TimeGrid):
         return time_step
-    topologies = [topology_of(network, join=True) for network in networks]
+    topologies = [topology_of(network, join=True, apart=network.has_places) for network in networks]
     times, counts = _times_in(topologies)
     if time_step is not None:
         step = to_fraction(to_positive(time_step, "time step"))
@@ -73,7 +74,10 @@ def time_grid(networks: Sequence[Network], time_step: TimeStep, amount: Decimal 
         return TimeGrid(fitting)
     typical = times[int(np.searchsorted(np.cumsum(counts), counts.sum() / 2))]
     advice = "Set the time step (--time-step) to change this."
-    if fitting >= typical / 100 and fitting.denominator % 3:
+    least = max((_affordable_step(own, amount) for own in topologies if len(own.ports)), default=Fraction(0))
+    if least > FINER_IF_FITTING * fitting or (least and not fitting.denominator % 3):
+        return TimeGrid(least, 1, tuple(f"{note} {advice}" for note in _rounding(topologies[0], times, least)))
+    if least or (fitting >= typical / 100 and fitting.denominator % 3):
         return TimeGrid(
             fitting, 1, (f"Time runs in steps of {_shown(fitting)}, which fit every transit time. {advice}",)
         )
@@ -119,6 +123,35 @@ def _finest_step(
     return Fraction(10) ** math.ceil(math.log10(least.numerator) - math.log10(least.denominator))
 
 
+def rough_time(topology: Topology, amount: Decimal | Fraction) -> float:
+    """For several origins: the farthest one's journey, and the wait at the shelters or at the most crowded origin."""
+    survey, network = topology.survey, topology.network
+    tops = np.array([min(float(own[0][-1]), 1e30) for own in survey.distinct_states])[survey.states]
+    by_arc = topology.by_arc(topology.over_members(np.minimum, tops))
+    leaving, entering = (np.bincount(own, by_arc, topology.nodes) for own in topology.ends.T)
+    is_origin = topology.ports[:, 0] == SOURCE
+    starts, shelters = topology.ports[is_origin, 1], topology.ports[~is_origin, 0]
+    shares = np.array([float(own or 0) for _, own in network.origins] or [1.0])
+    waits = [
+        *(shares / (shares.sum() or 1) / np.where(leaving[starts], leaving[starts], np.inf)),
+        1 / (entering[shelters].sum() or np.inf),
+    ]
+    times = np.array([min(float(time or 0), 1e30) for time in survey.distinct_times])[survey.time]
+    unit = (times[topology.members].sum() or 1) / 2**40
+    journeys = -topology.graph(
+        topology.over_members(np.add, (times / unit).clip(0, 2**41).astype(np.int64)), 0
+    ).potential[starts]
+    return float(float(amount) * max(waits) + unit * journeys.max())
+
+
+def _affordable_step(topology: Topology, amount: Decimal | Fraction) -> Fraction:
+    """Several origins are solved step by step, so the step is a round number that keeps the steps few."""
+    steps = min(2_000, max(100, AFFORDABLE_CELLS // (len(topology.ends) + 1)))
+    ideal = Fraction(rough_time(topology, amount) or 1) / steps
+    power = Fraction(10) ** math.floor(math.log10(ideal))
+    return max(own for own in (power, 2 * power, 5 * power) if own <= ideal * Fraction(1001, 1000))
+
+
 def _shown(value: Fraction | float) -> str:
     return f"{float(value):.6g}"
 
@@ -132,10 +165,7 @@ def _rounding(topology: Topology, times: Sequence[Decimal], step: Fraction) -> t
     most = np.sort(parts)[::-1][: topology.nodes - 1].sum()  # a route passes each node once
     steps, note = grid.chain_steps(topology), ""
     if steps.sum() < LARGEST // 1000:
-        lengths = [
-            build_graph(topology.ends, topology.first_arc, costs, costs).potential[SOURCE]
-            for costs in (1000 * steps, 1000 * steps - parts)
-        ]
+        lengths = [topology.graph(costs, 0).potential[SOURCE] for costs in (1000 * steps, 1000 * steps - parts)]
         note = f"by {float(int(lengths[1] - lengths[0]) * step / 1000):.3g} on the shortest route, and "
     late = f"That makes the answer late {note}by at most {_shown(int(most) * step / 1000)} on any."
     return (f"Transit times are rounded up to steps of {_shown(step)}. {late}",)

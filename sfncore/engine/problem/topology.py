@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sfncore.engine.flows.graph import SINK, SOURCE
+from sfncore.engine.flows.graph import SINK, SOURCE, Graph, build_graph
 from sfncore.engine.jit import Ints
 from sfncore.engine.problem.pruning import Mask, adjacency, between_the_ends, reachable, walk_series
 from sfncore.engine.problem.survey import Struck, Survey, survey_of
@@ -35,13 +35,14 @@ class Topology:
     members: Ints  # places in the network's components
     first_arc: Ints  # by chain, and one more
     ends: Ints  # by arc: tail and head
+    ports: Ints  # as in the survey
 
     def __len__(self) -> int:
         return len(self.first_arc) - 1
 
     @property
     def nodes(self) -> int:
-        return int(self.ends.max(initial=SINK)) + 1
+        return int(max(self.ends.max(initial=SINK), self.ports.max(initial=SINK))) + 1
 
     def over_members(self, combine: np.ufunc, by_component: Ints) -> Ints:
         """By chain."""
@@ -62,6 +63,12 @@ class Topology:
             [Struck(*(array[self.chain_of[level.places] >= 0] for array in level)) for level in levels]
             for levels in self.survey.hazards
         ]
+
+    def graph(self, costs: Ints, surcharge: int) -> Graph:
+        """`costs` are by chain. Each port is one more component, at no cost."""
+        first_arc = np.append(self.first_arc, self.first_arc[-1] + np.arange(1, len(self.ports) + 1))
+        costs = np.append(costs, np.zeros(len(self.ports), np.int64))
+        return build_graph(np.vstack([self.ends, self.ports]), first_arc, costs, np.full(len(costs), surcharge))
 
     def by_arc(self, by_chain: Ints) -> Ints:
         return np.repeat(by_chain, np.diff(self.first_arc))
@@ -85,26 +92,27 @@ class _Links(NamedTuple):
     ways: Mask  # by link: whether it can be used forward, and backward
 
 
-@lru_cache(maxsize=4)
-def topology_of(network: Network, *, join: bool, keep_closed: bool = False) -> Topology:
-    survey = survey_of(network)
-    gate, links = _usable(network, keep_closed)
-    return _with_gates(network, _joined(links, gate, survey.nodes) if join else links, gate)
+@lru_cache(maxsize=6)
+def topology_of(network: Network, *, join: bool, keep_closed: bool = False, apart: bool = False) -> Topology:
+    survey = survey_of(network, apart)
+    gate, links = _usable(survey, keep_closed)
+    return _with_gates(network, survey, _joined(links, gate, survey) if join else links, gate)
 
 
 @lru_cache(maxsize=4)
-def _usable(network: Network, keep_closed: bool) -> tuple[Ints, _Links]:
+def _usable(survey: Survey, keep_closed: bool) -> tuple[Ints, _Links]:
     """By node, the component that limits it or -1; and each arc that a route can use, as a chain of its own."""
-    survey = survey_of(network)
     is_open = np.array([keep_closed or any(compress(*own)) for own in survey.distinct_states])[survey.states]
     limits = np.array([capacities != (UNLIMITED,) for capacities, _ in survey.distinct_states])[survey.states]
     gates = np.flatnonzero(survey.is_node & (limits | survey.is_struck) & (survey.ends[:, 0] > SINK))
     gate, is_shut = np.full(survey.nodes, -1), np.zeros(survey.nodes, bool)
     gate[survey.ends[gates, 0]], is_shut[survey.ends[gates, 0]] = gates, ~is_open[gates]
+    is_shut[survey.ports] = False  # a node's capacity does not limit what starts or ends there
     tails, heads = survey.ends.T
     members = np.flatnonzero((tails != heads) & is_open & ~is_shut[tails] & ~is_shut[heads])
-    ends = survey.ends[members]
-    ways = np.column_stack([np.ones(len(members), bool), survey.is_two_way[members]])
+    ends, no_member = np.vstack([survey.ends[members], survey.ports]), np.full(len(survey.ports), -1)
+    ways = np.column_stack([np.ones(len(ends), bool), np.append(survey.is_two_way[members], no_member > 0)])
+    members = np.append(members, no_member)
     ways &= (ends != SINK) & (ends[:, ::-1] != SOURCE)
     for _ in range(3):  # each step can expose more for the other, but seldom much
         ways &= _on_some_walk(ends, ways, survey.nodes)
@@ -113,6 +121,7 @@ def _usable(network: Network, keep_closed: bool) -> tuple[Ints, _Links]:
         members, ends, ways = members[inside], ends[inside], ways[inside]
         if (inside == used).all():
             break
+    members, ends, ways = members[members >= 0], ends[members >= 0], ways[members >= 0]
     return gate, _Links(np.arange(len(members) + 1), members, ends, ways)
 
 
@@ -122,9 +131,11 @@ def _on_some_walk(ends: Ints, ways: Mask, nodes: int) -> Mask:
     return fed[ends] & drained[ends[:, ::-1]]
 
 
-def _joined(links: _Links, gate: Ints, nodes: int) -> _Links:
+def _joined(links: _Links, gate: Ints, survey: Survey) -> _Links:
+    nodes = survey.nodes
     touching = adjacency(links.ends.T.ravel(), links.ends[:, ::-1].T.ravel(), nodes)
     is_inner = (np.diff(touching.first) == 2) & (np.arange(nodes) > SINK)
+    is_inner[survey.ports] = False
     steps = np.empty((len(links.ends), 2), np.int64)
     count = walk_series(touching, np.ascontiguousarray(links.ends), is_inner, np.zeros(len(steps), bool), steps)
     if not count:
@@ -144,21 +155,25 @@ def _joined(links: _Links, gate: Ints, nodes: int) -> _Links:
     return _Links(first_member, members[np.lexsort((along, chain))], ends[is_kept], ways[is_kept])
 
 
-def _with_gates(network: Network, links: _Links, gate: Ints) -> Topology:
+def _with_gates(network: Network, survey: Survey, links: _Links, gate: Ints) -> Topology:
     """Split each gated node into an entrance and an exit, then number the nodes without gaps."""
     tails, heads = links.ends[links.ways], links.ends[:, ::-1][links.ways]
     gated = np.intersect1d(np.flatnonzero(gate >= 0), links.ends)
     tails = np.append(np.where(gate[tails] >= 0, tails + len(gate), tails), gated)
     ends = np.column_stack([tails, np.append(heads, gated + len(gate))])
-    _, first_seen, numbers = np.unique(np.append([SOURCE, SINK], ends), return_index=True, return_inverse=True)
+    ports = survey.ports + np.array([0, len(gate)]) * (gate[survey.ports] >= 0)  # from an entrance, or to an exit
+    _, first_seen, numbers = np.unique(
+        np.append([SOURCE, SINK], np.vstack([ends, ports])), return_index=True, return_inverse=True
+    )
     dense = np.argsort(np.argsort(first_seen))[numbers[2:]].reshape(-1, 2)
     one_each = np.arange(1, len(gated) + 1)
     first_arc = np.append(0, np.cumsum(links.ways.sum(axis=1)))
     return Topology(
         network,
-        survey_of(network),
+        survey,
         first_member=np.append(links.first_member, links.first_member[-1] + one_each),
         members=np.append(links.members, gate[gated]),
         first_arc=np.append(first_arc, first_arc[-1] + one_each),
-        ends=dense,
+        ends=dense[: len(ends)],
+        ports=dense[len(ends) :],
     )

@@ -7,6 +7,8 @@ from decimal import Decimal
 from functools import cache, lru_cache
 from typing import Any, cast
 
+from sfncore.formats.native.places import Ends, amounts_in, check_ends, note_end, place_rows
+from sfncore.formats.tables.cells import is_blank, is_number
 from sfncore.formats.tables.columns import Layout, split_unit
 from sfncore.formats.tables.records import CHANCE_ROLES, Record, Records
 from sfncore.formats.tables.table import Table
@@ -48,17 +50,17 @@ def parse_network(
     components, ends = _components(records)
     nodes = {name for component in components for name in (component.tail, component.head)}
     for role, overridden in (("source", source), ("sink", sinks)):
-        for name, row in () if overridden or records.problems.found else ends[role].items():
+        for name, (row, _) in () if overridden or records.problems.found else ends[role].items():
             if name not in nodes:
                 records.problems.add(f"The {role} {quoted(name)} is on no arc.", "Correct it.", row=row, column="from")
-    if len(ends["source"]) > 1 and not source:
-        remedy = "Keep one. To start from several places, join them to a new source by arcs of time 0."
-        records.problems.add("There is a second source.", remedy, row=max(ends["source"].values()), column="kind")
+    if not (source or sinks):
+        check_ends(ends, records.problems)
     records.problems.raise_if_any()
-    source = source or next(iter(ends["source"]), None)
-    sinks = sinks or list(ends["sink"])
+    origins = {node: amount for node, amount in amounts_in(ends, "source").items() if source in (None, node)}
+    source, sinks = source or next(iter(origins), None), sinks or list(ends["sink"])
     chosen = _default_terminals(components, source, sinks)
-    network = Network(components, *chosen, records.warnings + _lookalikes(nodes))
+    rooms = {node: room for node, room in amounts_in(ends, "sink").items() if node in sinks}
+    network = Network(components, *chosen, records.warnings + _lookalikes(nodes), origins=origins, rooms=rooms)
     headers = {role: table.header[layout.indices(role)[0]] for role in NETWORK.roles if role in layout}
     return Parsed(network, _understood(records, network, guessed=not (source and sinks)), headers)
 
@@ -94,19 +96,21 @@ def kind_of(cell: str) -> str | None:
     return KINDS.get(split_unit(cell)[0]) if cell else "arc"
 
 
-def _components(records: Records) -> tuple[list[Component], dict[str, dict[str, int]]]:
+def _components(records: Records) -> tuple[list[Component], Ends]:
     gathered = list(records.gather(("kind", "from", "to") if "id" not in records.layout else ("from", "to")))
     taken = {records.text(record, "id") for record in gathered}
     components: list[Component] = []
     node_rows: dict[str, int] = {}
-    ends: dict[str, dict[str, int]] = {"source": {}, "sink": {}}
+    ends, amounts = Ends(source={}, sink={}), _amount_column(records.layout.extra)
+    is_one_source = sum(kind_of(records.text(record, "kind")) == "source" for record in gathered) <= 1
     described = {records.text(r, "from") for r in gathered if kind_of(records.text(r, "kind")) == "node"}
     for record in gathered:
         kind, id, name = _kind(records, record), records.text(record, "id"), records.text(record, "from")
         if kind in ("source", "sink", "node"):
             name = name or records.text(record, "to") or id
         if kind in ends:
-            ends[kind][name] = record.row
+            with records.problems.at(record.row, "amount"):
+                note_end(ends, kind, name, record.row, _take_amount(records, record, amounts, is_one_source))
             details = records.text(record, "x") or any(text for _, text in records.extra(record))
             if name in described or not details:
                 continue
@@ -124,6 +128,21 @@ def _components(records: Records) -> tuple[list[Component], dict[str, dict[str, 
         except InputError as error:
             records.problems.absorb(error, record.row)
     return components, ends
+
+
+def _amount_column(names: Iterable[str]) -> str | None:
+    return next((name for name in names if split_unit(name)[0] == "amount"), None)
+
+
+def _take_amount(records: Records, record: Record, column: str | None, may_be_note: bool) -> Decimal | None:
+    """It is moved out of the row, in which it would otherwise be a note on the node."""
+    if column is None or is_blank(cell := record.cells[index := records.layout.extra[column]]):
+        return None
+    if may_be_note and not is_number(cell):
+        records.warn(f"The amount {quoted(cell)} is no number, and was kept as a note", record.row)
+        return None
+    record.cells = [*record.cells[:index], "", *record.cells[index + 1 :]]
+    return records.numerals.number(cell)
 
 
 def _kind(records: Records, record: Record) -> str:
@@ -199,7 +218,8 @@ def _understood(records: Records, network: Network, *, guessed: bool) -> list[st
     renamed = [f"{quoted(table.header[i])} as {role}" for role, i in layout.single.items() if table.header[i] != role]
     lines += [f"Read {', '.join(renamed)}."] * bool(renamed)
     lines += table.notes
-    lines += [f"Kept without being used: {listed(layout.extra)}."] * bool(layout.extra)
+    unused = [name for name in layout.extra if not (network.origins or network.rooms) or not _amount_column([name])]
+    lines += [f"Kept without being used: {listed(unused)}."] * bool(unused)
     if guessed and network.source and network.sinks:
         lines.append(f"Took {quoted(network.source)} as the source and {listed(network.sinks)} as the sink.")
     return lines
@@ -216,9 +236,14 @@ def network_to_table(network: Network) -> Table:
     measures = [name for name in (*MEASURES, *PAIRS) if any(getattr(c, name) is not None for c in components)]
     positioned = any(component.position for component in components)
     extras = list(dict.fromkeys(name for component in components for name, _ in component.extra))
+    amounts = _amount_column(extras) or "amount"
+    extras += [amounts] * (amounts not in extras and bool(network.origins or network.rooms))
     header = [*CORE, *measures, *("xy" if positioned else ""), *map(NETWORK.header_for_extra, extras)]
-    ends = [("source", network.source), *(("sink", sink) for sink in network.sinks)]
-    rows = [["", kind, name, *[""] * (len(header) - 3)] for kind, name in ends if name]
+    blanks = [""] * (len(header) - len(extras) - 3)
+    rows = [
+        ["", kind, node, *blanks, *(own * (name == amounts) for name in extras)]
+        for node, kind, own in place_rows(network)
+    ]
     cell = cache(lambda value: numbers_cell(value if value is None or isinstance(value, tuple) else [value]))
     for c in components:
         states = [cell(c.capacities), numbers_cell(c.probabilities)] if c.carries else ["", ""]

@@ -59,6 +59,7 @@ def study_to_bytes(study: Study) -> bytes:
         "demand": number(study.demand),
         "deadline": number(study.deadline),
         "confidence": study.confidence,
+        "share": number(study.share),
         "time_step": None if study.time_step is None else number(study.time_step),
         "demands": [number(demand) for demand in study.demands],
         "options": {name: value for name, value in study.options.items() if name in OPTIONS and value is not None},
@@ -139,6 +140,7 @@ def _study(content: dict[str, Any]) -> Study:
     return Study(
         name=_text(content["name"]),
         network=main,
+        share=to_positive(content.get("share", 1), "share"),
         given={_text(hazard): _text(level) for hazard, level in content["given"].items()},
         demand=to_positive(content["demand"], "demand"),
         deadline=to_decimal(content["deadline"], "deadline"),

@@ -10,6 +10,7 @@ import numpy as np
 
 from sfncore.model.errors import refuse
 from sfncore.model.numbers import Number, Quantity, to_decimal, to_fraction, to_number, to_share
+from sfncore.model.places import Origin
 from sfncore.model.results import means
 from sfncore.model.results.chance import Chance, Range
 from sfncore.model.results.evidence import Chances, Evidence
@@ -195,6 +196,12 @@ class TimeDistribution(Distribution):
     _names, _order = ("time", "within"), 1
 
     demand: Number
+    share: Number = 1
+    """The time is that until this share of the demand has arrived."""
+    origins: tuple[Origin, ...] = ()
+    """If there are several sources, or sinks with limited room."""
+    rest: "TimeDistribution | None" = None
+    """If a few origins are cut off too often for a promise: the result for the others, who are its `origins`."""
 
     @property
     def time_step(self) -> Number:
@@ -249,6 +256,17 @@ class TimeDistribution(Distribution):
         times = {f"{share:g}": self.percentile(share) for share in PERCENTILES}
         return {
             "demand": self.demand,
+            "share": self.share,
+            "origins": [
+                {
+                    "node": own.node,
+                    "amount": own.amount,
+                    "cut_off": own.cut_off.value,
+                    "cut_off_interval": finite(own.cut_off.interval),
+                }
+                for own in self.origins
+            ],
+            "rest": self.rest and self.rest.to_dict(),
             "time_step": self.time_step,
             "rounded_to": self.rounded_to,
             "unreachable": self.unreachable,

@@ -150,14 +150,26 @@ def importance_chart(result: Importance, measure: str, axis: str) -> go.Figure:
 
 
 def arrivals_chart(plan: Plan, units: Units, now: float | None = None) -> go.Figure:
-    step = plan.time_step
-    corners = {0, plan.time}
+    """With several sinks, stacked by sink."""
+    step, corners = plan.time_step, {0, plan.time}
     for route in plan.routes:
-        last = route.length + route.last_departure
-        corners |= {max(0, route.length - step), route.length, max(0, last - step), last}
+        first, last = route.length + route.first_departure, route.length + route.last_departure
+        corners |= {max(0, first - step), first, max(0, last - step), last}
     times = sorted(corners)
-    trace = go.Scatter(x=times, y=list(map(plan.arrived, times)), mode="lines", fill="tozeroy", line=series_line(0))
-    return figure([trace], time_axis(units), f"Arrived ({units.amount})", **({} if now is None else mark(now, "Now")))
+    times = [*times[: -1 : 1 + len(times) * len(plan.routes) // 200_000], times[-1]]
+    sinks = list(dict.fromkeys(route.nodes[-1] for route in plan.routes))
+    traces = [
+        go.Scatter(
+            x=times,
+            y=[plan.arrived(time, sink) for time in times],
+            name=plain(sink or ""),
+            mode="lines",
+            stackgroup="all",
+            line=series_line(at) | {"dash": "solid"},
+        )
+        for at, sink in enumerate(sinks if len(sinks) <= 8 else [None])
+    ]
+    return figure(traces, time_axis(units), f"Arrived ({units.amount})", **({} if now is None else mark(now, "Now")))
 
 
 def cost_curve(result: Expansion) -> go.Figure:

@@ -151,13 +151,13 @@ def _node_traces(
     notes: Mapping[str, str],
     size: float,
 ) -> list[go.Scatter]:
-    ends = {network.source, *network.sinks}
+    ends = {*network.sources, *network.sinks}
     gates = {c.tail: c for c in network.components if c.kind == "node" and c.carries and c.tail not in ends}
     inner = [node for node in network.nodes if node not in ends] * (len(network.arcs) <= MOST_DETAILED)
     groups = (
         ("", [node for node in inner if node not in gates], "circle", GREY, 10 * size),
         ("Node with a capacity", [node for node in inner if node in gates], "diamond", PINK, 15 * size),
-        ("Source", [network.source] if network.source else [], "square", GREEN, 16),
+        ("Source", list(network.sources), "square", GREEN, 16),
         ("Sink", list(network.sinks), "star", BLUE, 20),
     )
     traces = []
@@ -165,7 +165,7 @@ def _node_traces(
         own = [gates.get(node) for node in nodes]
         colours = [weight_colour(weights[gate.id]) if gate and gate.id in weights else colour for gate in own]
         texts = [_details(g, notes.get(g.id, "")) if g else plain(node) for node, g in zip(nodes, own, strict=True)]
-        is_labelled = len(spots) <= MOST_LABELLED or name in ("Source", "Sink")
+        is_labelled = len(spots) <= MOST_LABELLED or (name in ("Source", "Sink") and len(nodes) <= MOST_LABELLED)
         look = {"mode": "markers+text" if is_labelled else "markers", "text": [plain(node[:24]) for node in nodes]}
         marker = {"symbol": symbol, "color": colours, "size": diameter}
         traces.append(

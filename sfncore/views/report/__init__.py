@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import TypeVar, Unpack, cast
 
 from sfncore.analyses.compare import shared_grid, start_demands, start_networks
+from sfncore.analyses.quickest import start_quickest
 from sfncore.analyses.run import Run, begin
 from sfncore.analyses.weak_links.importance import METHODS, start_importance
 from sfncore.engine.methods.settings import SECONDS_FOR_TOLERANCE, Options, Settings
@@ -44,11 +45,17 @@ def write_report(
         return found
 
     demands, networks = (demand, *study.compared_demands), [scenario.network for scenario in study.scenarios]
-    middle = 0.45 if len(networks) > 1 else 0.6
-    main, *by_demand = advance(start_demands(study.network, demands, grid, settings), 0, middle)
-    comparison = advance(start_networks(networks, demand, grid, settings), middle, 0.75) if len(networks) > 1 else None
+    middle, share = 0.45 if len(networks) > 1 else 0.6, study.share
+    if study.network.has_places:  # the main result then has more to say than one among the demands
+        main = advance(start_quickest(study.network, demand, grid, settings, share, study.confidence), 0, middle / 2)
+        by_demand = advance(start_demands(study.network, demands[1:], grid, settings, share), middle / 2, middle)
+    else:
+        main, *by_demand = advance(start_demands(study.network, demands, grid, settings, share), 0, middle)
+    comparison = (
+        advance(start_networks(networks, demand, grid, settings, share), middle, 0.75) if len(networks) > 1 else None
+    )
     settings = settings if settings.method in METHODS else replace(settings, method="auto")
-    ranking = start_importance(study.network, demand, study.deadline, grid, settings)
+    ranking = start_importance(study.network, demand, study.deadline, grid, settings, share)
     weak_links = advance(ranking, 0.75 if comparison else middle, 1)
     save(path, render(Findings(study, main, by_demand, comparison, weak_links)).encode())
     return main

@@ -19,7 +19,7 @@ from sfncore.model.study import Study
 from sfncore.views.figures import comparisons
 from sfncore.views.figures.distributions import distribution_chart, running_total_chart
 from sfncore.views.figures.drawing import network_drawing
-from sfncore.views.text import hazards, key_figures, sentences, tables, wording
+from sfncore.views.text import hazards, key_figures, origins, sentences, tables, wording
 
 WIDTH = 680  # pixels: fits A4 and US Letter, so that printing need not resize the charts
 MOST_LISTED, MOST_DRAWN = 300, 30_000  # components and arcs
@@ -99,6 +99,8 @@ def _answer(findings: Findings) -> Iterator[str]:
         yield f'<div class="guesses">{lead}{_list([guess.text for guess in guesses])}</div>'
     yield _pairs(key_figures.time_figures(result, study.deadline, study.units).items())
     yield _drawing(study.network)
+    if result.origins:
+        yield _table(origins.origin_rows(result)[:MOST_LISTED])
     yield _tag("h2", "How long it takes")
     yield _chart(distribution_chart(result, axis, deadline, "Deadline"))
     yield _chart(running_total_chart({"Estimate": result}, axis, deadline, "Deadline"))
@@ -159,7 +161,7 @@ def _background(findings: Findings) -> Iterator[str]:
     yield _tag("h2", "Inputs, method and accuracy")
     facts = {
         "Network": sentences.network_summary(network),
-        "From and to": f"{network.source} to {' or '.join(network.sinks)}",
+        "From and to": origins.ends_summary(network),
         "Demand": wording.counted(study.demand, study.units.amount),
         "Deadline": wording.duration(study.deadline, study.units),
         "Time step": f"{wording.time_step(result, study.units)}, in every part of this report.",

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 
 from sfncore.analyses.expansion.cheapest import Expansion
 from sfncore.analyses.one_path.reliability import PathReliability
@@ -21,6 +22,7 @@ from sfncore.views.text.wording import (
     chance,
     counted,
     duration,
+    joined,
     margins,
     number,
     percent,
@@ -53,16 +55,32 @@ def accuracy(result: Distribution) -> str:
     return f"{start}. {likely}.{f' {certain}.' * (result.tolerance < 1)} {effort}, {result.samples:,} of them samples."
 
 
-def everything(demand: Value, units: Units) -> str:
+def everything(demand: Value, units: Units, share: Value = 1) -> str:
+    if share != 1:
+        return f"{percent(float(share))} of the {counted(demand, units.amount)} are"
     return f"{counted(demand, units.amount)} is" if demand == 1 else f"all {counted(demand, units.amount)} are"
 
 
 def time_headline(result: TimeDistribution, confidence: float, units: Units) -> str:
-    time, who = result.percentile(confidence), everything(result.demand, units)
+    time, who = result.percentile(confidence), everything(result.demand, units, result.share)
     if time < math.inf:
         is_sure = result.percentile_bounds(confidence)[1] == time or not result.samples
         start = f"There is {'an' if percent(confidence)[0] == '8' else 'a'}" if is_sure else "There is an estimated"
         return f"{start} {percent(confidence)} chance that {who} through within {duration(time, units)}."
+    if result.rest and result.rest.percentile(confidence) < math.inf:
+        remote = [own for own in result.origins if own not in result.rest.origins]
+        names, rest = joined([own.node for own in remote]), result.rest
+        risk = (
+            f"{names} is cut off {chance(remote[0].cut_off)} of the time"
+            if len(remote) == 1
+            else f"{names} are cut off too often"
+        )
+        time_for_rest = percentile(rest, confidence, units)
+        others = f"the other {counted(rest.demand, units.amount, 6)} are through within {time_for_rest}"
+        return f"No time can be promised for everyone: {risk}. With {percent(confidence)} confidence, {others}."
+    if result.origins and (result.samples or result.no_route.bounds[0] > 1 - confidence):
+        risk = f"the chance that too many are cut off from a shelter with room is {chance(result.no_route)}"
+        return f"No time can be promised with {percent(confidence)} confidence: {risk}. Try a lower share."
     if result.exact and result.expected is None:
         return "Nothing gets through: no route leads from the source to the sink."
     if result.samples or result.no_route.bounds[0] > 1 - confidence:
@@ -166,7 +184,8 @@ def promise_headline(times: TimeDistribution, amounts: FlowDistribution, study: 
     by_deadline = f"{assured(amounts, confidence, units.amount)} within {duration(study.deadline, units)}"
     if times.percentile(confidence) == math.inf:
         return time_headline(times, confidence, units)
-    in_full = f"{counted(study.demand, units.amount)} within {percentile(times, confidence, units)}"
+    needed = Decimal(str(study.demand)) * Decimal(str(study.share))
+    in_full = f"{counted(needed, units.amount)} within {percentile(times, confidence, units)}"
     return f"With {percent(confidence)} confidence you can promise {in_full}, or {by_deadline}."
 
 
@@ -183,11 +202,14 @@ def scenarios_headline(comparison: Comparison | None, study: Study) -> str:
     return f"{name}: the chance of being through within {within} {change}."
 
 
-def plan_headline(plan: Plan, units: Units) -> str:
+def plan_headline(plan: Plan, study: Study) -> str:
+    units, is_several = study.units, study.network.has_places
     if not plan.routes:
-        return "In this state no route is open, so nothing gets through."
-    routes = counted(len(plan.routes), "routes")
-    return f"In this state, {everything(plan.demand, units)} through in {duration(plan.time, units)}, using {routes}."
+        cut_off = "too many are cut off from a shelter with room"
+        return f"In this state, {cut_off if is_several else 'no route is open, so nothing gets through'}."
+    routes = counted(len({(route.nodes[0], route.components) for route in plan.routes}), "routes")
+    who = everything(study.demand, units, study.share)
+    return f"In this state, {who} through in {duration(plan.time, units)}, using {routes}."
 
 
 def path_headline(result: PathReliability, study: Study, system_capacity: float | None) -> str:

@@ -8,7 +8,6 @@ from sfncore.analyses.compare import largest_difference
 from sfncore.analyses.expansion.cheapest import Expansion
 from sfncore.analyses.expansion.random_losses import ExpansionReliability
 from sfncore.analyses.one_path.reliability import PathReliability
-from sfncore.analyses.plan import Plan
 from sfncore.analyses.weak_links.result import Importance
 from sfncore.engine.methods.settings import MethodName
 from sfncore.model.boundary import BoundaryPoints
@@ -195,19 +194,6 @@ def promise_rows(times: TimeDistribution, amounts: FlowDistribution, study: Stud
             f"Demand within {wording.duration(study.deadline, units)}": wording.assured(amounts, share, units.amount),
         }
         for share in sorted({0.5, 0.8, 0.9, 0.95, 0.99, 0.999, study.confidence})
-    ]
-
-
-def route_rows(plan: Plan, units: Units) -> Rows:
-    return [
-        {
-            "Route": route_text(route.nodes),
-            f"Per {units.time.removesuffix('s')}": wording.number(route.rate),
-            "Departures": f"0 to {wording.number(route.last_departure)}" if route.last_departure else "0 only",
-            "Travel time": wording.number(route.length),
-            "In all": wording.number(route.amount),
-        }
-        for route in plan.routes
     ]
 
 

@@ -1,6 +1,7 @@
 """Numbers, chances and margins as people read them. Plain text, for the page, the terminal and the report alike."""
 
 import math
+from collections.abc import Sequence
 from decimal import Decimal
 
 from sfncore.model.results.chance import Chance
@@ -40,6 +41,11 @@ def counted(value: Value | None, unit: str, digits: int = 10) -> str:
     """`unit` is a plural."""
     is_regular = unit.rpartition(" ")[2] in REGULAR_PLURALS
     return f"{number(value, digits)} {unit[:-1] if value == 1 and is_regular else unit}".strip()
+
+
+def joined(names: Sequence[str], most: int = 4) -> str:
+    shown = [*names[: most - 1], f"{len(names) - most + 1:,} more"] if len(names) > most else list(names)
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
 def duration(value: Value | None, units: Units, digits: int = 10) -> str:

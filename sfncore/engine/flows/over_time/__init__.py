@@ -1,0 +1,1 @@
+"""Several origins, and shelters with limited room: the quickest transshipment."""

@@ -1,0 +1,65 @@
+"""Several origins, in sentences and tables."""
+
+from collections import defaultdict
+
+from sfncore.analyses.plan import Plan, Route
+from sfncore.model.network import Network
+from sfncore.model.results.distribution import TimeDistribution
+from sfncore.model.study import Units
+from sfncore.views.text import wording
+from sfncore.views.text.tables import Rows, route_text
+
+
+def ends_summary(network: Network) -> str:
+    amounts = dict((*network.origins, *network.rooms))
+    sources, sinks = (
+        wording.joined(
+            [f"{node} ({wording.number(amounts[node])})" if amounts.get(node) is not None else node for node in own], 8
+        )
+        for own in (network.sources, network.sinks)
+    )
+    return f"Source: {sources or 'not chosen'}. Sink: {sinks or 'not chosen'}."
+
+
+def origin_rows(result: TimeDistribution) -> Rows:
+    return [
+        {
+            "Origin": own.node,
+            "Amount": wording.number(own.amount, 6),
+            "Chance of being cut off": wording.chance_with_margin(own.cut_off),
+        }
+        for own in sorted(result.origins, key=lambda own: -own.cut_off.value)
+    ]
+
+
+def what_sets_the_time(plan: Plan) -> str:
+    if not plan.binding_origins:
+        return ""
+    is_all = set(plan.binding_origins) >= {route.nodes[0] for route in plan.routes}
+    group = "all origins together" if is_all else wording.joined(plan.binding_origins)
+    full = f", who must go farther once there is no room at {wording.joined(plan.full_shelters)}" * bool(
+        plan.full_shelters
+    )
+    return f"The time is set by the roads from {group}{full}."
+
+
+def route_rows(plan: Plan, units: Units) -> Rows:
+    """One for each route, with all its spells of departures."""
+    spells: dict[tuple[str, ...], list[Route]] = defaultdict(list)
+    for route in plan.routes:
+        spells[route.nodes[0], *route.components].append(route)
+
+    def when(route: Route) -> str:
+        first, last = map(wording.number, (route.first_departure, route.last_departure))
+        return f"{first} to {last}" if first != last else f"{first} only"
+
+    return [
+        {
+            "Route": route_text(own[0].nodes),
+            f"Per {units.time.removesuffix('s')}": "; ".join(wording.number(route.rate, 4) for route in own),
+            "Departures": "; ".join(map(when, own)),
+            "Travel time": wording.number(own[0].length),
+            "In all": wording.number(sum(route.amount for route in own), 6),
+        }
+        for own in spells.values()
+    ]
