@@ -11,6 +11,7 @@ from starlette.datastructures import MutableHeaders
 from starlette.middleware import Middleware
 from starlette.requests import HTTPConnection
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
+from streamlit import net_util
 
 import sfncore
 
@@ -38,6 +39,11 @@ class VisitorCookie:
         return await self.app(scope, receive, send_with_cookie)
 
 
+def forgo_public_address() -> None:
+    """Streamlit asks a web service for it, to print it and to judge a foreign origin. No setting turns that off."""
+    net_util.get_external_ip = lambda: None  # type: ignore[assignment]
+
+
 def _warm_up() -> None:
     """Load what the first page needs, which is mostly done on first use."""
     from sfncore.views.figures.distributions import distribution_chart, running_total_chart
@@ -52,6 +58,7 @@ def _warm_up() -> None:
 
 @asynccontextmanager
 async def lifespan(_: st.App) -> AsyncIterator[None]:
+    forgo_public_address()  # for `streamlit run app.py`
     threading.Thread(target=_warm_up, daemon=True).start()  # while the browser is still opening
     yield
 

@@ -19,4 +19,4 @@ def launch(
     """Open the dashboard."""
     sys.argv = ["streamlit", "run", str(HOME / "app.py"), f"--server.address={address}"]
     sys.argv += [f"--server.port={port}"] * bool(port) + ["--server.headless=true"] * (not browser)
-    runpy.run_module("streamlit", run_name="__main__")  # in this process, which has the library loaded already
+    runpy.run_module("sfncore.dashboard", run_name="__main__")  # in this process, which has the library loaded already
