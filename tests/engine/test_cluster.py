@@ -1,48 +1,230 @@
-"""Against a real Dask cluster on loopback."""
+"""Against real Dask clusters on loopback."""
 
+import json
+import multiprocessing.forkserver
 import os
 import signal
 import socket
+import subprocess
+import sys
+from contextlib import ExitStack
 
+import oracles
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client
 from oracles import close_to
 
+import sfncore
 from sfncore import Control, InputError, load_example, quickest_time_distribution
+from sfncore.engine.methods import auto
+from sfncore.engine.workers import cluster as module
 
-EXPECTED = 19.44354793732439  # ford21 at demand 200, from the reference cases
+FORKS = multiprocessing.get_context("forkserver")
+
+
+@pytest.fixture(scope="module", autouse=True)
+def preloaded():
+    """Processes are forked from one that has loaded the kernels, so that they start at once."""
+    FORKS.set_forkserver_preload(["dask_processes"])
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PYTHONPATH", os.pathsep.join(sys.path))  # the fork server does not inherit `sys.path`
+        multiprocessing.forkserver.ensure_running()
+
+
+class Cluster(ExitStack):
+    """A scheduler and its workers, each in a process that can be killed."""
+
+    def __init__(self):
+        super().__init__()
+        self.scheduler, self.address = self._start("schedule")
+        self.callback(module._used.discard, self.address)
+
+    def _start(self, role, *arguments):
+        import dask_processes  # not while tests are collected, as it loads the kernels
+
+        ours, theirs = FORKS.Pipe()
+        process = FORKS.Process(target=getattr(dask_processes, role), args=(theirs, *arguments), daemon=True)
+        process.start()
+        self.callback(process.join)
+        self.callback(process.kill)
+        theirs.close()
+        return process, ours.recv()
+
+    def add_worker(self, fault=None):
+        return self._start("join", self.address, fault)
 
 
 @pytest.fixture(scope="module")
-def cluster():
-    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    with LocalCluster(**options, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}) as running:
-        yield running
+def shared():
+    with Cluster() as cluster:
+        cluster.add_worker()
+        cluster.add_worker()
+        yield cluster.address
 
 
-def test_boxes_and_samples_match_threads(cluster):
-    network, address = load_example("ford21"), cluster.scheduler_address
-    assert quickest_time_distribution(network, 200, scheduler=address).expected == close_to(EXPECTED)
-    options = {"method": "sampling", "tolerance": 0.01}
-    remote, local = (quickest_time_distribution(network, 200, scheduler=s, **options) for s in (address, None))
-    assert remote.probabilities == local.probabilities
+@pytest.fixture
+def own():
+    with Cluster() as cluster:
+        yield cluster
 
 
-def test_a_worker_killed_mid_run_changes_nothing(cluster):
-    with Client(cluster) as client:
-        victims = list(client.run(os.getpid).values())[:1]
+def in_mid_run(*steps):
+    """A control that takes these steps once some of the answer is known."""
+    left = list(steps)
 
-    def kill_one(share):
-        if share > 0.01 and victims:
-            os.kill(victims.pop(), getattr(signal, "SIGKILL", signal.SIGTERM))
+    def on_progress(share):
+        while share > 0.01 and left:
+            left.pop(0)()
 
-    options = {"method": "decomposition", "scheduler": cluster.scheduler_address, "control": Control(kill_one)}
-    result = quickest_time_distribution(load_example("ford21"), 200, **options)
-    assert not victims
-    assert (result.exact, result.expected) == (True, close_to(EXPECTED))
+    return Control(on_progress)
 
 
-def test_an_absent_scheduler_is_named():
+def exact_run(cluster, *steps):
+    """The warnings of a run that must give the local answer, whatever the steps do to it."""
+    network, taken = load_example("ford21"), []
+    control = in_mid_run(*steps, lambda: taken.append(True))
+    result = quickest_time_distribution(network, 60, method="decomposition", scheduler=cluster.address, control=control)
+    local = quickest_time_distribution(network, 60, method="decomposition")
+    assert taken
+    assert result.exact
+    assert result.probabilities == close_to(local.probabilities)
+    assert result.solves == local.solves  # nothing was done over
+    return result.warnings
+
+
+def lost(cluster):
+    return f"The Dask cluster at “{cluster.address}” was lost, so the run went on locally."
+
+
+def slices_run(address):
+    with Client(address, set_as_default=False) as client:
+        return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+
+
+@pytest.fixture
+def on_both(shared):
+    """Runs an analysis on the cluster, and on threads."""
+
+    def run(analysis, *arguments, **options):
+        before = slices_run(shared)
+        remote = analysis(*arguments, scheduler=shared, **options)
+        assert slices_run(shared) > before
+        return remote, analysis(*arguments, **options)
+
+    return run
+
+
+def facts(result):
+    return result.probabilities, result.exact, result.solves, result.warnings
+
+
+def test_boxes_and_samples_match_threads(on_both):
+    network = load_example("ford21")
+    remote, local = on_both(quickest_time_distribution, network, 60)
+    assert remote.exact
+    assert facts(remote) == facts(local)
+    remote, local = on_both(quickest_time_distribution, network, 200, method="sampling", tolerance=0.01)
+    assert facts(remote) == facts(local)
+
+
+def test_auto_with_a_seed_matches_threads(on_both, monkeypatch):
+    monkeypatch.setattr(auto, "SETTLED", 0.02)
+    monkeypatch.setattr(auto, "LEAST_TO_SETTLE", 0.1 * auto.SECOND)
+    remote, local = on_both(quickest_time_distribution, oracles.grid(6), 60, seed=5)
+    assert (remote.exact, remote.seed) == (False, 5)
+    assert facts(remote) == facts(local)
+
+
+@pytest.mark.parametrize("options", [{}, {"method": "sampling", "tolerance": 0.02}])
+def test_comparisons_match_threads(on_both, options):
+    network = load_example("lin12")
+    remote, local = on_both(sfncore.compare_demands, network, [20, 60], **options)
+    assert list(map(facts, remote)) == list(map(facts, local))
+    variant = sfncore.harden(network, [component.id for component in network.components[:3]])
+    remote, local = on_both(sfncore.compare_networks, [network, variant], 60, **options)
+    assert list(map(facts, remote.results)) == list(map(facts, local.results))
+    deadline = local.results[0].percentile(0.5)
+    assert remote.change(1, deadline) == local.change(1, deadline)
+    assert remote.change(1, deadline).value > 0
+
+
+def test_a_worker_killed_mid_run_changes_nothing(own):
+    victim, _ = own.add_worker()
+    own.add_worker()
+    assert exact_run(own, victim.kill) == ()
+
+
+def test_a_scheduler_killed_mid_run_leaves_this_run_and_the_next_to_threads(own):
+    own.add_worker()
+    assert exact_run(own, own.scheduler.kill) == (lost(own),)
+    assert exact_run(own) == (lost(own),)
+
+
+@pytest.mark.parametrize("fault", ["the scheduler freezes", "the last worker dies"])
+def test_a_cluster_that_falls_silent_is_given_up(own, monkeypatch, fault):
+    monkeypatch.setattr(module, "PULSE", 0.05)
+    monkeypatch.setattr(module, "SILENCE", 1)
+    worker, _ = own.add_worker()
+    target = (own.scheduler.pid, signal.SIGSTOP) if "scheduler" in fault else (worker.pid, signal.SIGKILL)
+    assert exact_run(own, lambda: os.kill(*target)) == (lost(own),)
+
+
+def test_a_scheduler_that_dies_while_workers_compile_is_lost(own):
+    own.add_worker()
+    victim = own.scheduler.pid
+    with module.cluster(own.address, None, lambda: os.kill(victim, signal.SIGKILL)) as workers:
+        assert workers.warnings == [lost(own)]
+
+
+@pytest.mark.parametrize("end", ["limit", "stop"])
+@pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGSTOP])
+def test_the_limit_and_stop_hold_without_a_scheduler(own, monkeypatch, end, blow):
+    monkeypatch.setattr(module, "SILENCE", 1e6)
+    own.add_worker()
+    steps = [lambda: os.kill(own.scheduler.pid, blow)] + [lambda: control.stop()] * (end == "stop")
+    control = in_mid_run(*steps)
+    network = oracles.grid(8, chances=(0.01, 0.01, 0.98))  # too large to finish
+    options = {"method": "decomposition", "time_limit": 0.5 if end == "limit" else None}
+    result = quickest_time_distribution(network, 60, scheduler=own.address, control=control, **options)
+    assert (result.exact, result.stopped) == (False, end == "stop")
+
+
+def test_the_command_prints_no_traceback_when_the_scheduler_dies(own):
+    own.add_worker(("kills", own.scheduler.pid))
+    sfncore.write_network(load_example("ford21"), "ford.csv")
+    arguments = ["quickest", "ford.csv", "--demand", "60", "--method", "decomposition", "--json"]
+    command = [sys.executable, "-c", "from sfncore.cli import main; main()", *arguments, "--scheduler", own.address]
+    ended = subprocess.run(command, capture_output=True, text=True)
+    assert (ended.returncode, ended.stderr) == (0, "")
+    answer = json.loads(ended.stdout)
+    assert (answer["exact"], answer["warnings"]) == (True, [lost(own)])
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"), [("lacks", "sfncore is not installed"), ("differs", "Another version of sfncore is installed")]
+)
+def test_a_worker_without_this_version_is_named(own, fault, cause):
+    _, name = own.add_worker(fault)
+    with pytest.raises(InputError) as raised:
+        quickest_time_distribution(load_example("bridge6"), 3, scheduler=own.address)
+    (problem,) = raised.value.problems
+    assert problem.cause == f"{cause} on the Dask worker “{name}”."
+    assert problem.remedy.startswith("Install this version")
+
+
+def test_a_worker_of_another_version_that_joins_mid_run_is_not_believed(own):
+    first, _ = own.add_worker()
+    (warning,) = exact_run(own, lambda: own.add_worker("differs"), first.kill)
+    assert "“Another version of sfncore is installed”, so the run went on locally. Check" in warning
+
+
+def test_a_cluster_without_workers_is_refused(own):
+    with pytest.raises(InputError, match="has no workers"):
+        quickest_time_distribution(load_example("bridge6"), 3, scheduler=own.address)
+
+
+def test_an_absent_scheduler_is_named(monkeypatch):
+    monkeypatch.setattr(module, "CONNECTING", 0.2)
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="cannot be reached"):
