@@ -57,6 +57,7 @@ class _Cluster(Workers):
         self._address, self._count = address, count
         self._sent: dict[int, tuple[object, Any]] = {}
         self._remote = WeakSet[Future[Any]]()
+        self._never = asyncio.Event()  # kept here, so that its waiters are not collected as garbage
         self._client: Any = None
         self._is_gone = False
 
@@ -133,7 +134,7 @@ class _Cluster(Workers):
         except Exception as failure:  # a fault of the slice itself will be raised again when it runs locally
             is_cut = self._check_gone() or isinstance(failure, OSError | CancelledError)
             self._give_up(_lost(self._address) if is_cut else _failed(failure))
-        await asyncio.Event().wait()  # a slice that fails stays undone, and so counts as lost
+        await self._never.wait()  # a slice that fails stays undone, and so counts as lost
 
     def _submit(self, task: Task, shared: object, halt: Ints) -> "Future[Any]":
         if self._check_gone():
