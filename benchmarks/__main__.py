@@ -12,6 +12,7 @@ from pathlib import Path
 from benchmarks import contenders, networks
 from benchmarks.comparisons import run_comparisons, run_hazards
 from benchmarks.measure import Contender, measure
+from benchmarks.origins import run_origins
 from benchmarks.release import run_against
 from benchmarks.tables import row, table
 from benchmarks.waits import waits
@@ -92,12 +93,14 @@ def sampled_case(text: str) -> tuple[str, int, float]:
 
 
 def main() -> None:
-    parts = ("exact", "flow", "growth", "comparing", "hazards", "release", "waits")
+    parts = ("exact", "flow", "growth", "comparing", "hazards", "origins", "release", "waits")
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument(
         "networks", nargs="*", type=sampled_case, metavar="FILE:DEMAND:SECONDS", help="more large networks"
     )
     parser.add_argument("--against", default="2c774ed", metavar="COMMIT", help="the release to compare with")
+    parser.add_argument("--or-tools", metavar="PYTHON", help="an interpreter that has OR-Tools, for several origins")
+    parser.add_argument("--town", type=sampled_case, action="append", default=[], metavar="FILE:ORIGINS:AMOUNT")
     parser.add_argument("--only", choices=parts, action="append")
     parser.add_argument("--cap", type=float, default=60, help="seconds that a contender may take (default: 60)")
     arguments = parser.parse_args()
@@ -113,6 +116,8 @@ def main() -> None:
         run_comparisons(arguments.networks)
     if "hazards" in chosen:
         run_hazards(arguments.networks)
+    if "origins" in chosen and arguments.or_tools:
+        agree &= run_origins(arguments.or_tools, arguments.town)
     if "release" in chosen:
         run_against(arguments.against, arguments.networks)
     if "waits" in chosen:

@@ -72,7 +72,8 @@ class Study:
         rooms = [room or 0 for _, room in self.network.rooms]
         room = sum(rooms) if len(rooms) == len(self.network.sinks) else Decimal("inf")
         fitting = [own for own in around if own * Decimal(str(self.share)) <= room]
-        return tuple(sorted({Decimal(str(demand)) for demand in self.demands or fitting or [self.demand]}))
+        demands = self.demands or tuple(fitting) or (self.demand,)
+        return tuple(sorted({Decimal(str(demand)) for demand in demands}))
 
     @property
     def scenarios(self) -> tuple[Variant, ...]:

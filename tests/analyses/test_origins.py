@@ -160,7 +160,8 @@ def test_places_from_a_table(text):
 
 
 def test_places_from_trips():
-    trips = b"<NUMBER OF ZONES> 3\n<END OF METADATA>\n\nOrigin 1\n 2 : 1.5; 3 : 2.0;\nOrigin 2\n 1 : 4;\nOrigin 3\n 1 : 9;\n"
+    trips = b"<NUMBER OF ZONES> 3\n<END OF METADATA>\n\n"
+    trips += b"Origin 1\n 2 : 1.5; 3 : 2.0;\nOrigin 2\n 1 : 4;\nOrigin 3\n 1 : 9;\n"
     network = read_network(b"from,to,capacity\n1,3,5\n2,3,5", places=trips, sinks="3")
     assert dict(network.origins) == {"1": 3.5, "2": 4}
 

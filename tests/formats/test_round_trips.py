@@ -137,7 +137,7 @@ def test_a_study_of_format_version_1_opens():
 
 
 def test_a_study_from_a_later_release_is_named_as_such():
-    with pytest.raises(InputError, match="format version “2”"):
+    with pytest.raises(InputError, match="format version “99”"):
         sfncore.read_study(b'{"format": "sfn-study", "version": 99}')
 
 

@@ -23,12 +23,13 @@ from sfncore.model.control import Clock
 from sfncore.model.results.comparison import Pairs
 from sfncore.model.results.evidence import Evidence
 
-WIDEST_SWEPT = 14
+QUICKLY_SWEPT, WIDEST_SWEPT = 6, 14  # nodes in the frontier
 GLANCE, SHORT_GLANCE = 250 * MILLISECOND, 10 * MILLISECOND  # depth first, before anything is weighed
 MOST_GLANCED = 60  # uncertain components
 FIRST_ROUND = 8 * MILLISECOND
 SETTLED, LEAST_TO_SETTLE = 0.001, 1.5 * SECOND
 REACH = 4  # a finish that is forecast within this many seconds of effort for each of the limit is attempted
+ON_THE_SIDE = 0.06  # of the effort on an exact finish
 LEAST_SAMPLES = 2_000
 WORTH_HAVING = 0.02  # certain bounds this close are narrowed for their own sake
 WORTH_PAIRING = 0.15  # with less undecided, samples inside the boxes know a difference better
@@ -111,7 +112,7 @@ class Auto:
     def _sweep(self, workers: Workers, clock: Clock) -> Iterator[None]:
         if not self._order or self.finished or clock.left < 4 * self._swept_for:
             return
-        if len(self._scenarios) <= FEW_SCENARIOS:
+        if len(self._scenarios) <= FEW_SCENARIOS and self._order.width > QUICKLY_SWEPT:
             self._round(workers, clock)  # something to show, should the sweep be stopped
             yield
         began = clock.elapsed
@@ -132,17 +133,22 @@ class Auto:
         with clock.shortened(0.3 * clock.left):
             forecasts = {case: self._forecast(case, reach, workers, clock) for case in self._cases}
         hopeful = sorted((case for case in self._cases if 0 < forecasts[case] < math.inf), key=forecasts.__getitem__)
-        fallback = min(0.06 * sum(forecasts[case] for case in hopeful), 0.25 * SECOND * seconds)
-        while self._effort < fallback and not (self.finished or clock.halted):
-            self._round(workers, clock, most=max(MILLISECOND, fallback - self._effort))
-            yield
         for turn, case in enumerate(hopeful):
             others = len(hopeful) - turn + (math.inf in forecasts.values())
             with clock.shortened(0.95 * clock.left / others):
-                for attempt in self._attempts[case]:
-                    attempt.deep.run(workers, clock, 0 if attempt.exact else math.inf)
+                yield from self._finish(case, workers, clock)
                 self._may_settle &= not clock.halted
             yield
+
+    def _finish(self, case: int, workers: Workers, clock: Clock) -> Iterator[None]:
+        """Depth first. A little goes to an estimate on the side, in case it is stopped or the forecast was wrong."""
+        for attempt in self._attempts[case]:
+            while not (attempt.exact or clock.halted):
+                aside = ON_THE_SIDE * sum(own.deep.effort for attempts in self._attempts for own in attempts)
+                if aside > 2 * self._effort + FIRST_ROUND and len(self._scenarios) <= FEW_SCENARIOS:
+                    self._round(workers, clock, size=aside - self._effort)
+                    yield
+                attempt.deep.run(workers, clock, 0 if attempt.exact else GLANCE + attempt.deep.effort)
 
     def _forecast(self, case: int, reach: float, workers: Workers, clock: Clock) -> float:
         if not all(attempt.is_independent for attempt in self._attempts[case]):
@@ -170,9 +176,9 @@ class Auto:
         effort_left = min(needed, SECOND * clock.left * workers.slots)
         return self._effort < (1 - shrinkage**2) * effort_left
 
-    def _round(self, workers: Workers, clock: Clock, *, may_refine: bool = True, most: float = math.inf) -> None:
-        """Double the effort so far: on boxes where they pay, and on samples."""
-        effort = min(most, max(FIRST_ROUND, self._effort))
+    def _round(self, workers: Workers, clock: Clock, *, may_refine: bool = True, size: float = 0.0) -> None:
+        """Double the effort so far, or add `size`: on boxes where they pay, and on samples."""
+        effort = size or max(FIRST_ROUND, self._effort)
         paying = [(at, attempt) for at, attempt in self._open() if attempt.pays and may_refine and self._needs_boxes()]
         needs = [self._scenarios[at].attention * attempt.undecided for at, attempt in paying]
         with clock.shortened((0.75 if self._undecided() < WORTH_HAVING else 0.35) * clock.left):

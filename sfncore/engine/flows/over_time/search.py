@@ -81,7 +81,7 @@ def measure_distances(graph: Graph, work: Work, table: Timetable, search: Search
 
 
 @inlined
-def _offer(graph: Graph, work: Work, search: Search, edge: int, block: int, steps: np.uint64) -> None:
+def _offer(graph: Graph, work: Work, search: Search, edge: Whole, block: int, steps: np.uint64) -> None:
     node, row = graph.head[edge], np.uint64(block)
     steps &= ~search.seen[row, node]
     if steps:
@@ -98,7 +98,7 @@ def _offer(graph: Graph, work: Work, search: Search, edge: int, block: int, step
 
 
 @inlined
-def _enter(graph: Graph, work: Work, table: Timetable, search: Search, port: Whole, step: int) -> None:
+def _enter(graph: Graph, work: Work, table: Timetable, search: Search, port: int, step: int) -> None:
     """An origin can send at any step instead, and a shelter can give up what arrives at any step."""
     arc = len(table.limit) - len(table.excess) + port
     search.entered[port], search.ports[search.counts[PORTS]] = step, port
@@ -155,11 +155,11 @@ def _find_room(graph: Graph, work: Work, table: Timetable, search: Search, start
                 if table.limit[arc]:
                     _cross(graph, work, table, search, edge, is_forward)
             elif search.entered[arc - first_port] == UNSEEN:
-                port, step = np.int64(arc) - first_port, _first_step(table, search, arc, is_forward)
+                port, step = int(np.int64(arc)) - first_port, _first_step(table, search, arc, is_forward)
                 if step != UNSEEN:
                     _enter(graph, work, table, search, port, step)
                     if table.excess[port] < 0:
-                        return int(port)
+                        return port
         work.effort[0] += 50 + 35 * blocks
     return -1
 

@@ -1,0 +1,80 @@
+"""Several origins, beside OR-Tools' maximum flow on the time-expanded network."""
+
+import json
+import random
+import subprocess
+import time
+from decimal import Decimal
+from pathlib import Path
+
+import numpy as np
+
+import sfncore
+from benchmarks import networks
+from benchmarks.measure import measure
+from benchmarks.tables import row, table
+from sfncore.engine.problem.places import encode_transshipment
+from sfncore.engine.problem.time_grid import time_grid
+from sfncore.engine.workers.pool import unset_flag
+from sfncore.model.results.masses import NEVER
+
+PEER = Path(__file__).with_name("time_expanded.py")
+SECONDS = 20.0
+
+
+def evacuating(network: sfncore.Network, origins: int, each: int) -> sfncore.Network:
+    """Origins at random, and three shelters, of which two have room for a third of all."""
+    generator = random.Random(1)
+    zones = [c.tail for c in network.components if c.kind == "node" and c.carries]  # as TNTP has them
+    nodes = generator.sample(zones if len(zones) >= origins + 3 else network.nodes, origins + 3)
+    rooms = dict(zip(nodes, (origins * each // 3, origins * each // 3, None), strict=False))
+    town = network.with_places({node: generator.randint(each * 4 // 5, each * 6 // 5) for node in nodes[3:]}, rooms)
+    return town if town.log10_states else sfncore.apply_states(town, {0: 0.02, 0.5: 0.08, 1: 0.9})
+
+
+def _states_a_second(town: sfncore.Network, python: str) -> tuple[float, float, bool]:
+    """Ours and the peer's on the same states, in which no origin is cut off; and whether the times agree."""
+    demand = town.total_amount or Decimal(1)
+    encoding = encode_transshipment(town, demand, Decimal(1), time_grid([town], None, demand), "tuned")
+    problem, space, generator = encoding.problem, encoding.space, np.random.default_rng(0)
+    scratch, totals = problem.new_scratch(unset_flag()), np.cumsum(space.probability)
+    states, times, seconds = list[list[int]](), list[int](), 0.0
+    best = problem.solve(scratch, space.top)
+    while len(states) < max(3, min(200, 20_000 // len(space.key))):
+        state = space.capacity[np.searchsorted(totals, np.arange(len(space.key)) + generator.random(len(space.key)))]
+        began = time.perf_counter()
+        if (found := problem.solve(scratch, state)) != NEVER:
+            seconds += time.perf_counter() - began
+            states.append(state[problem.graph.component[: len(encoding.topology.ends)]].tolist())
+            times.append(found)
+    question = {
+        "ends": encoding.topology.ends.tolist(),
+        "steps": problem.steps[: len(encoding.topology.ends)].tolist(),
+        "ports": encoding.topology.ports.tolist(),
+        "amounts": problem.amounts.tolist(),
+        "least": best,
+        "states": states,
+    }
+    ran = subprocess.run([python, PEER], input=json.dumps(question), capture_output=True, check=True, text=True)
+    peer = json.loads(ran.stdout)
+    return len(states) / seconds, len(states) / peer["seconds"], peer["times"] == times
+
+
+def _margin(network: sfncore.Network, origins: int, each: int) -> float:
+    if len(network.arcs) < 10:  # the run that loads the kernels
+        return sfncore.quickest_time_distribution(network.with_places({"s": 1, "1": 1})).margin
+    return sfncore.quickest_time_distribution(evacuating(network, origins, each), time_limit=SECONDS).margin
+
+
+def run_origins(python: str, towns: list[tuple[str, int, float]]) -> bool:
+    header = "Case", "States a second", "OR-Tools", "Ratio", "Agrees", f"Margin in {SECONDS:g} s", "Peak MB"
+    table("Several origins", *header)
+    all_agree = True
+    for name, origins, each in [("roads28", 300, 100), *towns]:
+        ours, theirs, agrees = _states_a_second(evacuating(networks.load(name), origins, int(each)), python)
+        all_agree &= agrees
+        run = measure(_margin, name, origins, int(each), cap=2 * SECONDS, repeats=1)
+        figures = (f"{run.answer:.2g}", f"{run.megabytes:.0f}") if run else ("", "")
+        case = f"{Path(name).stem}, {origins} origins"
+        row(case, f"{ours:,.1f}", f"{theirs:,.2f}", f"{ours / theirs:.1f}", "yes" if agrees else "NO", *figures)
+    return all_agree

@@ -1,0 +1,42 @@
+"""The peer for several origins. OR-Tools' protobuf conflicts with Streamlit's, so this runs in another environment.
+
+It starts its search at the time of the best state, and only its maximum flows are timed, not building the networks.
+"""
+
+import json
+import sys
+import time
+from bisect import bisect_left
+
+import numpy as np
+from ortools.graph.python.max_flow import SimpleMaxFlow
+
+QUESTION = json.load(sys.stdin)
+ENDS, STEPS, PORTS, AMOUNTS = (np.array(QUESTION[name]) for name in ("ends", "steps", "ports", "amounts"))
+NODES, TOTAL = max(ENDS.max(), PORTS.max()) + 1, AMOUNTS[AMOUNTS > 0].sum()
+timings: list[float] = []
+
+
+def is_enough(capacities: list[int], horizon: int) -> bool:
+    flow, layers = SimpleMaxFlow(), NODES * np.arange(horizon + 1)
+    step, arc = np.nonzero(np.arange(horizon + 1)[:, np.newaxis] + STEPS <= horizon)
+    tails, heads = ENDS[arc, 0] + NODES * step, ENDS[arc, 1] + NODES * (step + STEPS[arc])
+    flow.add_arcs_with_capacity(tails, heads, np.array(capacities)[arc])
+    for place, ((tail, head), amount) in enumerate(zip(PORTS, AMOUNTS, strict=True), NODES * (horizon + 1)):
+        hub, unlimited = np.full(len(layers), place), np.full(len(layers), TOTAL)
+        flow.add_arc_with_capacity(*((place, 1) if head == 1 else (0, place)), abs(amount))
+        flow.add_arcs_with_capacity(*((layers + tail, hub) if head == 1 else (hub, layers + head)), unlimited)
+    began = time.perf_counter()
+    flow.solve(0, 1)
+    timings.append(time.perf_counter() - began)
+    return bool(flow.optimal_flow() == TOTAL)
+
+
+def quickest(capacities: list[int]) -> int:
+    low = high = int(QUESTION["least"])
+    while not is_enough(capacities, high):
+        low, high = high + 1, high + 2 * (high - low + 1)
+    return low + bisect_left(range(low, high), True, key=lambda horizon: is_enough(capacities, horizon))
+
+
+json.dump({"times": list(map(quickest, QUESTION["states"])), "seconds": sum(timings)}, sys.stdout)
