@@ -13,7 +13,7 @@ from sfncore.model.control import Stopped
 from sfncore.model.errors import InputError
 
 PATIENCE = 0.8  # seconds: a job that ends within this never shows a progress bar
-COMPILING = "Compiling the engine. This happens once, and takes up to half a minute."
+COMPILING = "Compiling the engine. This happens once, and can take a minute."
 
 
 @st.cache_resource(show_spinner=False)

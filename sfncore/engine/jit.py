@@ -88,6 +88,40 @@ class Operation(Generic[Function]):
         return lambda way: cast(Function, self._ways.setdefault(kind, way))
 
 
+class Linked:
+    """A large kernel `(problem, scratch, int, int, int) -> int` that others call by its address.
+
+    Called by name, it would be optimised and translated again for each function on the way to it.
+    """
+
+    def __init__(self, function: Callable[[Any, Any, int, int, int], int]) -> None:
+        self.kernel, self._address = kernel(function), 0
+
+    def address(self, problem: Any, scratch: Any) -> int:
+        if not (self._address or numba.config.DISABLE_JIT):
+            dispatcher, signature = cast(Any, self.kernel), tuple(map(numba.typeof, (problem, scratch, 0, 0, 0)))
+            dispatcher.compile(signature)
+            compiled = dispatcher.overloads[signature]
+            self._address = compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
+        return self._address
+
+    def caller(self) -> Callable[[int, Any, Any, int, int, int], int]:
+        """For kernels. It takes the address first."""
+        if numba.config.DISABLE_JIT:
+            return lambda _, *arguments: self.kernel(*arguments)
+        return cast(Callable[..., int], intrinsic(_call_address))
+
+
+def _call_address(_: Any, address: Any, problem: Any, scratch: Any, first: Any, second: Any, third: Any) -> Any:
+    kinds = (problem, scratch, *[numba.int64] * 3)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        function = builder.inttoptr(arguments[0], context.call_conv.get_function_type(numba.int64, kinds).as_pointer())
+        return context.call_conv.call_function(builder, function, numba.int64, kinds, arguments[1:])[1]
+
+    return numba.int64(numba.int64, *kinds), generate
+
+
 def is_set(flag: Ints) -> bool:
     """Whether another thread has set it. A plain read would be hoisted out of a compiled loop."""
     return bool(flag[0])

@@ -7,7 +7,7 @@ import oracles
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from sfncore import Units
+from sfncore import Units, load_example
 from sfncore.analyses.quickest import start_quickest
 from sfncore.dashboard import running
 from sfncore.dashboard.server import SHELL
@@ -258,3 +258,15 @@ def test_hazards_outlast_a_mistake_and_come_back_with_their_network(visitor):
     assert not work.exposed.hazards
     work.undo("network")
     assert [hazard.name for hazard in work.exposed.hazards] == ["Flood", "Landslide"]
+
+
+def test_every_page_with_several_origins(visitor):
+    places = {"Town centre": 900, "Harbour": 200, "School": 300}, {"Hill shelter": 800, "Airfield shelter": None}
+    visitor.work.open_network(network_document("Districts", load_example("town").with_places(*places)), Units())
+    visitor.work.values |= {"time_limit": 0.5}
+    for page in PAGES:
+        assert not visitor.visit(page).error, page
+    visitor.visit("quickest")
+    assert "Harbour is cut off 10" in visitor.text()
+    visitor.set("number_input", "network_share", 80.0)
+    assert "80% of the 1,400" in visitor.text()

@@ -10,16 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from sfncore.engine.flows import interface
-from sfncore.engine.flows.cheapest_paths import augment, find_path
 from sfncore.engine.flows.graph import FAR, Graph, Work, clear_flow, net_flow, new_work
-from sfncore.engine.flows.interface import solve_state
 from sfncore.engine.flows.over_time.search import UNSEEN, Search, fill, measure_distances, new_search
 from sfncore.engine.flows.over_time.timetable import Timetable, extend, new_timetable
 from sfncore.engine.flows.single_source import SingleSource, quickest_time
-from sfncore.engine.jit import Floats, Indices, Ints, inlined, kernel
+from sfncore.engine.jit import Floats, Indices, Ints, Linked, Whole, inlined, kernel
 from sfncore.model.results.masses import NEVER
 
-TIME, DELIVERY, CUT_OFF = range(3)
+TIME, DELIVERY, CUT_OFF = range(3)  # questions
+STATE, BOX, SHED = range(3)  # tasks
 MOST_SHED = 40  # components: each try is a solve, which pays only where boxes can finish
 EFFORT_ON_LOSSES = 100_000_000
 
@@ -38,6 +37,7 @@ class Scratch(NamedTuple):
     group: SingleSource
     table: Timetable
     search: Search
+    solver: int = 0  # its address in this process
 
 
 class Transshipment(NamedTuple):
@@ -71,16 +71,15 @@ class Transshipment(NamedTuple):
             new_timetable(self.graph, self.steps, ports, self.horizon),
             new_search(self.graph, self.steps, ports, self.horizon),
         )
-        return Scratch(*own, *loads, work, group, table, search)
+        scratch = Scratch(*own, *loads, work, group, table, search)
+        return scratch._replace(solver=_SOLVER.address(self, scratch))
 
     def solve(self, scratch: Scratch, capacities: Ints) -> int:
         scratch.capacity[:] = scratch.guaranteed[:] = capacities
-        _solve_one(self, scratch)
-        return int(scratch.values[0])
+        return _SOLVER.kernel(self, scratch, STATE, 0, 0)
 
     def load_kernels(self) -> None:
-        scratch = self.new_scratch(np.ones(1, np.int64))
-        self.solve(scratch, scratch.capacity)
+        self.new_scratch(np.ones(1, np.int64))
 
     def losses(self, first_state: Indices, capacity: Ints, halt: Ints) -> Floats:
         """By solving each loaded component's worst state, the most loaded first, for as long as that is cheap."""
@@ -117,9 +116,9 @@ def _is_cut_off(problem: Transshipment, scratch: Scratch, origin: int) -> bool:
     )
 
 
-@inlined
-def _open_ports(problem: Transshipment, scratch: Scratch) -> int:
-    """For the binding group alone. Returns how much it must get to the shelters that are not full."""
+@kernel
+def _group_time(problem: Transshipment, scratch: Scratch, least: Whole) -> int:
+    """What the binding group alone needs to get its part to the shelters that are not full; or `least`, if more."""
     work, needed = scratch.work, problem.wanted
     for port in range(len(problem.amounts)):
         is_open = (scratch.binding[port] > 0) == (port < problem.origins)
@@ -127,7 +126,10 @@ def _open_ports(problem: Transshipment, scratch: Scratch) -> int:
         component = len(scratch.capacity) + port
         work.capacity[component] = work.guaranteed[component] = problem.wanted * is_open
     clear_flow(problem.graph, work)
-    return needed
+    scratch.group.amounts[0] = 1 if problem.question == CUT_OFF else needed
+    return (
+        max(int(least), quickest_time(scratch.group, work, int(least))) if scratch.group.amounts[0] > 0 else int(least)
+    )
 
 
 @inlined
@@ -155,13 +157,19 @@ def _fill_until(problem: Transshipment, scratch: Scratch, horizon: int, missing:
 def _quickest(problem: Transshipment, scratch: Scratch, time: int) -> int:
     missing, reachable = problem.wanted, 0
     for port in range(len(problem.amounts)):
-        scratch.binding[port] = port < problem.origins
+        scratch.binding[port] = port < problem.origins or -problem.amounts[port] < problem.wanted
         reachable += problem.amounts[port] if port < problem.origins and not _is_cut_off(problem, scratch, port) else 0
     if reachable < missing:
         return NEVER
+    # Two first guesses: that every shelter of little room fills, and that none does.
+    if_full = _group_time(problem, scratch, time)
+    for port in range(problem.origins, len(problem.amounts)):
+        scratch.binding[port] = False
+    time = _group_time(problem, scratch, time)
+    for port in range(problem.origins, len(problem.amounts) * (if_full > time)):
+        scratch.binding[port] = -problem.amounts[port] < problem.wanted
+    time = max(time, if_full)
     while True:
-        scratch.group.amounts[0] = _open_ports(problem, scratch)
-        time = max(time, quickest_time(scratch.group, scratch.work, time))
         if time > problem.horizon:
             return NEVER if time == NEVER else problem.horizon + 1
         missing = _fill_until(problem, scratch, time, missing)
@@ -169,14 +177,11 @@ def _quickest(problem: Transshipment, scratch: Scratch, time: int) -> int:
             return time
         for port in range(len(problem.amounts)):
             scratch.binding[port] = scratch.search.entered[port] != UNSEEN
-        time += 1
+        time = _group_time(problem, scratch, time + 1)
 
 
-@kernel
+@inlined
 def _solve(problem: Transshipment, scratch: Scratch, bound: int) -> int:
-    for arc in range(len(problem.steps)):
-        scratch.table.limit[arc] = scratch.work.capacity[problem.graph.component[arc]]
-    _start(problem, scratch)
     if problem.question == CUT_OFF:
         for case in range(len(scratch.values)):
             scratch.values[case] = _is_cut_off(problem, scratch, case if problem.asked < 0 else problem.asked)
@@ -193,28 +198,51 @@ def _solve(problem: Transshipment, scratch: Scratch, bound: int) -> int:
     return value
 
 
-@interface.SOLVE_BOX.of(Transshipment)
-def _solve_box(problem: Transshipment, scratch: Scratch, bound: int) -> int:
-    value = _solve(problem, scratch, bound)
-    if problem.question == CUT_OFF and value == 0:
-        _note_one_route(problem, scratch)
-    return value
-
-
-@kernel
+@inlined
 def _note_one_route(problem: Transshipment, scratch: Scratch) -> None:
     for port in range(len(problem.amounts)):
-        scratch.binding[port] = port == problem.asked if port < problem.origins else problem.amounts[port] == 0
-    _open_ports(problem, scratch)
-    if find_path(problem.graph, scratch.work, FAR >> 1) < FAR:
-        augment(problem.graph, scratch.work, 1)
+        scratch.binding[port] = port == problem.asked
+    _group_time(problem, scratch, np.int64(0))
     for component in range(len(scratch.capacity)):
         scratch.peak[component] = net_flow(problem.graph, scratch.work, component)
 
 
+@inlined
+def _keeps_its_value(problem: Transshipment, scratch: Scratch) -> bool:
+    value, is_time = scratch.values[0], problem.question == TIME
+    if _fill_until(problem, scratch, value if is_time else problem.horizon, problem.wanted - value * (not is_time)):
+        return False
+    _note_peaks(problem, scratch)
+    return True
+
+
+def _perform(problem: Transshipment, scratch: Scratch, task: int, number: int, excess: int) -> int:
+    """`number` is the bound; or the component that is to shed."""
+    for arc in range(len(problem.steps) - len(problem.amounts)):
+        own = problem.graph.component[arc]
+        lowered = max(scratch.guaranteed[own], scratch.peak[own] - excess * (own == number))
+        scratch.table.limit[arc] = lowered if task == SHED else scratch.capacity[own]
+    _start(problem, scratch)
+    if task == SHED:
+        return int(_keeps_its_value(problem, scratch))
+    value = _solve(problem, scratch, number)
+    if task == BOX and problem.question == CUT_OFF and value == 0:
+        _note_one_route(problem, scratch)
+    return value
+
+
+_SOLVER = Linked(_perform)
+_call = _SOLVER.caller()
+
+
+@interface.SOLVE_BOX.of(Transshipment)
+def _solve_box(problem: Transshipment, scratch: Scratch, bound: int) -> int:
+    return _call(scratch.solver, problem, scratch, BOX, bound, 0)
+
+
 @interface.SOLVE_STATE.of(Transshipment)
 def _solve_state(problem: Transshipment, scratch: Scratch) -> None:
-    _solve(problem, scratch, int(np.int64(0)))  # a literal would be compiled for on its own
+    _call(scratch.solver, problem, scratch, STATE, 0, 0)
 
 
 @interface.LOAD.of(Transshipment)
@@ -224,24 +252,11 @@ def _load(problem: Transshipment, scratch: Scratch, component: int) -> int:
 
 @interface.SHED.of(Transshipment)
 def _shed(problem: Transshipment, scratch: Scratch, component: int, excess: int) -> bool:
-    value, is_time = scratch.values[0], problem.question == TIME
-    if len(scratch.capacity) > MOST_SHED or problem.question == CUT_OFF or (is_time and value > problem.horizon):
-        return False
-    for arc in range(len(problem.steps) - len(problem.amounts)):
-        own = problem.graph.component[arc]
-        scratch.table.limit[arc] = max(scratch.guaranteed[own], scratch.peak[own] - excess * (own == component))
-    _start(problem, scratch)
-    if _fill_until(problem, scratch, value if is_time else problem.horizon, problem.wanted - value * (not is_time)):
-        return False
-    _note_peaks(problem, scratch)
-    return True
+    has_flow = problem.question == DELIVERY or (problem.question == TIME and scratch.values[0] <= problem.horizon)
+    is_worthwhile = has_flow and len(scratch.capacity) <= MOST_SHED
+    return is_worthwhile and _call(scratch.solver, problem, scratch, SHED, component, excess) > 0
 
 
 @interface.FRAGILITY.of(Transshipment)
 def _fragility(problem: Transshipment, scratch: Scratch, component: int, displaced: int) -> float:
     return float(displaced)
-
-
-@kernel
-def _solve_one(problem: Transshipment, scratch: Scratch) -> None:
-    solve_state(problem, scratch)
