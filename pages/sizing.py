@@ -17,7 +17,9 @@ chosen, units, confidence = settings(page), study.units, study.confidence
 left, right = st.columns(2)
 
 with left:
-    st.subheader(widgets.literal(f"Which deadline for {wording.counted(study.demand, units.amount)}?"), anchor=False)
+    st.subheader(
+        widgets.literal(f"Which deadline for {wording.portion(study.demand, study.share, units)}?"), anchor=False
+    )
     times = answer(queries.quickest(study, chosen), "quickest")
     if times:
         st.metric(

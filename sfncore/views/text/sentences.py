@@ -28,6 +28,7 @@ from sfncore.views.text.wording import (
     percent,
     percentile,
     points,
+    portion,
     rate_unit,
     seconds,
 )
@@ -57,7 +58,7 @@ def accuracy(result: Distribution) -> str:
 
 def everything(demand: Value, units: Units, share: Value = 1) -> str:
     if share != 1:
-        return f"{percent(float(share))} of the {counted(demand, units.amount)} are"
+        return f"{portion(demand, share, units)} are"
     return f"{counted(demand, units.amount)} is" if demand == 1 else f"all {counted(demand, units.amount)} are"
 
 

@@ -190,7 +190,9 @@ def promise_rows(times: TimeDistribution, amounts: FlowDistribution, study: Stud
     return [
         {
             "Confidence": wording.percent(share),
-            f"Deadline for {wording.counted(study.demand, units.amount)}": wording.percentile(times, share, units),
+            f"Deadline for {wording.portion(study.demand, study.share, study.units)}": wording.percentile(
+                times, share, units
+            ),
             f"Demand within {wording.duration(study.deadline, units)}": wording.assured(amounts, share, units.amount),
         }
         for share in sorted({0.5, 0.8, 0.9, 0.95, 0.99, 0.999, study.confidence})

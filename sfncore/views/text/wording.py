@@ -48,6 +48,10 @@ def joined(names: Sequence[str], most: int = 4) -> str:
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
+def portion(demand: Value, share: Value, units: Units) -> str:
+    return f"{percent(float(share))} of the " * (share != 1) + counted(demand, units.amount)
+
+
 def duration(value: Value | None, units: Units, digits: int = 10) -> str:
     return "never" if value == math.inf else "–" if value is None else counted(value, units.time, digits)
 
