@@ -32,10 +32,11 @@ from sfncore.formats.reading import (
 )
 from sfncore.model.boundary import BoundaryPoints, Part
 from sfncore.model.changes import apply_states, close, harden, widen
+from sfncore.model.component import Component
 from sfncore.model.control import Control, Stopped
 from sfncore.model.errors import InputError, Problem
 from sfncore.model.hazards import Hazard, Level
-from sfncore.model.network import Component, Network
+from sfncore.model.network import Network
 from sfncore.model.project import Activity, Project
 from sfncore.model.results.chance import Chance
 from sfncore.model.results.comparison import Comparison

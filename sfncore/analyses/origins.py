@@ -11,6 +11,7 @@ from sfncore.analyses.run import Outcome, Run, begin
 from sfncore.engine.methods.mixture import mixture_of
 from sfncore.engine.methods.settings import Settings
 from sfncore.engine.problem.places import amounts_for, encode_cut_off
+from sfncore.model.control import Control, Portion
 from sfncore.model.errors import refuse
 from sfncore.model.network import Network
 from sfncore.model.numbers import Quantity, scaled, to_decimal, to_number, to_positive
@@ -35,7 +36,9 @@ def share_in(share: Quantity) -> Decimal:
     return number
 
 
-def origins_of(network: Network, demand: Decimal, settings: Settings) -> tuple[tuple[Origin, ...], float]:
+def origins_of(
+    network: Network, demand: Decimal, settings: Settings, control: Control | None
+) -> tuple[tuple[Origin, ...], float]:
     """Exact if that is quick, and otherwise sampled. Also the seconds that went on compiling."""
     amounts, encoding = amounts_for(network, demand), encode_cut_off(network)
     seconds = min(SECONDS, (settings.seconds or 60) / 6) if settings.time_limit else 3 * SECONDS
@@ -51,7 +54,10 @@ def origins_of(network: Network, demand: Decimal, settings: Settings) -> tuple[t
     loading = 0.0
     for own in tries:
         run = Run((mixture := mixture_of([encoding], own)), own, build, begin(), is_rounded=True)
-        chances, loading = run.advance(seconds=seconds), loading + run.loading + mixture.loading
+        chances, loading = (
+            run.advance(control and Portion(control, 0, 0), seconds),
+            loading + run.loading + mixture.loading,
+        )
         if all(chance.exact for chance in chances):
             break
     return tuple(map(Origin, network.sources, map(to_number, amounts), chances)), loading

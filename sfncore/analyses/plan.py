@@ -15,8 +15,9 @@ from sfncore.engine.problem.routes import members_along, node_names, routes_of
 from sfncore.engine.problem.time_grid import TimeGrid, time_grid
 from sfncore.engine.workers.pool import unset_flag
 from sfncore.model.changes import close, with_strikes_applied
+from sfncore.model.component import Component
 from sfncore.model.errors import listed, quoted, refuse
-from sfncore.model.network import Component, Network, caveats
+from sfncore.model.network import Network, caveats
 from sfncore.model.numbers import EXACT, Number, Quantity, to_fraction, to_number
 from sfncore.model.results.masses import NEVER
 from sfncore.model.results.result import data_frame

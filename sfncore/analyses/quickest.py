@@ -13,6 +13,7 @@ from sfncore.engine.problem.time_grid import TimeGrid, TimeStep, time_grid
 from sfncore.model.control import Control
 from sfncore.model.network import Network, caveats
 from sfncore.model.numbers import Quantity, to_number
+from sfncore.model.places import Origin
 from sfncore.model.results.distribution import TimeDistribution
 from sfncore.model.results.means import Reach
 
@@ -53,7 +54,7 @@ def quickest_time_distribution(
     >>> list(result.probabilities), round(result.unreachable, 9)
     ([4, 7], 0.1)
     """
-    return start_quickest(network, demand, time_step, Settings(**options), share).advance(control)
+    return start_quickest(network, demand, time_step, Settings(**options), share, control=control).advance(control)
 
 
 def start_quickest(
@@ -63,15 +64,16 @@ def start_quickest(
     settings: Settings,
     share: Quantity = 1,
     confidence: float = 0.95,
+    control: Control | None = None,
 ) -> Run[TimeDistribution]:
-    """`confidence` decides which origins are cut off too often."""
+    """`confidence` decides which origins are cut off too often. `control` can stop finding that out."""
     began = begin()
     settings.check(TIME_METHODS)
     amount, part = demand_in(network, demand), share_in(share)
     grid = time_grid([network], time_step, amount)
     questions = [(network, amount)]
     encodings = [encode_evacuation(network, amount, part, grid, settings.style)]
-    origins, loading = origins_of(network, amount, settings) if network.has_places else ((), 0.0)
+    origins, loading = origins_of(network, amount, settings, control) if network.has_places else ((), 0.0)
     if left_out := often_cut_off(origins, confidence) * (part == 1):
         questions.append(without_origins(network, amount, left_out))
         encodings.append(encode_evacuation(*questions[1], part, grid, settings.style))
@@ -83,7 +85,8 @@ def start_quickest(
         rest = (
             replace(found[1], origins=tuple(own for own in origins if own.node not in left_out)) if left_out else None
         )
-        return replace(found[0], origins=origins, rest=rest)
+        alone = (Origin(node, found[0].demand, found[0].no_route) for node, _ in network.origins)
+        return replace(found[0], origins=origins or tuple(alone), rest=rest)
 
     mixture = mixture_of(encodings, settings)
     return Run(mixture, settings, build, began + loading, is_rounded=grid.stride > 1, is_one_question=True)

@@ -17,8 +17,9 @@ from sfncore.engine.problem.time_grid import time_grid
 from sfncore.engine.problem.topology import Topology
 from sfncore.engine.workers.cluster import cluster
 from sfncore.engine.workers.pool import threads
+from sfncore.model.component import Component
 from sfncore.model.control import Clock, Control
-from sfncore.model.network import Component, Network
+from sfncore.model.network import Network
 from sfncore.model.numbers import to_positive
 from sfncore.model.results.evidence import Evidence
 

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import fields, replace
 from decimal import Decimal
 
+from sfncore.model.component import Component
 from sfncore.model.errors import listed, refuse
-from sfncore.model.network import Component, Network
+from sfncore.model.network import Network
 from sfncore.model.numbers import Quantity, scaled, to_fraction, to_positive, written
 from sfncore.model.states import States, checked_states, least_of
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
 
+from sfncore.model.component import Extra, tidy_extra
 from sfncore.model.errors import Problems, quoted, refuse
-from sfncore.model.network import Extra, tidy_extra
 from sfncore.model.numbers import Quantity, to_decimal
 from sfncore.model.states import checked_probabilities
 

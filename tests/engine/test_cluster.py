@@ -148,6 +148,14 @@ def test_comparisons_match_threads(on_both, options):
     assert remote.change(1, deadline).value > 0
 
 
+def test_hazards_and_several_origins_match_threads(on_both):
+    town = oracles.random_town(4)
+    town = town.with_hazards(oracles.random_hazards(4, town))
+    for options in ({}, {"method": "sampling", "tolerance": 0.05}):
+        remote, local = on_both(quickest_time_distribution, town, share=0.5, **options)
+        assert facts(remote) == facts(local)
+
+
 def test_a_worker_killed_mid_run_changes_nothing(own):
     victim, _ = own.add_worker()
     own.add_worker()

@@ -18,9 +18,10 @@ from sfncore.engine.problem.survey import numbered
 from sfncore.engine.problem.topology import Topology, topology_of
 from sfncore.engine.problem.units import LARGEST, common_unit, flow_ceiling, refuse_overflow
 from sfncore.engine.workers.pool import threads
+from sfncore.model.component import Component
 from sfncore.model.control import Clock
 from sfncore.model.errors import InputError, refuse
-from sfncore.model.network import Component, Network
+from sfncore.model.network import Network
 from sfncore.model.numbers import EXACT, scaled, to_fraction
 
 EDGES_A_SLICE = 500_000  # that the searches of one call may look at

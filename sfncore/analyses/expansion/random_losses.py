@@ -19,9 +19,10 @@ from sfncore.engine.methods.settings import DEFAULT_SECONDS, Settings
 from sfncore.engine.problem.routes import Hop, members_along, node_names
 from sfncore.engine.problem.topology import Topology
 from sfncore.engine.workers.pool import Task, threads, unset_flag
+from sfncore.model.component import Component
 from sfncore.model.control import Clock, Control
 from sfncore.model.errors import refuse
-from sfncore.model.network import Component, Network
+from sfncore.model.network import Network
 from sfncore.model.numbers import Number, Quantity, to_decimal, to_number
 from sfncore.model.results.chance import Chance
 from sfncore.model.results.result import Result

@@ -11,8 +11,9 @@ from sfncore.engine.flows.graph import SINK, SOURCE, build_graph
 from sfncore.engine.problem.routes import Hop
 from sfncore.engine.problem.time_grid import TimeGrid
 from sfncore.engine.problem.topology import topology_of
+from sfncore.model.component import Component
 from sfncore.model.control import Clock
-from sfncore.model.network import Component, Network
+from sfncore.model.network import Network
 from sfncore.model.numbers import to_fraction
 from sfncore.model.states import States, least_of
 

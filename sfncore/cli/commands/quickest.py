@@ -47,9 +47,9 @@ def quickest(
     found = sfncore.check_network(file, **reading)
     with progress() as control:
         network = with_assumptions_noted(found)
-        result = start_quickest(network, demand, time_step, Settings(**options), share or 1, confidence).advance(
-            control
-        )
+        result = start_quickest(
+            network, demand, time_step, Settings(**options), share or 1, confidence, control
+        ).advance(control)
     if as_json:
         return print_json(distribution_json(result, limit))
     units = found.units

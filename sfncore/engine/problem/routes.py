@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from sfncore.engine.flows.graph import SINK, SOURCE
 from sfncore.engine.jit import Ints
 from sfncore.engine.problem.topology import Chain
-from sfncore.model.network import Component, Network
+from sfncore.model.component import Component
+from sfncore.model.network import Network
 
 Hop = tuple[int, int]
 """A chain, and which of its arcs is used."""

@@ -12,7 +12,8 @@ from sfncore.engine.jit import Ints
 from sfncore.engine.problem.pruning import Mask, adjacency, between_the_ends, reachable, walk_series
 from sfncore.engine.problem.survey import Struck, Survey, survey_of
 from sfncore.model.bulk import in_bulk
-from sfncore.model.network import Component, Network
+from sfncore.model.component import Component
+from sfncore.model.network import Network
 from sfncore.model.numbers import UNLIMITED
 
 Arc = tuple[int, int]

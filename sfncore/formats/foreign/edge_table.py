@@ -22,7 +22,7 @@ from sfncore.formats.tables.columns import KEEP, split_unit, words_in
 from sfncore.formats.tables.dressing import undressed
 from sfncore.formats.tables.table import Table
 from sfncore.formats.vocabulary import LANE_COLUMNS, NETWORK, SECONDS, UNIT_NAMES, YES
-from sfncore.model.network import Component
+from sfncore.model.component import Component
 from sfncore.model.numbers import scaled
 from sfncore.model.study import Units
 

@@ -14,8 +14,9 @@ from sfncore.formats.tables.records import CHANCE_ROLES, Record, Records
 from sfncore.formats.tables.table import Table
 from sfncore.formats.vocabulary import KINDS, NETWORK
 from sfncore.model.bulk import in_bulk
+from sfncore.model.component import Component, Kind
 from sfncore.model.errors import InputError, listed, quoted, refuse
-from sfncore.model.network import MOST_ARCS, Component, Kind, Network
+from sfncore.model.network import MOST_ARCS, Network
 from sfncore.model.numbers import UNLIMITED, written
 
 CORE = ("id", "kind", "from", "to", "transit_time", "capacities", "probabilities")

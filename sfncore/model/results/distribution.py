@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from sfncore.model.places import Origin
 from sfncore.model.results import means
 from sfncore.model.results.chance import Chance, Range
 from sfncore.model.results.evidence import Chances, Evidence
+from sfncore.model.results.level import GivenLevel
 from sfncore.model.results.masses import NEVER, Values, Weights
 from sfncore.model.results.result import Result, data_frame
 
@@ -21,33 +22,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 PERCENTILES = (0.5, 0.9, 0.95, 0.99)
-
-Kind = TypeVar("Kind")
-
-
-@dataclass(frozen=True)
-class GivenLevel(Generic[Kind]):
-    hazard: str
-    level: str
-    chance: float
-    result: Kind
-
-    def share_of_risk(self, given: Chance, overall: Chance) -> Chance | None:
-        """Of the cases that fail, how many are at this level. None if none is known to fail."""
-        if not overall.complement:
-            return None
-        share = min(1.0, self.chance * given.complement / overall.complement)
-        if given.exact and overall.exact:
-            return Chance.of(share, 1 - share)
-
-        def ends(own: Range, whole: Range) -> Range:
-            low, high = (self.chance * (1 - own[1 - end]) / max(1e-300, 1 - whole[end]) for end in (0, 1))
-            return min(share, low), max(share, min(1.0, high))
-
-        likely = ends(given.interval or given.bounds, overall.interval or overall.bounds)
-        return Chance(
-            share, ends(given.bounds, overall.bounds), likely if given.interval or overall.interval else None, 1 - share
-        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,7 +39,7 @@ class Distribution(Result):
     seed: int | None = None
 
     @cached_property
-    def levels(self) -> tuple["GivenLevel[Self]", ...]:
+    def levels(self) -> tuple[GivenLevel[Self], ...]:
         """The result given each level of each hazard; and last, under empty names, given that none happens."""
         return tuple(
             GivenLevel(hazard, level, chance, replace(self, _evidence=own, exact=not len(own.undecided), _levels=()))
@@ -199,7 +173,7 @@ class TimeDistribution(Distribution):
     share: Number = 1
     """The time is that until this share of the demand has arrived."""
     origins: tuple[Origin, ...] = ()
-    """If there are several sources, or sinks with limited room."""
+    """If the sources have amounts, or the sinks limited room."""
     rest: "TimeDistribution | None" = None
     """If a few origins are cut off too often for a promise: the result for the others, who are its `origins`."""
 

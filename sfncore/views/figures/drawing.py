@@ -10,7 +10,8 @@ import plotly.graph_objects as go
 from numpy.typing import NDArray
 
 from sfncore.model.changes import describe_states
-from sfncore.model.network import Component, Network
+from sfncore.model.component import Component
+from sfncore.model.network import Network
 from sfncore.model.project import Project
 from sfncore.views.figures.node_positions import Spot, flow_positions, given_positions, in_columns
 from sfncore.views.figures.style import BLUE, GREEN, GREY, PINK, figure, hover, plain, weight_colour

@@ -7,7 +7,8 @@ from typing import Any, TypeVar
 from sfncore.model.network import Network
 from sfncore.model.numbers import Quantity
 from sfncore.model.results.chance import Chance
-from sfncore.model.results.distribution import Distribution, FlowDistribution, GivenLevel, TimeDistribution
+from sfncore.model.results.distribution import Distribution, FlowDistribution, TimeDistribution
+from sfncore.model.results.level import GivenLevel
 from sfncore.model.states import States
 from sfncore.model.study import Units
 from sfncore.views.text import wording

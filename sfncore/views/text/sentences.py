@@ -79,7 +79,7 @@ def time_headline(result: TimeDistribution, confidence: float, units: Units) -> 
         time_for_rest = percentile(rest, confidence, units)
         others = f"the other {counted(rest.demand, units.amount, 6)} are through within {time_for_rest}"
         return f"No time can be promised for everyone: {risk}. With {percent(confidence)} confidence, {others}."
-    if result.origins and (result.samples or result.no_route.bounds[0] > 1 - confidence):
+    if len(result.origins) > 1 and (result.samples or result.no_route.bounds[0] > 1 - confidence):
         risk = f"the chance that too many are cut off from a shelter with room is {chance(result.no_route)}"
         return f"No time can be promised with {percent(confidence)} confidence: {risk}. Try a lower share."
     if result.exact and result.expected is None:
