@@ -40,7 +40,7 @@ def _states_a_second(town: sfncore.Network, python: str) -> tuple[float, float, 
     scratch, totals = problem.new_scratch(unset_flag()), np.cumsum(space.probability)
     states, times, seconds = list[list[int]](), list[int](), 0.0
     best = problem.solve(scratch, space.top)
-    while len(states) < max(3, min(200, 20_000 // len(space.key))):
+    while len(states) < max(3, min(200, 8_000 // len(space.key))):
         state = space.capacity[np.searchsorted(totals, np.arange(len(space.key)) + generator.random(len(space.key)))]
         began = time.perf_counter()
         if (found := problem.solve(scratch, state)) != NEVER:

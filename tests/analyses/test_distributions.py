@@ -159,3 +159,9 @@ def test_a_case_small_enough_to_interpret():
     assert quickest_time_distribution(network, 7).probabilities == close_to(expected)
     sampled = quickest_time_distribution(network, 7, method="sampling", tolerance=0.1)
     assert sampled.probabilities[3] == pytest.approx(expected[3], abs=0.1)
+
+
+def test_several_origins_small_enough_to_interpret():
+    roads = [sfncore.Component(node, node, "t", [0, 1], [0.5, 0.5], transit_time=3) for node in "ab"]
+    town = sfncore.Network(roads).with_places({"a": 70, "b": 5}, {"t": None})
+    assert quickest_time_distribution(town).probabilities == {72: 0.25}

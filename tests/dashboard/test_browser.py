@@ -188,6 +188,8 @@ def test_a_flood_from_upload_to_a_saved_study(tab, browser, address):
     tab.upload("road.csv")
     tab.page.get_by_role("tab", name="Hazards").click()
     tab.page.locator(".st-key-hazards_upload input[type=file]").set_input_files("flood.csv")
+    expect(tab.page.get_by_text("flood.csv: 1 row")).to_be_visible()
+    tab.settle()
     tab.page.locator(".st-key-network_given input").click()
     tab.page.get_by_role("option", name="Flood: 100-year").click()
     tab.settle()

@@ -249,7 +249,7 @@ def test_every_page_says_which_hazards_it_speaks_of(choice, visitor):
 
 def test_hazards_outlast_a_mistake_and_come_back_with_their_network(visitor):
     work = visitor.work
-    visitor.upload("flood.csv", b"hazard,chance,component\nFlood,2%,Old Brige\n", index=1)
+    visitor.upload("flood.csv", b"hazard,chance,component\nFlood,2%,Old Brige\n", index=2)
     visitor.click("Open it anyway")
     visitor.visit("quickest")
     assert "Did you mean “Old Bridge”?" in visitor.text("error")

@@ -150,7 +150,13 @@ def points_document(name: str, table: Table, warnings: Sequence[str] = ()) -> Do
 def hazards_document(name: str, table: Table | None = None, warnings: Sequence[str] = ()) -> Document[Table]:
     """Hazards can only be checked against a network, so this keeps the table as it is."""
     table = renumbered(table or hazards_to_table(()))
-    return _opened(name, table, without_blank_rows, [f"{len(table.rows):,} rows."] * bool(table.rows), warnings)
+    return _opened(
+        name,
+        table,
+        without_blank_rows,
+        [f"{len(table.rows):,} row{'s' * (len(table.rows) > 1)}."] * bool(table.rows),
+        warnings,
+    )
 
 
 @lru_cache(maxsize=8)

@@ -50,8 +50,8 @@ def routes_of(chains: Sequence[Chain], flow: Ints) -> list[tuple[list[Hop], int]
 
 
 def node_names(network: Network, members: Sequence[Component], start: str | None = None) -> tuple[str, ...]:
-    """The nodes along a route, given its components in order."""
-    nodes = [start or network.terminals()[0]]
+    """The nodes along a route, given its components in order. It passes no source, unless `start` is given."""
+    nodes = [start or next(node for node in (members[0].tail, members[0].head) if node in network.sources)]
     for arc in members:
         if arc.kind != "node":
             nodes.append(arc.head if arc.tail == nodes[-1] else arc.tail)
