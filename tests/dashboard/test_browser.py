@@ -190,7 +190,10 @@ def test_a_flood_from_upload_to_a_saved_study(tab, browser, address):
     tab.page.locator(".st-key-hazards_upload input[type=file]").set_input_files("flood.csv")
     expect(tab.page.get_by_text("flood.csv: 1 row")).to_be_visible()
     tab.settle()
-    tab.page.locator(".st-key-network_given input").click()
+    picker = tab.page.locator(".st-key-network_given input")
+    picker.scroll_into_view_if_needed()
+    tab.settle()  # a list that opens while the page still scrolls closes again
+    picker.click()
     tab.page.get_by_role("option", name="Flood: 100-year").click()
     tab.settle()
     tab.go("Quickest time", "In a 100-year flood")
