@@ -1,5 +1,7 @@
 """The cheapest way to carry more, and how reliable that is."""
 
+from functools import partial
+
 import streamlit as st
 
 from sfncore.analyses.expansion.cheapest import expand_capacity
@@ -7,6 +9,7 @@ from sfncore.analyses.expansion.random_losses import expansion_reliability
 from sfncore.analyses.suggest import suggest_flow
 from sfncore.dashboard import widgets
 from sfncore.dashboard.inputs.editor import editor
+from sfncore.dashboard.inputs.network_map import network_map
 from sfncore.dashboard.inputs.network_tools import add_columns, fill_column
 from sfncore.dashboard.inputs.question import need_network, open_page
 from sfncore.dashboard.running import answer
@@ -14,7 +17,6 @@ from sfncore.dashboard.state import queries
 from sfncore.dashboard.state.workspace import workspace
 from sfncore.formats.native.network import MEASURES, PAIRS
 from sfncore.views.figures.comparisons import cost_curve
-from sfncore.views.figures.drawing import network_drawing
 from sfncore.views.text import key_figures, sentences, tables, wording
 
 page = open_page("Capacity expansion", example="pipes")
@@ -47,11 +49,13 @@ with body:
     with left:
         weights = {purchase.id: 0.5 for purchase in plan.plan} | dict.fromkeys(plan.blocking_cut, 1.0)
         notes = {purchase.id: f"Add {wording.number(purchase.added, 6)}" for purchase in plan.plan}
-        widgets.chart(network_drawing(network, weights, notes, height=360), "drawing")
+        network_map(network, weights, notes, height=340)
         st.caption("Orange: expanded." + " Red: the cut that blocks more." * bool(plan.blocking_cut))
     with right:
         widgets.chart(cost_curve(plan), "curve")
-    widgets.table(tables.purchase_rows(plan, network), "expansion_plan", plan.to_dataframe)
+    widgets.table(
+        tables.purchase_rows(plan, network), "expansion_plan", partial(tables.with_names, plan.to_dataframe, network)
+    )
 
     st.subheader("And if the losses are random?", anchor=False)
     with st.container(horizontal=True):
@@ -67,4 +71,4 @@ with body:
         )
         if losses.groups:
             with st.expander("The groups of paths behind the paper's estimate"):
-                widgets.table(tables.group_rows(losses), "path_groups")
+                widgets.table(tables.group_rows(losses, network.names), "path_groups")

@@ -1,17 +1,18 @@
 """When everything must travel along one path."""
 
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
 from sfncore.analyses.one_path.reliability import nearby_questions, path_reliability, path_reliability_table
 from sfncore.dashboard import widgets
+from sfncore.dashboard.inputs.network_map import network_map
 from sfncore.dashboard.inputs.question import ask, need_network, one_source, open_page, settings
 from sfncore.dashboard.running import answer
 from sfncore.dashboard.state import queries
 from sfncore.dashboard.state.workspace import workspace
 from sfncore.views.figures.comparisons import heat_map
-from sfncore.views.figures.drawing import network_drawing
 from sfncore.views.text import key_figures, sentences, tables, wording
 
 MOST_OFFERED = 300
@@ -44,12 +45,13 @@ with body:
             "Here a path takes L + ⌈d / c⌉, one step more than on the Quickest time page. Both figures count this way."
         )
 
+    ways = [network.names.route(path.nodes, path.components) for path in result.paths]
     left, right = st.columns(2)
     with left:
-        routes = [tables.route_text(path.nodes) for path in result.paths[:MOST_OFFERED]]
+        routes = list(map(tables.route_text, ways[:MOST_OFFERED]))
         index = st.selectbox("Show a path", range(len(routes)), format_func=lambda at: f"#{at + 1}: {routes[at]}")
         on_path = dict.fromkeys(() if index is None else result.paths[index].components, 1.0)
-        widgets.chart(network_drawing(network, on_path, height=340), "drawing")
+        network_map(network, on_path, height=320)
     with right:
         deadlines, rates = nearby_questions(result, study.deadline, rate)
         query = queries.call(
@@ -64,7 +66,11 @@ with body:
 
     paths, points = st.tabs(["Minimal paths" if result.lists_all_paths else "Fastest paths", "Lower boundary points"])
     with paths:
-        widgets.table(tables.path_rows(result), "paths", result.to_dataframe)
+        widgets.table(
+            tables.path_rows(result, network.names),
+            "paths",
+            partial(tables.with_names, result.to_dataframe, network, ways),
+        )
     with points:
-        widgets.table(tables.lower_point_rows(result), "lower_points")
+        widgets.table(tables.lower_point_rows(result, network.names), "lower_points")
     widgets.show_warnings(result.warnings)

@@ -1,14 +1,18 @@
 """The routes and their timing, for one state of the network."""
 
+from functools import partial
+
 import streamlit as st
 
 from sfncore.dashboard import widgets
+from sfncore.dashboard.inputs.network_map import network_map
+from sfncore.dashboard.inputs.pickers import pick_roads
 from sfncore.dashboard.inputs.question import ask, need_network, open_page
 from sfncore.dashboard.running import answer
 from sfncore.dashboard.state import queries
 from sfncore.views.figures.comparisons import arrivals_chart, time_axis
-from sfncore.views.figures.drawing import network_drawing
-from sfncore.views.text import hazards, origins, sentences, wording
+from sfncore.views.geojson import plan_layer
+from sfncore.views.text import hazards, origins, sentences, tables, wording
 
 STATES = {"best": "All at their best", "likeliest": "Each at its likeliest"}
 
@@ -18,8 +22,8 @@ with page.inputs:
     state = widgets.kept(
         st.selectbox, "State", "plan_state", "best", options=list(STATES), format_func=STATES.get, width=190
     )
-    ids = [component.id for component in network.components if component.carries]
-    closed = widgets.pick_many("Closed", "network_closed", ids, placeholder="Nothing", width=300)
+    with st.container(width=300):
+        closed = pick_roads("Closed", "network_closed", network)
 study = ask(page, network, deadline=False, confidence=False)
 plan = answer(queries.plan(study, state, tuple(closed)), "plan")
 if plan is None:
@@ -28,11 +32,11 @@ if plan is None:
 units = study.units
 with page.top:
     page.headline(sentences.plan_headline(plan, study))
-    if reason := origins.what_sets_the_time(plan):
+    if reason := origins.what_sets_the_time(plan, network.names):
         st.caption(widgets.literal(reason))
 closed += [id for id, (lost, _) in hazards.strike_weights(network).items() if lost == 1]
 if not plan.routes:
-    widgets.chart(network_drawing(network, closed=closed), "drawing")
+    network_map(network, closed=set(closed), picks="network_closed")
     st.stop()
 
 now = 0.0
@@ -46,11 +50,17 @@ with left:
     loads = {id: load for id, load in plan.under_way(now).items() if load > 0}
     weights = {id: load / max(loads.values()) for id, load in loads.items()}
     notes = {id: f"{wording.counted(load, units.amount, 4)} under way" for id, load in loads.items()}
-    widgets.chart(network_drawing(network, weights, notes, closed=closed, height=400), "drawing")
-    st.caption("The thicker and redder, the more is under way at that moment. Closed arcs are dotted.")
+    network_map(network, weights, notes, closed=set(closed), picks="network_closed")
+    st.caption("The thicker and redder, the more is under way at that moment. Click a road to close or reopen it.")
 with right:
     st.metric("Arrived by then", widgets.literal(wording.counted(plan.arrived(now), units.amount)))
-    widgets.chart(arrivals_chart(plan, units, now), "arrivals")
+    widgets.chart(arrivals_chart(plan, units, network.names, now), "arrivals")
 
-widgets.table(origins.route_rows(plan, units), "plan", plan.to_dataframe)
+ways = [network.names.route(route.nodes, route.components) for route in plan.routes]
+widgets.table(
+    origins.route_rows(plan, units, network.names),
+    "plan",
+    partial(tables.with_names, plan.to_dataframe, network, ways),
+)
+widgets.layer_download("plan", network, partial(plan_layer, plan, network))
 widgets.show_warnings(plan.warnings)

@@ -10,6 +10,7 @@ from sfncore.dashboard.running import answer
 from sfncore.dashboard.state import queries
 from sfncore.views.figures.comparisons import time_axis
 from sfncore.views.figures.distributions import distribution_chart, running_total_chart
+from sfncore.views.geojson import origins_layer
 from sfncore.views.text import hazards, key_figures, origins, sentences, tables, wording
 
 page = open_page("Quickest time")
@@ -58,6 +59,7 @@ with right:
 if result.origins:
     st.subheader("Who can be cut off?", anchor=False)
     widgets.table(origins.origin_rows(result), "origins")
+    widgets.layer_download("origins", study.network, partial(origins_layer, result, study.network))
 widgets.by_level(result, hazards.time_level_rows(result, study.deadline, study.confidence, units))
 widgets.show_warnings(result.warnings)
 with st.expander("All figures and downloads", icon=":material/table:"):

@@ -38,7 +38,7 @@ with left:
         "The distribution of the time",
         *["The hazards, and the risk from each"] * bool(study.network.struck),
         f"The demands {', '.join(map(wording.number, study.compared_demands))}, from the Compare page",
-        f"The weak links. {sentences.importance_headline(findings.weak_links)}",
+        f"The weak links. {sentences.importance_headline(findings.weak_links, study.network.names)}",
         *(f"What if: {variant.name}" for variant in study.scenarios[1:]),
         "The inputs, the method and the accuracy",
     ]

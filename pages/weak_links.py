@@ -1,15 +1,19 @@
 """Which component matters most."""
 
+from functools import partial
+
 import streamlit as st
 
 from sfncore.dashboard import widgets
+from sfncore.dashboard.inputs.network_map import network_map
+from sfncore.dashboard.inputs.pickers import pick_roads
 from sfncore.dashboard.inputs.question import ask, flow_demand, need_network, open_page, settings
+from sfncore.dashboard.inputs.roads import try_out, what_if_buttons
 from sfncore.dashboard.running import answer
 from sfncore.dashboard.state import queries
-from sfncore.dashboard.state.workspace import workspace
-from sfncore.model.changes import harden
+from sfncore.dashboard.state.workspace import PICKED, workspace
 from sfncore.views.figures import comparisons
-from sfncore.views.figures.drawing import network_drawing
+from sfncore.views.geojson import weak_links_layer
 from sfncore.views.text import sentences, tables
 
 MOST_ROWS, MOST_BUTTONS = 2_000, 3
@@ -38,7 +42,7 @@ if result is None:
     st.stop()
 
 with page.top:
-    page.headline(sentences.importance_headline(result))
+    page.headline(sentences.importance_headline(result, network.names))
     widgets.accuracy_note(sentences.importance_accuracy(result), exact=result.exact)
 
 offered = list(MEASURES)[: 4 if timed else 2]
@@ -51,19 +55,27 @@ if weights:
     left, right = st.columns([2, 3])
     with left:
         axis = f"Expected time ({work.units.time})" if measure.startswith("time") else "Chance of success (points)"
-        widgets.chart(comparisons.importance_chart(result, measure, axis), "ranking")
+        widgets.chart(comparisons.importance_chart(result, network.names, measure, axis), "ranking")
     with right:
         notes = {id: f"Rank {rank}" for rank, id in enumerate(weights, 1)}
-        widgets.chart(network_drawing(network, weights, notes, height=420), "drawing")
+        network_map(network, weights, notes, picks=PICKED)
+        if work.values.get(PICKED):
+            what_if_buttons(pick_roads("Picked", PICKED, network), network)
     with st.container(horizontal=True):
         for rank, id in enumerate(list(weights)[:MOST_BUTTONS]):
             if st.button(
-                widgets.literal(f"What if {id} never failed?"), key=f"harden_{rank}", icon=":material/alt_route:"
+                widgets.literal(f"What if {network.names.component(id)} never failed?"),
+                key=f"harden_{rank}",
+                icon=":material/alt_route:",
             ):
-                work.add_variant(f"Harden {id}", harden(network, [id]))
-                st.switch_page(widgets.page_path("what_if"))
+                try_out("Harden", [id], network)
 else:
     st.info("By this measure no single component makes a difference. Try another, or another deadline or demand.")
 
-widgets.table(tables.importance_rows(result, network, work.units, MOST_ROWS), "weak_links", result.to_dataframe)
+widgets.table(
+    tables.importance_rows(result, network, work.units, MOST_ROWS),
+    "weak_links",
+    partial(tables.with_names, result.to_dataframe, network),
+)
+widgets.layer_download("weak_links", network, partial(weak_links_layer, result, network))
 widgets.show_warnings(result.warnings)

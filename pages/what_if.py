@@ -4,9 +4,11 @@ import streamlit as st
 
 from sfncore.dashboard import widgets
 from sfncore.dashboard.inputs import variants
+from sfncore.dashboard.inputs.network_map import network_map
 from sfncore.dashboard.inputs.question import ask, need_network, open_page, settings
 from sfncore.dashboard.running import answer
 from sfncore.dashboard.state import queries
+from sfncore.dashboard.state.workspace import PICKED
 from sfncore.views.figures.comparisons import time_axis
 from sfncore.views.figures.distributions import running_total_chart
 from sfncore.views.text import sentences, tables, wording
@@ -19,7 +21,9 @@ comparison = answer(queries.by_scenario(study, chosen), "what_if")
 with page.top:
     page.headline(sentences.scenarios_headline(comparison, study))
 
-left, right = st.columns([3, 2])
+left, middle, right = st.columns([4, 4, 3])
+with middle:
+    network_map(study.scenarios[0].network, picks=PICKED, height=330)
 with right, st.container(border=True):
     variants.new_variant(study)
 with left:

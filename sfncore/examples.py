@@ -25,6 +25,7 @@ class Example:
     demand: int
     deadline: int
     units: Units = Units()  # noqa: RUF009 (frozen)
+    opens_with_hazards: bool = False
 
 
 EXAMPLES = {
@@ -34,6 +35,14 @@ EXAMPLES = {
         2000,
         40,
         Units("people", "minutes"),
+    ),
+    "coast": Example(
+        "Saltmere, a coastal town (made up)",
+        "Four districts, two shelters of limited room and a flood of three levels. No figure in it is real.",
+        1400,
+        45,
+        Units("vehicles", "minutes"),
+        opens_with_hazards=True,
     ),
     "lin12": Example("Jane and Laih, 12 arcs", f"Table 2 of the quickest-time paper. {_RECONSTRUCTED}", 20, 9),
     "ford21": Example("Jane and Laih, 21 arcs", f"Table 4 of the quickest-time paper. {_RECONSTRUCTED}", 50, 18),
@@ -47,9 +56,9 @@ EXAMPLES = {
 
 
 def load_example(name: str, *, hazards: bool = False) -> Network:
-    """One of town, lin12, ford21, hassan8, bridge6, relays and pipes. The town has made-up `hazards` too."""
+    """One of town and coast, which have made-up `hazards` too; or lin12, ford21, hassan8, bridge6, relays or pipes."""
     if name not in EXAMPLES:
         refuse(f"There is no example {quoted(name)}.", f"Choose one of {', '.join(EXAMPLES)}.")
     if hazards and not (DATA / f"{name}_hazards.csv").exists():
-        refuse(f"The example {quoted(name)} has no hazards.", "Use town.")
+        refuse(f"The example {quoted(name)} has no hazards.", "Use town or coast.")
     return read_network(DATA / f"{name}.csv", hazards=DATA / f"{name}_hazards.csv" if hazards else None)

@@ -60,7 +60,8 @@ def origins_of(
         )
         if all(chance.exact for chance in chances):
             break
-    return tuple(map(Origin, network.sources, map(to_number, amounts), chances)), loading
+    names = map(network.names.node, network.sources)
+    return tuple(map(Origin, network.sources, map(to_number, amounts), chances, names)), loading
 
 
 def often_cut_off(origins: Sequence[Origin], confidence: float) -> list[str]:

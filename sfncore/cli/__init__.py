@@ -12,6 +12,7 @@ from sfncore.cli.commands import (
     expand,
     importance,
     maxflow,
+    overlay,
     paths,
     project,
     quickest,
@@ -38,6 +39,7 @@ app.command()(between.between)
 app.command()(project.project)
 app.command()(importance.importance)
 app.command("import")(check_and_import.convert)
+app.command()(overlay.overlay)
 app.command()(report.report)
 
 

@@ -15,10 +15,13 @@ from sfncore.model.errors import quoted, refuse
 
 READING, COMPUTING = "Reading the file", "Computing"
 
-File = Annotated[Path, Argument(metavar="FILE", help="CSV, .xlsx, TNTP, GMNS, MATSim, GraphML, GML or DIMACS.")]
+File = Annotated[
+    Path, Argument(metavar="FILE", help="A table, an OpenStreetMap file, a GIS layer, or another program's network.")
+]
 TableFile = Annotated[Path, Argument(metavar="FILE", help="CSV or .xlsx.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object instead of tables.")]
 Output = Annotated[Path, Option("--output", "-o", help="The file to write.")]
+GeoJson = Annotated[Path | None, Option("--geojson", metavar="FILE", help="Also write a layer for a GIS.")]
 Confidence = Annotated[float, Option(help="For the headline sentence.")]
 Seed = Annotated[int, Option(help="Seed for sampling.", rich_help_panel=COMPUTING)]
 # Numbers arrive as text, so that 0.1 stays exactly 0.1.
@@ -66,7 +69,8 @@ def network_options(
         list[str] | None, Option(help="Overrides the file's sink. Repeat for several.", rich_help_panel=READING)
     ] = None,
     places: Annotated[
-        Path | None, Option(metavar="FILE", help="Sources with amounts, sinks with room.", rich_help_panel=READING)
+        Path | None,
+        Option(metavar="FILE", help="Sources with amounts, sinks with room: nodes or points.", rich_help_panel=READING),
     ] = None,
     hazards: Annotated[
         Path | None, Option(metavar="FILE", help="What strikes many components at once.", rich_help_panel=READING)

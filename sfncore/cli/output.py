@@ -6,16 +6,20 @@ import os
 import re
 import signal
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
+from sfncore.analyses.weak_links.result import Importance
 from sfncore.engine.jit import is_first_compilation
+from sfncore.formats.tables.files import save
 from sfncore.model.control import Control
 from sfncore.model.guess import guesses_in, without_guesses
+from sfncore.model.network import Network
 from sfncore.model.numbers import Quantity
 from sfncore.model.results.chance import Chance
-from sfncore.model.results.distribution import Distribution
+from sfncore.model.results.distribution import Distribution, TimeDistribution
 from sfncore.views.text import hazards, tables
 from sfncore.views.text.sentences import guesses_lead
 
@@ -65,6 +69,19 @@ def print_json(content: Mapping[str, Any]) -> None:
             return json.dumps(_finite(value))
 
     print("{" + ", ".join(f"{json.dumps(key)}: {written(value)}" for key, value in content.items()) + "}")
+
+
+def layer_writer(path: Path | None, network: Network) -> Callable[[Importance | TimeDistribution], None]:
+    """For --geojson. A network with no place on the Earth is refused before the run, not after it."""
+    if path is None:
+        return lambda _: None
+    from sfncore.geo.shapes import on_the_earth  # loads shapely and pyproj
+    from sfncore.views.geojson import origins_layer, weak_links_layer
+
+    on_the_earth(network)
+    return lambda own: save(
+        path, weak_links_layer(own, network) if isinstance(own, Importance) else origins_layer(own, network)
+    )
 
 
 def distribution_json(result: Distribution, threshold: Quantity | None) -> dict[str, Any]:

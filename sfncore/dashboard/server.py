@@ -6,16 +6,19 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from pathlib import Path
 
+import plotly
 import streamlit as st
 from starlette.datastructures import MutableHeaders
 from starlette.middleware import Middleware
 from starlette.requests import HTTPConnection
+from starlette.responses import FileResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from streamlit import net_util
 
 import sfncore
 
 COOKIE = "sfn_visitor"
+PLOTLY_SCRIPT = f"plotly-{plotly.__version__}.js"
 SHELL = Path(__file__).with_name("shell.py")
 
 
@@ -37,6 +40,21 @@ class VisitorCookie:
             await send(message)
 
         return await self.app(scope, receive, send_with_cookie)
+
+
+class PlotlyScript:
+    """Serves the map's copy of Plotly beside whichever page asks for it, so that it works under any base path."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self.app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http" or not scope["path"].endswith(f"/{PLOTLY_SCRIPT}"):
+            return await self.app(scope, receive, send)
+        script = Path(plotly.__file__).parent / "package_data" / "plotly.min.js"
+        return await FileResponse(script, headers={"cache-control": "max-age=31536000, immutable"})(
+            scope, receive, send
+        )
 
 
 def forgo_public_address() -> None:
@@ -63,4 +81,4 @@ async def lifespan(_: st.App) -> AsyncIterator[None]:
     yield
 
 
-MIDDLEWARE = [Middleware(VisitorCookie)]
+MIDDLEWARE = [Middleware(VisitorCookie), Middleware(PlotlyScript)]

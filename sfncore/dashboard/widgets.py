@@ -16,11 +16,12 @@ from sfncore.examples import HOME
 from sfncore.formats.interop import frame_to_table
 from sfncore.model.errors import InputError
 from sfncore.model.guess import without_guesses
+from sfncore.model.network import Network
 from sfncore.model.results.distribution import Distribution
+from sfncore.views.geojson import can_export
 from sfncore.views.text.hazards import overlap_note
 
 MOST_SPELLED_OUT = 6
-MOST_OPTIONS = 5_000
 JOINER = "\u2060"
 
 
@@ -64,7 +65,13 @@ def show_problems(error: InputError, lead: str = "") -> None:
     st.dataframe(pd.DataFrame(rows, columns=["Row", "Column", "Problem", "Remedy"]), hide_index=True)
 
 
-def kept(widget: Callable[..., Any], label: str, name: str, default: Any = None, **options: Any) -> Any:
+def kept(
+    widget: Callable[..., Any],
+    label: str,
+    name: str,
+    default: Any = None,
+    **options: Any,
+) -> Any:
     """A widget whose value lives in the workspace, and so survives a page switch or a reload."""
     work = workspace()
     value = work.values.setdefault(name, default)
@@ -84,9 +91,13 @@ def kept(widget: Callable[..., Any], label: str, name: str, default: Any = None,
     if can_be_empty or st.session_state.get(name, value) != value:
         st.session_state[name] = value
 
+    then = options.pop("on_change", None)
+
     def keep() -> None:
         work.values[name] = st.session_state[name]
         work.typed.add(name)
+        if then:
+            then()
 
     return widget(label, key=name, on_change=keep, **options)
 
@@ -97,17 +108,6 @@ def quantity(label: str, name: str, default: float, *, width: int = 170, **optio
     options = {"min_value": 0.0, "step": step, "format": "%g", "width": width} | options
     value = kept(st.number_input, literal(label), name, float(default), **options)
     return Decimal(f"{default if value is None else value:.15g}")
-
-
-def pick_many(label: str, name: str, options: Sequence[str], **more: Any) -> list[str]:
-    """In a large network the list offers the first few thousand, and any other can be typed."""
-    work, known = workspace(), set(options)
-    chosen = [item for item in work.values.get(name, []) if item in known]
-    offered = list(dict.fromkeys([*options[:MOST_OPTIONS], *chosen]))
-    picked = kept(
-        st.multiselect, label, name, [], options=offered, accept_new_options=len(options) > MOST_OPTIONS, **more
-    )
-    return [item for item in picked if item in known]
 
 
 def figures(values: Mapping[str, tuple[str, str]]) -> None:
@@ -144,6 +144,17 @@ def by_level(result: Distribution, rows: Sequence[Mapping[str, str]]) -> None:
     if rows:
         st.subheader("Where does the risk come from?", anchor=False)
         table(rows, "hazard_levels", notes=overlap_note(result))
+
+
+def layer_download(name: str, network: Network, content: Callable[[], bytes]) -> None:
+    if can_export(network):
+        download(
+            "Download GeoJSON",
+            f"{name}.geojson",
+            content,
+            key=f"{name}_layer",
+            help="A layer for QGIS or any other GIS.",
+        )
 
 
 def csv_of(rows: pd.DataFrame | Sequence[Mapping[str, object]]) -> bytes:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from typing import Literal
+from typing import Literal, Self
 
 from sfncore.formats.vocabulary import UNIT_NAMES
 from sfncore.model.errors import listed, quoted, refuse
@@ -46,10 +46,23 @@ class Assumptions:
     A choice that was `offered_before` may no longer arise after another one, and is then no mistake.
     """
 
-    def __init__(self, chosen: Mapping[str, str] | None = None, *, offered_before: bool = False) -> None:
+    def __init__(
+        self, chosen: Mapping[str, str] | None = None, *, offered_before: bool = False, prefix: str = ""
+    ) -> None:
+        self._prefix = prefix
         self._is_strict = not offered_before
         self.made: dict[str, Assumption] = {}
         self.chosen = chosen or {}
+
+    @classmethod
+    def taken_from(cls, chosen: dict[str, str], prefix: str) -> Self:
+        """For a second file. Its choices are those that begin with `prefix`, and are moved out of `chosen`."""
+        own = {name.removeprefix(prefix): chosen.pop(name) for name in list(chosen) if name.startswith(prefix)}
+        return cls(own, prefix=prefix)
+
+    def flag(self, name: str, value: str = "…") -> str:
+        """How the user makes this choice on the command line."""
+        return f"--assume {self._prefix}{name}={value}"
 
     def choose(
         self,
@@ -94,7 +107,7 @@ class Assumptions:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return warnings_for(tuple(self.made.values()))
+        return warnings_for(tuple(replace(own, name=self._prefix + own.name) for own in self.made.values()))
 
     def check_all_used(self) -> None:
         if unused := [name for name in self.chosen if name not in self.made and self._is_strict]:

@@ -1,10 +1,11 @@
 """Which format a file has, and which other files go with it."""
 
 import re
+import zlib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from sfncore.formats.tables.files import File, load
+from sfncore.formats.tables.files import File, load, unpacked
 from sfncore.formats.vocabulary import NETWORK
 from sfncore.model.errors import listed, refuse
 
@@ -14,11 +15,34 @@ _SIGNATURES = {
     "gml": re.compile(r"^[ \t]*graph\s*\[", re.MULTILINE),
     "dimacs": re.compile(r"^p[ \t]+(max|min)[ \t]+\d+[ \t]+\d+\s*$", re.MULTILINE),
 }
+_MAPS = {
+    "osm": re.compile(rb".{4,8}OSMHeader|\W*(<[?!].{0,1000})?<osm\b", re.DOTALL),
+    "geojson": re.compile(rb'\W*\{(?!\s*"format").*"(features|coordinates|FeatureCollection)"', re.DOTALL),
+    "geopackage": re.compile(rb"SQLite format 3"),
+    "geotiff": re.compile(rb"II[*+]\0|MM\0[*+]"),
+}
+LAYERS = ("geojson", "geopackage", "shapefile")
+MAP_FORMATS = (*LAYERS, "osm", "geotiff")
 _MAIN = re.compile(r"(.*)(?:net|network|links?)((?:[_\W].*)?\.\w+)", re.IGNORECASE)
 _COMPANION = re.compile(r"(?:^|[_\W])(node|config|use_group)s?(?:[_\W][\d_-]*)?\.(?:csv|tntp|txt)$", re.IGNORECASE)
 
 
+def _map_format(data: bytes) -> str | None:
+    start = data[:20_000]
+    try:
+        if (inner := unpacked(data, 20_000)) is not data:
+            return "osm" if _MAPS["osm"].match(inner) else None
+    except (OSError, EOFError, zlib.error):
+        return None
+    if start.startswith(b"PK"):  # an archive lists its members at its end
+        return "shapefile" if re.search(rb"(?is)PK\x01\x02.{42,300}?\.shp", data[-300_000:]) else None
+    text = start.replace(b"\0", b"") if start[:2] in (b"\xff\xfe", b"\xfe\xff") else start
+    return next((name for name, signature in _MAPS.items() if signature.match(text)), None)
+
+
 def format_of(file: File) -> str:
+    if found := _map_format(file.data):
+        return found
     start = file.data[:20_000].replace(b"\0", b"").decode("ascii", "ignore").replace("\r", "\n")
     first_line = start.lstrip().partition("\n")[0]
     if file.data.startswith(b"PK") or any(NETWORK.recognise(first_line.split(mark)) > 2 for mark in ",;"):

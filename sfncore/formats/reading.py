@@ -5,12 +5,12 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Unpack
+from typing import TYPE_CHECKING, Unpack
 
 from sfncore.formats.assumptions import Assumption, Assumptions, warnings_for
-from sfncore.formats.detection import companion_role, companions_beside, format_of
+from sfncore.formats.detection import LAYERS, MAP_FORMATS, companion_role, companions_beside, format_of
 from sfncore.formats.foreign.dimacs import read_dimacs
-from sfncore.formats.foreign.draft import Draft, number_in
+from sfncore.formats.foreign.draft import ROAD_UNITS, Draft, number_in
 from sfncore.formats.foreign.edge_table import in_header_units, prepared, still_assigned
 from sfncore.formats.foreign.gmns import is_gmns, recognise_gmns
 from sfncore.formats.foreign.graphml import parse_graphml
@@ -18,6 +18,7 @@ from sfncore.formats.foreign.graphs import read_graph
 from sfncore.formats.foreign.matsim import is_matsim, read_matsim
 from sfncore.formats.foreign.planner import prepared_plan
 from sfncore.formats.foreign.tntp import read_tntp
+from sfncore.formats.foreign.twins import with_directions_settled
 from sfncore.formats.foreign.unused import question_unused
 from sfncore.formats.foreign.xml_file import parse_xml
 from sfncore.formats.native.boundary_points import parse_parts, parse_points, recognise_points
@@ -36,8 +37,15 @@ from sfncore.model.changes import apply_states
 from sfncore.model.errors import problems_in
 from sfncore.model.guess import guesses_in
 from sfncore.model.network import Network, caveats
+from sfncore.model.numbers import Quantity
 from sfncore.model.project import Project
 from sfncore.model.study import Units
+
+if TYPE_CHECKING:
+    from sfncore.formats.maps.hazard_maps import Overlay
+
+PLACES_PREFIX = "places_"
+"""Marks an assumption about the file of places, among those about the network."""
 
 
 class ReadOptions(TableOptions, total=False):
@@ -84,14 +92,14 @@ class Reading:
 
 
 def read_network(file: Source, **options: Unpack[ReadOptions]) -> Network:
-    """Read a network from CSV, TSV, .xlsx, TNTP, GMNS, MATSim, GraphML, GML or DIMACS.
+    """Read a network from CSV, TSV, .xlsx, TNTP, GMNS, MATSim, GraphML, GML, DIMACS or a map file.
 
     Parameters
     ----------
     source, sinks
-        Override the file's.
+        Override the file's. A junction may be given by its streets, as in "Highland Avenue / Park Way".
     places
-        A table of sources and sinks with their amounts, or a TNTP table of trips, in place of the file's.
+        A table of sources and sinks with their amounts, a layer of points, or a TNTP table of trips.
     hazards, given
         A table of hazards, which a workbook may also have as a further sheet; and levels that are certain.
     columns, encoding, decimal, assume
@@ -113,27 +121,65 @@ def with_assumptions_noted(reading: Reading) -> Network:
 def check_network(file: Source, **options: Unpack[ReadOptions]) -> Reading:
     """Like `read_network`, but also says what was understood and assumed."""
     others = companions_beside(Path(file)) if isinstance(file, str | os.PathLike) else ()
-    reading = read_files(load(file), others, Assumptions(options.get("assume")), options)
-    return replace(reading, network=with_options(reading.network, options))
+    chosen = dict(options.get("assume") or {})
+    for_places = Assumptions.taken_from(chosen, PLACES_PREFIX).chosen
+    reading = read_files(load(file), others, Assumptions(chosen), options)
+    return replace(reading, network=with_options(reading.network, options | {"assume": for_places}))
 
 
 def with_options(network: Network, options: ReadOptions) -> Network:
     """With the options' places, hazards and given levels."""
     if (file := options.get("places")) is not None:
-        network = with_places_from(file, network, options).with_terminals(
-            options.get("source"), options.get("sinks") and network.sinks
+        assumptions = Assumptions(options.get("assume"), prefix=PLACES_PREFIX)
+        network = with_places_from(file, network, options, assumptions).with_terminals(
+            options.get("source") and network.source, options.get("sinks") and network.sinks
         )
+        network = replace(network, warnings=(*network.warnings, *assumptions.warnings))
     if (file := options.get("hazards")) is not None:
         network = _with_hazards_from(file, network, options)
     return network.given(options.get("given") or {})
 
 
-def with_places_from(source: Source, network: Network, options: TableOptions) -> Network:
+def with_places_from(source: Source, network: Network, options: TableOptions, assumptions: Assumptions) -> Network:
     with problems_in("the places"):
         file = load(source)
         if format_of(file) == "tntp" or is_trips(file.data[:20_000].decode("ascii", "ignore")):
             return with_trips_in(decode(file.data, options.get("encoding"))[0], network)
-        return with_places_in(read_table(file, PLACES.recognise, options, Assumptions()), network)
+        table = None if format_of(file) in LAYERS else read_table(file, PLACES.recognise, options, assumptions)
+        if table and not _has_points(table, network):
+            return with_places_in(table, network)
+        from sfncore.formats.maps import layers, points  # loads shapely and pyproj
+
+        if table:
+            return points.with_points_in(points.layer_of_points(table, network, assumptions), network, assumptions)
+        layer = layers.read_layer(file, ["points", "polygons"], assumptions, options.get("encoding"))
+        return points.with_points_in(layer, network, assumptions)
+
+
+def _has_points(table: Table, network: Network) -> bool:
+    """Whether it has x and y, and no column that names the network's nodes."""
+    columns = PLACES.find(table.header, "node", {})
+    has_nodes = any(set(table.column(at)) <= network.node_numbers.keys() for at in columns)
+    return not has_nodes and all(NETWORK.find(table.header, axis, {}) for axis in "xy")
+
+
+def overlay(
+    network: Network,
+    layer: Source,
+    *,
+    closed_above: Quantity | None = None,
+    spare_bridges: bool = False,
+    assume: Mapping[str, str] | None = None,
+) -> "Overlay":
+    """The roads that a hazard map closes: polygons in GeoJSON, a GeoPackage or a zipped shapefile, or a GeoTIFF.
+
+    A road is closed if a polygon touches it, or if the greatest depth along it is above `closed_above` (default: 0).
+    """
+    from sfncore.formats.maps.hazard_maps import lay_over  # loads shapely and pyproj
+
+    found = lay_over(network, load(layer), closed_above, spare_bridges, assumptions := Assumptions(assume))
+    assumptions.check_all_used()
+    return found
 
 
 def _with_hazards_from(file: Source, network: Network, options: TableOptions) -> Network:
@@ -164,7 +210,10 @@ def import_network(
     """Convert any readable file to our CSV, applying the rule `states` to all arcs, or `only` to those ids."""
     reading = check_network(file, **options)
     if states is not None:
-        reading = replace(reading, network=apply_states(reading.network, parse_rule(states), only))
+        reading = replace(
+            reading,
+            network=apply_states(reading.network, parse_rule(states), only and reading.network.ids_called(only)),
+        )
     write_network(reading.network, output)
     if reading.network.hazards:
         reading = replace(
@@ -212,8 +261,12 @@ def parts_in(table: Table, assigned: Mapping[str, str], assumptions: Assumptions
 
 
 def read_files(file: File, others: Iterable[File], assumptions: Assumptions, options: ReadOptions) -> Reading:
+    if (kind := format_of(file)) in MAP_FORMATS:
+        from sfncore.formats.maps.roads import roads_in  # loads shapely and pyproj
+
+        return reading_of(roads_in(file, assumptions, options), assumptions, options, is_map=True)
     refuse_if_unreadable(file)
-    if (kind := format_of(file)) != "table":
+    if kind != "table":
         return reading_of(_draft(kind, file, others, assumptions, options.get("encoding")), assumptions, options)
     table = read_table(file, NETWORK.recognise, options, assumptions)
     companions = {
@@ -237,22 +290,45 @@ def network_in(
     )
 
 
-def reading_of(found: Table | Draft, assumptions: Assumptions, options: ReadOptions) -> Reading:
+def reading_of(
+    found: Table | Draft, assumptions: Assumptions, options: ReadOptions, *, is_map: bool = False
+) -> Reading:
     table = found.table() if isinstance(found, Draft) else found
     assigned = {} if isinstance(found, Draft) else still_assigned(options.get("columns") or {}, table)
     sinks = options.get("sinks") or ()
     ends = [options.get("source") or "", *([sinks] if isinstance(sinks, str) else sinks)]
-    source, *sinks = _as_named(ends, table, assigned, found.aliases if isinstance(found, Draft) else {})
-    parsed = parse_network(table, assigned, source or None, list(filter(None, sinks)))
+    (source, *sinks), are_ids = _as_named(ends, table, assigned, found.aliases if isinstance(found, Draft) else {})
+    sinks = list(filter(None, sinks))
+    parsed = parse_network(
+        table, assigned, *(source or None, sinks) if are_ids else (None, ()), may_guess=not is_map and are_ids
+    )
     parsed, units = (parsed, found.units) if isinstance(found, Draft) else in_header_units(parsed, assumptions)
+    network = _on_the_ground(parsed.network, assumptions, is_map)
+    if is_map or (units == ROAD_UNITS and isinstance(found, Draft)):
+        network = with_directions_settled(network, assumptions)
+    if not are_ids:
+        by_name = source and network.node_called(source, "source"), [network.node_called(own, "sink") for own in sinks]
+        network = network.with_terminals(*by_name)
     assumptions.check_all_used()
-    return Reading(parsed.network, tuple(parsed.understood), tuple(assumptions.made.values()), units)
+    return Reading(network, tuple(parsed.understood), tuple(assumptions.made.values()), units)
 
 
-def _as_named(ends: list[str], table: Table, assigned: Mapping[str, str], aliases: Mapping[str, str]) -> list[str]:
-    """The user's source and sinks as the table has them: by a label for an id, or as 007 for 7."""
+def _on_the_ground(network: Network, assumptions: Assumptions, is_map: bool) -> Network:
+    if not (is_map or "crs" in assumptions.chosen):
+        return network
+    from sfncore.formats.maps import roads  # loads shapely and pyproj
+
+    if is_map:
+        return roads.with_pieces_reported(roads.located(network, "EPSG:4326"), assumptions)
+    return roads.located(network, assumptions.choose("crs", "", "The file's coordinate system"))
+
+
+def _as_named(
+    ends: list[str], table: Table, assigned: Mapping[str, str], aliases: Mapping[str, str]
+) -> tuple[list[str], bool]:
+    """The user's source and sinks as the table has them: by a label for an id, or as 007 for 7. And whether it has."""
     if not any(ends):
-        return ends
+        return ends, True
     columns = (index for role in ("from", "to") for index in NETWORK.find(table.header, role, assigned)[:1])
     names = {name for index in columns for name in table.column(index)}
 
@@ -260,7 +336,8 @@ def _as_named(ends: list[str], table: Table, assigned: Mapping[str, str], aliase
         alike = [name for name in names if re.fullmatch(r"[\d.]{1,30}", name) and number_in(name) == number_in(end)]
         return alike[0] if len(alike) == 1 and number_in(end) is not None else end
 
-    return [end if not end or end in names else aliases.get(end) or spelled_otherwise(str(end)) for end in ends]
+    ends = [end if not end or end in names else aliases.get(end) or spelled_otherwise(str(end)) for end in ends]
+    return ends, {str(end).strip() for end in ends if end} <= names
 
 
 def _draft(kind: str, file: File, others: Iterable[File], assumptions: Assumptions, encoding: str | None) -> Draft:

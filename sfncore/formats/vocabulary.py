@@ -87,7 +87,7 @@ PLACES = Vocabulary(
     {
         "node": "node_id id place name zone junction location from",
         "kind": "type role",
-        "amount": "demand supply population people vehicles evacuees quantity",
+        "amount": "demand supply population pop residents people vehicles evacuees quantity",
         "room": "capacity spaces",
     },
     required=("node",),
@@ -180,6 +180,61 @@ BARRED_HIGHWAYS = {
     "bike": _words("motorway motorway_link steps corridor elevator proposed construction"),
 }
 TOP_SPEEDS = {"walk": "5", "bike": "20"}  # km/h
+
+# OpenStreetMap's tags
+
+OTHER_CLASS = "road"
+ROAD_CLASSES = {  # km/h, and lanes each way
+    "motorway": (100, 2),
+    "trunk": (80, 2),
+    "primary": (60, 1),
+    "secondary": (50, 1),
+    "tertiary": (40, 1),
+    "unclassified": (40, 1),
+    "residential": (30, 1),
+    "living_street": (10, 1),
+    "service": (15, 1),
+    OTHER_CLASS: (40, 1),
+}
+PATH_WIDTHS = {
+    "pedestrian": 5,
+    "footway": 2,
+    "cycleway": 2,
+    "steps": 1,
+    "path": 1,
+    "track": 2,
+    OTHER_CLASS: 2,
+}  # metres
+FLOW_IN_A_METRE = {"walk": "4200", "bike": "1800"}  # an hour
+ACCESS_TAGS = {  # the most specific first
+    "motor": ("motorcar", "motor_vehicle", "vehicle", "access"),
+    "walk": ("foot", "access"),
+    "bike": ("bicycle", "vehicle", "access"),
+}
+ACCESS = {
+    **dict.fromkeys(("yes", "designated", "permissive", "destination", "official"), "yes"),
+    **dict.fromkeys(("private", "customers", "delivery", "permit", "agricultural", "forestry", "military"), "private"),
+    **dict.fromkeys(("no", "use_sidepath", "bus", "psv", "emergency"), "no"),
+}
+NO_ROADS = {"proposed", "construction", "abandoned", "razed", "planned", "raceway", "bus_guideway", "busway", "no"}
+PRIVATE_SERVICES = {"driveway", "parking_aisle", "drive-through", "emergency_access"}
+BARRIERS = {
+    "motor": {
+        "bollard",
+        "block",
+        "bus_trap",
+        "cycle_barrier",
+        "jersey_barrier",
+        "planter",
+        "stile",
+        "turnstile",
+        "wall",
+    },
+    "walk": {"wall", "fence"},
+    "bike": {"wall", "fence", "stile", "turnstile"},
+}
+NOT_A_BRIDGE = ("", "no", "n", "false", "f", "0", "0.0")
+DEPTH_WORDS = _words("depth depths dep tiefe diepte profondeur")
 
 # Units
 

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from sfncore.model.component import Component
 from sfncore.model.errors import listed, refuse
+from sfncore.model.names import Names
 from sfncore.model.network import Network
 from sfncore.model.numbers import Quantity, scaled, to_fraction, to_positive, written
 from sfncore.model.states import States, checked_states, least_of
@@ -96,30 +97,59 @@ def describe_states(component: Component, most: int = 6) -> str:
 def differences(before: Network, after: Network) -> list[str]:
     """One line for each thing that differs."""
     old, new = ({component.id: component for component in network.components} for network in (before, after))
-    lines = [f"{id} ({old[id].place}) removed" for id in old if id not in new]
+    was, names = before.names, after.names
+    lines = [f"{was.component(id)} ({was.place(old[id])}) removed" for id in old if id not in new]
     for id, component in new.items():
         if id not in old:
-            lines.append(f"{id} ({component.place}) added, capacity {describe_states(component)}")
+            lines.append(
+                f"{names.component(id)} ({names.place(component)}) added, capacity {describe_states(component)}"
+            )
         elif component != old[id]:
-            lines.append(f"{id}: {'; '.join(_changes(old[id], component))}")
+            lines.append(f"{names.component(id)}: {'; '.join(_changes(old[id], component, names))}")
     spared = (before.struck - after.struck) & new.keys() if after.hazards else ()
-    lines += [f"{id}: no longer struck by any hazard" for id in sorted(spared)]
+    lines += [f"{names.component(id)}: no longer struck by any hazard" for id in sorted(spared)]
     if before.origins != after.origins or before.rooms != after.rooms:
         lines.append("The origins, their amounts or the shelters' room changed")
     elif before.source != after.source:
-        lines.append(f"Source {after.source}, was {before.source}")
+        lines.append(f"Source {names.node(str(after.source))}, was {was.node(str(before.source))}")
     if set(before.sinks) != set(after.sinks):
-        lines.append(f"Sink {', '.join(after.sinks)}, was {', '.join(before.sinks)}")
+        lines.append(f"Sink {', '.join(map(names.node, after.sinks))}, was {', '.join(map(was.node, before.sinks))}")
     return lines
 
 
-def _changes(old: Component, new: Component) -> Iterable[str]:
+def _changes(old: Component, new: Component, names: Names) -> Iterable[str]:
     changed = {field.name for field in fields(new) if getattr(old, field.name) != getattr(new, field.name)}
     if changed & {"capacities", "probabilities"}:
         yield f"capacity {describe_states(new)}, was {describe_states(old)}"
     if changed & {"tail", "head", "kind"}:
-        yield f"{new.place}, was {old.place}"
+        yield f"{names.place(new)}, was {names.place(old)}"
     if "transit_time" in changed:
         yield f"transit time {new.transit_time}, was {old.transit_time}"
     for name in sorted(changed - {"capacities", "probabilities", "tail", "head", "kind", "transit_time"}):
         yield f"{'other columns' if name == 'extra' else name.replace('_', ' ')} changed"
+
+
+def with_origin_toggled(network: Network, node: str, amount: Quantity | None) -> Network:
+    """With an amount it joins the other origins. Without one it is the only one, or stops being one."""
+    origins = dict[str, Quantity | None](network.origins or dict.fromkeys(network.sources))
+    if node in origins and amount in (None, origins[node]):
+        del origins[node]
+    elif amount is not None:
+        origins = {other: amount if own is None else own for other, own in origins.items()}
+        origins[node] = amount
+    elif len(origins) > 1:
+        refuse("The other origins have amounts.", "Say how many leave this one, and click it again.")
+    else:
+        origins = {node: next(iter(origins.values()), None)}
+    return network.with_places(origins, {sink: dict(network.rooms).get(sink) for sink in network.sinks if sink != node})
+
+
+def with_shelter_toggled(network: Network, node: str, room: Quantity | None) -> Network:
+    """It becomes one, changes its room, or stops being one."""
+    origins = dict(network.origins) or dict.fromkeys(network.sources)
+    rooms: dict[str, Quantity | None] = dict.fromkeys(network.sinks) | dict(network.rooms)
+    if node in rooms and room in (None, rooms[node]):
+        del rooms[node]
+    else:
+        rooms[node] = room
+    return network.with_places({other: amount for other, amount in origins.items() if other != node}, rooms)

@@ -9,13 +9,20 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Self
 
+from sfncore.model.bulk import cached_by_identity
 from sfncore.model.component import Component
 from sfncore.model.errors import Problems, listed, quoted, refuse
 from sfncore.model.hazards import Hazard, check_size, loosely, place_of
+from sfncore.model.names import OSM_CREDIT, Names
 from sfncore.model.numbers import Quantity
 from sfncore.model.places import Amounts, Places, checked_origins, checked_rooms
 
 MOST_ARCS = 200_000
+
+
+@cached_by_identity
+def _names_of(components: tuple[Component, ...]) -> Names:
+    return Names(components)
 
 
 @dataclass(frozen=True, init=False)
@@ -76,8 +83,8 @@ class Network:
             problems.add(f"The node {listed(repeated)} has more than one row.", "Merge them.", column="from")
         for role, name in [*(("source", name) for name in self.sources), *(("sink", sink) for sink in self.sinks)]:
             if name not in self.node_numbers:
-                problems.add(f"The {role} {quoted(name)} is not a node.", f"Choose one of {listed(self.nodes)}.")
-        if both := [name for name in self.sources if name in self.sinks]:
+                problems.add(f"The {role} {quoted(name)} is not a node.", f"Choose one of {self._some_nodes}.")
+        if both := [self.names.node(name) for name in self.sources if name in self.sinks]:
             problems.add(f"The source and the sink are the same node, {listed(both)}.", "Choose two nodes.")
         if stray := [name for name, _ in self.rooms if name not in self.sinks]:
             problems.add(f"{listed(stray)} has room, but is no sink.", "Make it a sink.")
@@ -126,6 +133,31 @@ class Network:
     def nodes(self) -> tuple[str, ...]:
         return tuple(self.node_numbers)
 
+    @property
+    def names(self) -> Names:
+        """Of its roads and junctions."""
+        return _names_of(self.components)
+
+    @property
+    def _some_nodes(self) -> str:
+        return listed(map(self.names.node, self.nodes))
+
+    def node_called(self, text: str, role: str = "node") -> str:
+        """The node with this id or name, such as “Highland Avenue / Park Way”."""
+        if text in self.node_numbers:
+            return text
+        if len(found := self.names.nodes_called(text)) > 1:
+            cause = f"The {role} {quoted(text)} could be any of {len(found):,} junctions."
+            refuse(cause, f"Choose one of {listed(map(self.names.node, found))}.")
+        if not found:
+            refuse(f"The {role} {quoted(text)} is not a node.", f"Choose one of {self._some_nodes}.")
+        return found[0]
+
+    def ids_called(self, texts: Iterable[str]) -> list[str]:
+        """The components with these ids or names. A street's name means all of it."""
+        found = ((text,) if text in self._by_id else self.names.components_called(text) or (text,) for text in texts)
+        return [self[id].id for ids in found for id in ids]
+
     @cached_property
     def digest(self) -> str:
         """Equal only for networks of the same content."""
@@ -160,7 +192,8 @@ class Network:
         sources, sinks = self.ends()
         if len(sources) > 1:
             refuse(
-                "This analysis needs one source, and there are several.", f"Pick one of {listed(sources)} (--source)."
+                "This analysis needs one source, and there are several.",
+                f"Pick one of {listed(map(self.names.node, sources))} (--source).",
             )
         return sources[0], sinks
 
@@ -171,7 +204,7 @@ class Network:
             refuse(
                 f"No {' or '.join(missing)} is chosen.",
                 f"Name it in a row of kind {' and one of kind '.join(missing)}, pass --{' and --'.join(missing)}, "
-                f"or pick it on the Network page. The nodes are {listed(self.nodes)}.",
+                f"or pick it on the Network page. The nodes are {self._some_nodes}.",
             )
         return self.sources, self.sinks
 
@@ -232,12 +265,13 @@ def caveats(network: Network) -> tuple[str, ...]:
     """The warnings that go with every result for this network."""
     ends = set() if network.has_places else {network.source, *network.sinks}
     ignored = [
-        c.tail
+        network.names.node(c.tail)
         for c in network.components
         if c.kind == "node" and c.tail in ends and (_limits(c) or c.id in network.struck)
     ]
     notes = [f"The source and the sinks have no limit and never fail: the capacity of {listed(ignored)} is not used."]
-    return (*network.warnings, *notes * bool(ignored))
+    credit = [f"Street data {OSM_CREDIT}, under the Open Database License."] * network.names.are_from_osm
+    return (*network.warnings, *notes * bool(ignored), *credit)
 
 
 def _limits(node: Component) -> bool:

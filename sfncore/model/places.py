@@ -21,6 +21,8 @@ class Origin:
     amount: Number
     cut_off: Chance
     """The chance that no route leads from it to any sink."""
+    name: str = ""
+    """What people call the node."""
 
 
 def _checked(given: Amounts, name: str, *, unlimited: bool) -> Places:

@@ -1,5 +1,6 @@
 """The dashboard in a real browser, against a server of its own on loopback."""
 
+import math
 import os
 import shutil
 import socket
@@ -8,6 +9,7 @@ import sys
 import time
 from pathlib import Path
 
+import maps
 import oracles
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -48,6 +50,8 @@ class Tab:
     def __init__(self, browser, address):
         self.page = browser.new_context(viewport={"width": 1366, "height": 1000}).new_page()
         self.headline = self.page.get_by_test_id("stMain").locator("h2")
+        self.requests = []
+        self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.goto(f"{address}/network")
         expect(self.headline).to_contain_text("Town evacuation")
         self.settle()
@@ -62,9 +66,51 @@ class Tab:
         expect(self.headline).to_contain_text(headline)
         self.settle()
 
-    def upload(self, path):
-        self.page.locator(".st-key-network_upload input[type=file]").set_input_files(path)
-        expect(self.page.get_by_test_id("stAlertContentSuccess")).to_be_visible()
+    def open_tab(self, name):
+        self.page.get_by_role("tab", name=name).click()
+        self.settle()
+
+    def press(self, label):
+        self.page.get_by_role("button", name=label).or_(self.page.get_by_role("radio", name=label)).first.click()
+        self.settle()
+
+    def upload(self, path, kind="network"):
+        self.page.locator(f".st-key-{kind}_upload input[type=file]").set_input_files(path)
+        expect(self.page.get_by_test_id("stAlertContentSuccess").filter(visible=True)).to_be_visible()
+        self.settle()
+
+    def choose(self, key, text):
+        box = self.page.locator(f".st-key-{key} input")
+        box.click()
+        box.fill(text)
+        self.page.get_by_role("option", name=text).first.click()
+        self.page.keyboard.press("Escape")
+        self.settle()
+
+    def view(self):
+        return self.page.evaluate("['xaxis', 'yaxis'].map(own => document.querySelector('.sfn-map').layout[own].range)")
+
+    def pixel(self, lon, lat):
+        frame, ((west, east), (south, north)) = self.page.locator(".sfn-map .nsewdrag").bounding_box(), self.view()
+        x, y = 6378137 * math.radians(lon), 6378137 * math.asinh(math.tan(math.radians(lat)))
+        return (
+            frame["x"] + frame["width"] * (x - west) / (east - west),
+            frame["y"] + frame["height"] * (north - y) / (north - south),
+        )
+
+    def click_map(self, spot):
+        self.page.mouse.click(*self.pixel(*spot))
+        self.page.wait_for_timeout(400)
+        self.settle()
+
+    def lasso(self, *spots):
+        self.press("Lasso")
+        self.page.mouse.move(*self.pixel(*spots[-1]))
+        self.page.mouse.down()
+        for spot in spots:
+            self.page.mouse.move(*self.pixel(*spot), steps=5)
+        self.page.mouse.up()
+        self.page.wait_for_timeout(400)
         self.settle()
 
     def type(self, key, text):
@@ -151,13 +197,13 @@ def test_rows_can_be_added_and_deleted(tab):
     grid.click(position={"x": 15, "y": 52 + 3 * 35})
     tab.page.wait_for_timeout(300)
     tab.page.keyboard.press("Delete")
-    expect(tab.page.get_by_role("heading", name="2 nodes, 1 one-way arc;")).to_be_visible()
+    expect(tab.page.get_by_text("2 nodes, 1 one-way arc;")).to_be_visible()
     grid.hover()
     tab.page.get_by_role("button", name="Add row").click()
     tab.settle()
     for column, text in ((2, "s"), (3, "t"), (4, "1"), (5, "9")):
         tab.edit(3, column, text)
-    expect(tab.page.get_by_role("heading", name="2 nodes, 2 one-way arcs")).to_be_visible()
+    expect(tab.page.get_by_text("2 nodes, 2 one-way arcs")).to_be_visible()
     assert sfncore.read_network(tab.download("Download CSV")).arcs[1].capacities == (9,)
 
 
@@ -186,10 +232,8 @@ def test_a_flood_from_upload_to_a_saved_study(tab, browser, address):
     Path("road.csv").write_text(ROAD)
     Path("flood.csv").write_text("hazard,return_period,component,share\nFlood,100,road,0.4\n")
     tab.upload("road.csv")
-    tab.page.get_by_role("tab", name="Hazards").click()
-    tab.page.locator(".st-key-hazards_upload input[type=file]").set_input_files("flood.csv")
-    expect(tab.page.get_by_text("flood.csv: 1 row")).to_be_visible()
-    tab.settle()
+    tab.open_tab("Hazards")
+    tab.upload("flood.csv", "hazards")
     picker = tab.page.locator(".st-key-network_given input")
     picker.scroll_into_view_if_needed()
     tab.settle()  # a list that opens while the page still scrolls closes again
@@ -205,3 +249,68 @@ def test_a_flood_from_upload_to_a_saved_study(tab, browser, address):
     other = Tab(browser, address)
     other.upload(tab.download("Download study"))
     other.go("What if", "in a 100-year flood, the chance of being through within 4 time units goes from 0% to 100%")
+
+
+def test_from_a_map_file_to_a_report_by_clicks_and_names(tab, browser, address):
+    Path("town.osm").write_bytes(maps.RIVER_TOWN)
+    Path("flood.geojson").write_bytes(maps.LOW_FLOOD)
+    tab.upload("town.osm")
+    tab.open_tab("Places")
+    tab.page.locator(".sfn-map [data-title='Zoom out']").click()
+    zoomed = tab.view()
+    tab.click_map(maps.at(-2, 2))
+    expect(tab.page.locator(".st-key-source_picker input")).to_have_value("End of Home Close near West Road")
+    assert tab.view() == [pytest.approx(own, abs=30) for own in zoomed]
+    tab.choose("sink_picker", "End of School")
+    tab.open_tab("Hazards")
+    tab.upload("flood.geojson", "hazards")
+    expect(tab.page.get_by_text("closes 1 of 8 roads, on Low Bridge")).to_be_visible()
+    tab.type("level_rarity", "10 years")
+    tab.press("Add 1 road to this level")
+
+    tab.go("Report", "Allowing for all hazards")
+    tab.type("demand", "450")
+    tab.type("deadline", "15")  # both bridges take 45 a minute, and the high one alone 15
+    expect(tab.page.get_by_text("Low Bridge matters most")).to_be_visible()
+    reader = browser.new_context(offline=True).new_page()
+    reader.goto(tab.download("Download report").as_uri())
+    expect(reader.get_by_text("Low Bridge matters most")).to_contain_text("from 90% to 100%")
+    text = reader.locator("body").inner_text()
+    assert "© OpenStreetMap contributors" in text
+    assert str(maps.node_id((-2, 2))) not in text
+
+    tab.go("The plan", "using 2 routes")
+    tab.click_map(maps.at(1.5, 0))
+    expect(tab.headline).to_contain_text("using 1 route")
+    tab.go("What if", "what if a road")
+    tab.lasso(*(maps.at(*own) for own in ((2, -0.2), (4, -0.2), (4, 5.1), (2, 5.1))))
+    tab.press("Close")
+    tab.press("Add variant")
+    expect(tab.headline).to_contain_text("Close Low Bridge and High Bridge")
+    assert {url.split("/")[2] for url in tab.requests if url.startswith("http")} == {address.split("/")[2]}
+
+
+def test_a_background_is_fetched_only_when_asked_for_and_is_credited(tab):
+    tab.page.route("https://tile.openstreetmap.org/**", lambda route: route.fulfill(status=204))
+    Path("town.osm").write_bytes(maps.RIVER_TOWN)
+    tab.upload("town.osm")
+    assert not any("tile." in url for url in tab.requests)
+    with tab.page.expect_request("https://tile.openstreetmap.org/**") as first:
+        tab.page.locator(".st-key-map_background").click()
+    zoom, x, y = map(int, first.value.url.removesuffix(".png").split("/")[3:])
+    lon, lat = 360 * x / 2**zoom - 180, math.degrees(math.atan(math.sinh(math.pi * (1 - 2 * y / 2**zoom))))
+    assert (lon, lat) == pytest.approx(maps.at(3, 2), abs=0.015)
+    expect(tab.page.get_by_text("Background © OpenStreetMap contributors")).to_be_visible()
+
+
+def test_a_schematic_takes_the_same_clicks(tab):
+    Path("ring.csv").write_text("from,to,time,capacity\na,b,1,1\nb,c,1,1\nc,a,1,1\n")
+    tab.upload("ring.csv")
+    tab.page.get_by_role("link", name="See the answer").click()
+    expect(tab.page.get_by_text("Choose where the flow starts")).to_be_visible()
+    for node in "ac":
+        tab.settle()
+        label = tab.page.locator(".sfn-map .textpoint").get_by_text(node, exact=True).bounding_box()
+        tab.page.mouse.click(label["x"], label["y"] + 10)
+        tab.page.wait_for_timeout(500)
+    expect(tab.headline).to_contain_text("through within 11 time units")

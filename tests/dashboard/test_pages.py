@@ -59,10 +59,13 @@ def test_it_opens_on_a_finished_result(visitor):
 @pytest.mark.parametrize("example", EXAMPLES)
 def test_every_page_with_every_example(example, visitor):
     visitor.work.open_example(example)
+    visitor.work.values["time_limit"] = 0.4
     for page in PAGES:
         app = visitor.visit(page)
         assert not app.error, page
-        assert (app.header and app.get("plotly_chart")) or "edit" in app.info[0].icon, page
+        assert (app.header and (app.get("plotly_chart") or app.get("bidi_component"))) or "edit" in app.info[0].icon, (
+            page
+        )
 
 
 @pytest.mark.parametrize(

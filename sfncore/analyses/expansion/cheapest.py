@@ -103,7 +103,11 @@ def expand_capacity(
     with clock.shortened(min(CURVE_SECONDS, clock.left / 10)):
         market.buy(market.ceiling, clock, MOST_CURVE_PATHS)
     reached = to_number((after - before) * market.unit)
-    why = f"{listed(cut)} would all be full." if cut else "no route leads from the source to the sink."
+    why = (
+        f"{listed(map(network.names.component, cut))} would all be full."
+        if cut
+        else "no route leads from the source to the sink."
+    )
     short = f"The flow cannot rise by {to_number(wanted)}. The most is {reached}: {why}"
     short = short if is_done else f"Stopped early: this is the cheapest plan to add {reached}, not {to_number(wanted)}."
     return Expansion(

@@ -4,13 +4,14 @@ import sfncore
 from sfncore.cli.options import (
     Evacuees,
     File,
+    GeoJson,
     Json,
     MaybeDeadline,
     Share,
     TimeStep,
     with_groups,
 )
-from sfncore.cli.output import MOST_ROWS, print_json, print_table, print_warnings, progress, say
+from sfncore.cli.output import MOST_ROWS, layer_writer, print_json, print_table, print_warnings, progress, say
 from sfncore.engine.methods.settings import Options
 from sfncore.formats.reading import ReadOptions
 from sfncore.model.study import Units
@@ -26,16 +27,22 @@ def importance(
     share: Share = None,
     deadline: MaybeDeadline = None,
     time_step: TimeStep = None,
+    geojson: GeoJson = None,
     as_json: Json = False,
 ) -> None:
     """Which components matter most for the deadline or, without one, for a maximum flow of at least the demand."""
     network = sfncore.read_network(file, **reading)
+    write_layer = layer_writer(geojson, network)
     with progress() as control:
         result = sfncore.importance(
             network, demand, deadline, share=share or 1, time_step=time_step, control=control, **options
         )
+    write_layer(result)
     if as_json:
-        return print_json(result.to_dict())
-    say(hazards.in_case(network, sentences.importance_headline(result)), sentences.importance_accuracy(result))
+        return print_json(result.to_dict() | {"components": tables.named(list(map(vars, result.components)), network)})
+    say(
+        hazards.in_case(network, sentences.importance_headline(result, network.names)),
+        sentences.importance_accuracy(result),
+    )
     print_table(tables.importance_rows(result, network, Units(time="time"), MOST_ROWS), len(result.components))
     return print_warnings(result.warnings)

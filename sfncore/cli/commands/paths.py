@@ -39,5 +39,5 @@ def paths(
         )
     )
     say(sentences.chance_accuracy(result.reliability, result))
-    print_table(tables.path_rows(result))
+    print_table(tables.path_rows(result, network.names))
     return print_warnings(result.warnings)

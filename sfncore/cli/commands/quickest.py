@@ -6,6 +6,7 @@ from sfncore.cli.options import (
     Confidence,
     Evacuees,
     File,
+    GeoJson,
     Json,
     MaybeDeadline,
     Share,
@@ -14,6 +15,7 @@ from sfncore.cli.options import (
 )
 from sfncore.cli.output import (
     distribution_json,
+    layer_writer,
     print_distribution,
     print_figures,
     print_json,
@@ -39,17 +41,20 @@ def quickest(
     deadline: MaybeDeadline = None,
     confidence: Confidence = 0.95,
     time_step: TimeStep = None,
+    geojson: GeoJson = None,
     as_json: Json = False,
 ) -> None:
     """The distribution of the time to get a demand through."""
     limit = None if deadline is None else to_decimal(deadline, "deadline")
     to_share(confidence, "confidence")
     found = sfncore.check_network(file, **reading)
+    write_layer = layer_writer(geojson, found.network)
     with progress() as control:
         network = with_assumptions_noted(found)
         result = start_quickest(
             network, demand, time_step, Settings(**options), share or 1, confidence, control
         ).advance(control)
+    write_layer(result)
     if as_json:
         return print_json(distribution_json(result, limit))
     units = found.units

@@ -15,6 +15,7 @@ from sfncore.formats.interop import table_to_frame
 from sfncore.formats.tables.table import Table
 
 LISTS = {"share", "capacities", "probabilities", "durations", "costs", "transmission_range", "transmission_beta"}
+HIDDEN = ["geometry"]  # kept, but of no use to read
 HELP = {
     "kind": "arc (one-way), link (two-way), node, source or sink.",
     "from": "Where it starts. For a node, source or sink row: the node's name.",
@@ -50,7 +51,7 @@ def editor(kind: str, columns: Sequence[str] | None = None, *, height: int | Non
     work, slot = workspace(), f"{kind}_mount"
     document, mount = work.documents[kind], st.session_state.get(slot)
     if mount is None or mount.latest is not document or mount.key not in st.session_state:
-        frame = table_to_frame(document.table)
+        frame = table_to_frame(document.table).drop(columns=HIDDEN, errors="ignore")
         for name in LISTS & set(frame.columns):  # the grid's spaces are so narrow that 1 2 3 looks like 123
             frame[name] = frame[name].str.replace(r"(?<=\d) (?=\d)", "   ", regex=True)
         frame.index = pd.RangeIndex(1, len(frame) + 1)

@@ -1,17 +1,22 @@
 """Uploading and editing the hazards, and the one control that says which of them hold."""
 
+import re
 from collections.abc import Mapping
+from typing import Any
 
 import streamlit as st
 
 from sfncore.dashboard.inputs.editor import document_buttons, editor
-from sfncore.dashboard.inputs.upload import upload_outcome, uploader
+from sfncore.dashboard.inputs.pickers import pick_roads
+from sfncore.dashboard.inputs.upload import uploader
 from sfncore.dashboard.state.documents import ALL_HAZARDS, hazard_choices
-from sfncore.dashboard.state.workspace import workspace
+from sfncore.dashboard.state.workspace import PICKED, workspace
 from sfncore.dashboard.widgets import kept, show_problems
 from sfncore.examples import EXAMPLES
+from sfncore.formats.native.hazards import level_cells, with_level
 from sfncore.model.errors import InputError
 from sfncore.model.network import Network
+from sfncore.views.text import wording
 
 
 def hazard_picker(network: Network) -> Mapping[str, str]:
@@ -25,21 +30,54 @@ def hazard_picker(network: Network) -> Mapping[str, str]:
     ]
 
 
+def hazard_controls(network: Network) -> None:
+    """Roads that are picked, by hand or by a hazard map, become a level."""
+    work = workspace()
+    meaning = "A GeoTIFF of depths; polygons in GeoJSON, a GeoPackage or a zipped shapefile; or a table of hazards."
+    uploader("hazards", "Upload a hazard map or table", meaning)
+    if (upload := work.uploads.get("hazards")) and upload.is_map:
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            blank: dict[str, Any] = {
+                "value": None,
+                "min_value": 0.0,
+                "step": 0.1,
+                "format": "%g",
+                "placeholder": "Any",
+                "width": 160,
+            }
+            kept(
+                st.number_input, "Closed above a depth of", "closed_above", on_change=lambda: upload.open(work), **blank
+            )
+            kept(st.checkbox, "Spare bridges", "spare_bridges", False, on_change=lambda: upload.open(work))
+    ids = pick_roads("Roads that it closes", PICKED, network)
+    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False, gap="xsmall"):
+        hazard = kept(st.text_input, "Hazard", "level_hazard", "Flood")
+        level = kept(st.text_input, "Level", "level_name", "", placeholder="Optional")
+        meaning = (
+            "“100 years” for this level or worse once in so many years; or the chance of exactly this level, as in 1%."
+        )
+        rarity = kept(st.text_input, "How likely", "level_rarity", "100 years", help=meaning)
+    if st.button(
+        f"Add {wording.counted(len(ids), 'roads')} to this level", key="add_level", type="primary", disabled=not ids
+    ):
+        try:
+            cells = level_cells(hazard, level, *_chance_or_period(rarity))
+            document = work.documents["hazards"]
+            work.put("hazards", document.with_table(with_level(document.table, cells, ids, network, adds=True)))
+        except InputError as error:
+            show_problems(error, "Nothing was added.")
+            return
+        work.values[PICKED] = []
+        st.rerun()
+
+
+def _chance_or_period(text: str) -> tuple[str, str]:
+    found = re.fullmatch(r"(?i)\s*(?:1 in )?(.*?)[\s-]*(?:years?|yrs?|y)\s*", text)
+    return ("", found[1]) if found else (text, "")
+
+
 def hazard_table() -> None:
     work = workspace()
-    left, right = st.columns([3, 2], vertical_alignment="center")
-    with left:
-        uploader("hazards", "Upload hazards", "CSV or .xlsx, with a row for each level and component that it strikes.")
-    with right:
-        st.caption("One flood closes many roads at once. List what each level strikes, and how likely it is.")
-        if work.network.name == EXAMPLES["town"].title and not work.documents["hazards"].table.rows:
-            st.button(
-                "Add the example flood",
-                key="example_hazards",
-                icon=":material/flood:",
-                on_click=work.open_hazards_example,
-            )
-    upload_outcome("hazards")
     with st.container():
         if isinstance(work.network.outcome, Network) and isinstance(found := work.exposed, InputError):
             show_problems(found, "Your edits are kept, but the hazards need correcting.")
@@ -47,4 +85,11 @@ def hazard_table() -> None:
         document_buttons("hazards")
         if work.documents["hazards"].table.rows:
             st.button("Remove all", key="remove_hazards", icon=":material/delete:", on_click=work.open_hazards)
+        elif work.network.name == EXAMPLES["town"].title:
+            st.button(
+                "Add the example flood",
+                key="example_hazards",
+                icon=":material/flood:",
+                on_click=work.open_hazards_example,
+            )
     editor("hazards", height=280)

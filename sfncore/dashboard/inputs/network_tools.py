@@ -1,4 +1,4 @@
-"""Edits to the network as a whole: its ends, a rule for its states, a column filled at once."""
+"""Edits to the network as a whole: a changed copy, or a column filled at once."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -6,55 +6,20 @@ from dataclasses import replace
 import streamlit as st
 
 from sfncore.dashboard.state.workspace import workspace
-from sfncore.dashboard.widgets import MOST_OPTIONS, kept, pick_many, show_problems
-from sfncore.formats.native.network import network_to_table
-from sfncore.formats.native.rules import parse_rule
-from sfncore.model.changes import apply_states
+from sfncore.dashboard.widgets import show_problems
 from sfncore.model.errors import InputError
 from sfncore.model.network import Network
 from sfncore.model.numbers import written
-from sfncore.views.text.wording import joined
 
 
 def change_network(make: Callable[[], Network]) -> None:
-    work = workspace()
     try:
         network = make()
     except InputError as error:
         show_problems(error)
         return
-    work.put("network", work.network.with_table(network_to_table(network), network))
+    workspace().put_network(network)
     st.rerun()
-
-
-def terminal_pickers(network: Network) -> None:
-    is_large, ends = len(network.nodes) > MOST_OPTIONS, [network.source, *network.sinks]
-    nodes = list(dict.fromkeys([*network.nodes[:MOST_OPTIONS], *filter(None, ends)]))
-    version = hash((workspace().network.name, *ends))  # new widgets whenever the table says otherwise
-    with st.container(horizontal=True):
-        with st.container(key="source_picker"):
-            index = nodes.index(network.source) if network.source else None
-            if len(network.sources) > 1:
-                source = network.source
-                st.text_input("Sources", joined(network.sources), disabled=True, help="See the table of places.")
-            else:
-                source = st.selectbox("Source", nodes, index, key=f"source_{version}", accept_new_options=is_large)
-        with st.container(key="sink_picker"):
-            meaning = "With several, any one will do."
-            sinks = st.multiselect(
-                "Sinks", nodes, network.sinks, key=f"sinks_{version}", accept_new_options=is_large, help=meaning
-            )
-    # An emptied list waits for the next choice, or the default sink would spring back.
-    if source != network.source or (sinks and tuple(sinks) != network.sinks):
-        change_network(lambda: network.with_terminals(source if source != network.source else None, sinks))
-
-
-def state_rule(network: Network) -> None:
-    meaning = "Shares of each arc's full capacity, with their chances. Also written 0:0.02, 0.5:0.08, 1:0.9."
-    rule = kept(st.text_input, "Rule", "state_rule", "closed 2%, half 8%, full 90%", help=meaning)
-    ids = pick_many("Arcs", "network_rule_arcs", [arc.id for arc in network.arcs], placeholder="All arcs")
-    if st.button("Apply the rule", key="apply_rule"):
-        change_network(lambda: apply_states(network, parse_rule(rule or ""), ids or None))
 
 
 def add_columns(names: list[str]) -> None:

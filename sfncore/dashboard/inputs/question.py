@@ -12,7 +12,9 @@ from sfncore.analyses.suggest import suggest_flow, suggest_question
 from sfncore.dashboard.inputs.editor import editor, undo_button
 from sfncore.dashboard.inputs.guesses import show_guesses
 from sfncore.dashboard.inputs.hazards import hazard_picker
-from sfncore.dashboard.inputs.network_tools import fill_column, terminal_pickers
+from sfncore.dashboard.inputs.network_map import network_map
+from sfncore.dashboard.inputs.network_tools import fill_column
+from sfncore.dashboard.inputs.pickers import terminal_pickers
 from sfncore.dashboard.state.documents import Document
 from sfncore.dashboard.state.workspace import workspace
 from sfncore.dashboard.widgets import headline, kept, literal, page_path, quantity, show_problems
@@ -21,6 +23,7 @@ from sfncore.examples import EXAMPLES
 from sfncore.formats.tables.cells import list_readings, plain_number
 from sfncore.model.errors import InputError, listed, refuse
 from sfncore.model.hazards import NONE
+from sfncore.model.names import OSM_CREDIT
 from sfncore.model.network import Network, untimed_arcs
 from sfncore.model.numbers import to_positive
 from sfncore.model.study import Study
@@ -86,7 +89,8 @@ def open_plain_page(title: str, kinds: Sequence[str], example: str, open_example
 
 
 def _title(title: str, document: Document[Any]) -> None:
-    st.markdown(f"**{title}** · {literal(document.name)}{' (edited)' * document.edited}", width="stretch")
+    credit = f" · :gray[{OSM_CREDIT}]" * (isinstance(document.outcome, Network) and document.outcome.names.are_from_osm)
+    st.markdown(f"**{title}** · {literal(document.name)}{' (edited)' * document.edited}{credit}", width="stretch")
 
 
 def need_network(page: Page, *, times: bool = True, hazards: Literal["all", "given", "none"] = "all") -> Network:
@@ -98,8 +102,12 @@ def need_network(page: Page, *, times: bool = True, hazards: Literal["all", "giv
     if isinstance(network, InputError):
         show_problems(network, "The network's table needs correcting, on the Network page.")
     elif not (network.source and network.sinks):
-        st.info("Choose where the flow starts and where it must arrive.", icon=":material/flag:")
-        terminal_pickers(network)
+        left, right = st.columns([3, 2])
+        with left:
+            network_map(network, places=True, height=460)
+        with right:
+            st.info("Choose where the flow starts and where it must arrive.", icon=":material/flag:")
+            terminal_pickers(network)
     elif times and untimed_arcs(network):
         st.info(
             "This page needs a transit time for every arc. Fill them in, or give all the same.", icon=":material/edit:"
@@ -198,7 +206,15 @@ def one_source(page: Page, network: Network) -> Network:
     if not network.has_places:
         return network
     with page.inputs:
-        source = kept(st.selectbox, "From", "network_one_source", network.source, options=network.sources, width=170)
+        source = kept(
+            st.selectbox,
+            "From",
+            "network_one_source",
+            network.source,
+            options=network.sources,
+            format_func=network.names.node,
+            width=170,
+        )
     st.caption("This page takes one source at a time, and does not allow for the shelters' room.")
     return network.with_places({source: None}, dict.fromkeys(network.sinks))
 

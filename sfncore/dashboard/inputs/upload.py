@@ -9,21 +9,31 @@ import pandas as pd
 import streamlit as st
 
 from sfncore.dashboard.state import documents
-from sfncore.dashboard.state.workspace import Workspace, workspace
+from sfncore.dashboard.state.workspace import PICKED, Workspace, workspace
 from sfncore.dashboard.widgets import literal, show_problems
 from sfncore.formats.assumptions import Assumption, Assumptions
-from sfncore.formats.detection import companion_role, format_of, main_file
+from sfncore.formats.detection import MAP_FORMATS, companion_role, format_of, main_file
+from sfncore.formats.maps.hazard_maps import lay_over
 from sfncore.formats.native.boundary_points import recognise_points
 from sfncore.formats.native.hazards import hazards_to_table, parse_hazards, recognise_hazards
 from sfncore.formats.native.study import is_study, read_study
-from sfncore.formats.reading import ReadOptions, parts_in, project_in, read_files, with_assumptions_noted
+from sfncore.formats.reading import (
+    ReadOptions,
+    parts_in,
+    project_in,
+    read_files,
+    with_assumptions_noted,
+    with_places_from,
+)
 from sfncore.formats.tables.columns import KEEP, ColumnError
 from sfncore.formats.tables.files import File
 from sfncore.formats.tables.table import Table, read_table
 from sfncore.formats.vocabulary import HAZARDS, NETWORK, PARTS, PROJECT
-from sfncore.model.errors import InputError
+from sfncore.model.errors import InputError, refuse
 from sfncore.model.network import Network
 from sfncore.model.study import Units
+from sfncore.views.text.hazards import overlay_summary
+from sfncore.views.text.origins import ends_summary
 
 VOCABULARIES = {"network": NETWORK, "project": PROJECT, "parts": PARTS, "hazards": HAZARDS}
 PARSERS: dict[str, Callable[[Table], Any]] = {
@@ -50,6 +60,11 @@ class Upload:
     assumptions: tuple[Assumption, ...] = ()
     error: InputError | None = None
     table: Table | None = None  # as read, if the file is a table with problems
+    account: tuple[str, ...] = ()  # for a file that becomes no document: what it did, then the warnings
+
+    @property
+    def is_map(self) -> bool:
+        return any(format_of(file) in MAP_FORMATS for file in self.files)
 
     def open(self, work: Workspace) -> None:
         self.error = self.table = None
@@ -90,7 +105,29 @@ def _open_network(upload: Upload, file: File, work: Workspace, assumptions: Assu
         work.open_hazards(file.name, hazards_to_table(reading.network.hazards))
 
 
+def _sound_network(work: Workspace) -> Network:
+    if isinstance(network := work.network.outcome, InputError):
+        refuse("The network's table has problems.", "Correct those first.")
+    return network
+
+
+def _open_places(upload: Upload, file: File, work: Workspace, assumptions: Assumptions) -> None:
+    before = _sound_network(work)
+    work.put_network(after := with_places_from(file.data, before, upload.options, assumptions))
+    upload.account = f"{file.name}: {ends_summary(after)}", *after.warnings[len(before.warnings) :]
+
+
+def _pick_by_map(upload: Upload, file: File, work: Workspace, assumptions: Assumptions) -> None:
+    network, depth = _sound_network(work), work.values.get("closed_above")
+    found = lay_over(network, file, depth, bool(work.values.get("spare_bridges")), assumptions)
+    work.values[PICKED] = list(found.closed)
+    upload.account = overlay_summary(file.name, found.closed, found.spared, network), *found.warnings
+
+
 def _open_hazards(upload: Upload, file: File, work: Workspace, assumptions: Assumptions) -> None:
+    if upload.is_map:
+        _pick_by_map(upload, file, work, assumptions)
+        return
     table, assigned = upload.read_table(file, assumptions), upload.options.get("columns") or {}
     network = work.network.outcome
     warnings = parse_hazards(table, network, assigned)[1] if isinstance(network, Network) else []
@@ -124,6 +161,7 @@ def _open_points(upload: Upload, file: File, work: Workspace, assumptions: Assum
 _OPENERS: dict[str, Callable[[Upload, File, Workspace, Assumptions], None]] = {
     "network": _open_network,
     "hazards": _open_hazards,
+    "places": _open_places,
     "project": _open_project,
     "parts": _open_parts,
     "points": _open_points,
@@ -160,25 +198,29 @@ def uploader(kind: str, label: str, meaning: str) -> None:
         st.file_uploader(label, key=key, on_change=receive, accept_multiple_files=kind == "network", help=meaning)
 
 
-def upload_outcome(kind: str) -> None:
+def upload_outcome(kind: str, *, options: bool = True) -> None:
     """What was understood, or what went wrong and the means to put it right."""
     work = workspace()
     upload: Upload | None = work.uploads.get(kind)
-    document = work.documents[kind]
+    document = work.documents.get(kind, work.network)
+    warnings = document.warnings if kind in work.documents else ()
     if upload and upload.error:
         show_problems(upload.error, f"The upload was not used, and {document.name} is unchanged.")
         if isinstance(upload.error, ColumnError) and upload.table and kind in VOCABULARIES:
             _assign_columns(upload, upload.table, work)
         elif upload.table and kind in PARSERS:
             st.button("Open it anyway, to correct it here", on_click=_open_as_it_is, args=(upload, upload.table, work))
+    elif upload and upload.account:
+        st.success(literal(upload.account[0]), icon=":material/check_circle:")
+        warnings = upload.account[1:]
     elif upload:
         st.success(literal(f"{document.name}: {' '.join(document.notes)}"), icon=":material/check_circle:")
-    else:
+    elif kind in work.documents:
         st.caption(literal(" ".join(document.notes)))
-    for warning in document.warnings if not (upload and upload.error) else ():
-        st.warning(literal(warning), icon=":material/warning:")
-    if upload and upload.files:
-        _reading_options(upload, work)
+    if warnings and not (upload and upload.error):
+        st.warning("  \n".join(map(literal, warnings)), icon=":material/warning:")
+    if options:
+        reading_options(kind)
 
 
 def _open_as_it_is(upload: Upload, table: Table, work: Workspace) -> None:
@@ -212,7 +254,10 @@ def _assign_columns(upload: Upload, table: Table, work: Workspace) -> None:
             st.rerun()
 
 
-def _reading_options(upload: Upload, work: Workspace) -> None:
+def reading_options(kind: str) -> None:
+    work = workspace()
+    if not ((upload := work.uploads.get(kind)) and upload.files):
+        return
     title = "Assumptions made in reading the file" if upload.assumptions else "Read the file differently"
     by_grade = sorted(upload.assumptions, key=lambda assumption: list(BADGES).index(assumption.grade))
     is_open = bool(by_grade) and (by_grade[0].grade == "guess" or upload.error is not None)

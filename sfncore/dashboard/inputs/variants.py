@@ -5,11 +5,13 @@ from dataclasses import asdict, replace
 
 import streamlit as st
 
-from sfncore.dashboard.state.workspace import workspace
-from sfncore.dashboard.widgets import download, kept, literal, page_path, pick_many, quantity
+from sfncore.dashboard.inputs.pickers import pick_roads
+from sfncore.dashboard.inputs.roads import CHANGES, variant_name
+from sfncore.dashboard.state.workspace import PICKED, workspace
+from sfncore.dashboard.widgets import download, kept, literal, page_path, quantity
 from sfncore.engine.methods.settings import Settings
 from sfncore.formats.native.study import study_to_bytes
-from sfncore.model.changes import close, differences, harden, widen
+from sfncore.model.changes import differences, widen
 from sfncore.model.network import Network
 from sfncore.model.study import Study, Variant
 from sfncore.views.text.wording import number
@@ -22,20 +24,18 @@ ACTIONS = (
 
 def new_variant(study: Study) -> None:
     base = study.scenarios[0].network
-    ids = pick_many(
-        "Components", "network_changed", [c.id for c in base.components if c.carries or c.id in base.struck]
-    )
+    ids = pick_roads("Roads", PICKED, base)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         options = ["Harden", "Close", "Widen"]
         action = kept(st.segmented_control, "Change", "action", "Harden", options=options, required=True, help=ACTIONS)
         factor = quantity("Times", "factor", 1.5, min_value=0.01, step=0.5, width=110) if action == "Widen" else 1
-    suggested = f"{action} {', '.join(ids[:2])}{f' and {len(ids) - 2} more' * (len(ids) > 2)}"
+    suggested = variant_name(action, ids, base)
     suggested += f" × {number(factor)}" * (action == "Widen")
     name = st.text_input("Name", placeholder=suggested if ids else "", max_chars=60, key=f"name_{len(study.variants)}")
     if st.button("Add variant", key="add_variant", type="primary", disabled=not ids):
-        changed = widen(base, ids, factor) if action == "Widen" else (close if action == "Close" else harden)(base, ids)
+        changed = widen(base, ids, factor) if action == "Widen" else CHANGES[action](base, ids)
         workspace().add_variant(name.strip() or suggested, changed)
-        workspace().values["network_changed"] = []
+        workspace().values[PICKED] = []
         st.rerun()
 
 

@@ -17,6 +17,7 @@ from sfncore.examples import DATA, EXAMPLES, load_example
 from sfncore.formats.assumptions import Assumptions
 from sfncore.formats.native.boundary_points import points_to_table
 from sfncore.formats.native.hazards import hazards_to_table, recognise_hazards
+from sfncore.formats.native.network import network_to_table
 from sfncore.formats.native.study import OPTIONS
 from sfncore.formats.reading import read_boundary_points, read_project
 from sfncore.formats.tables.files import load
@@ -31,6 +32,8 @@ MOST_VISITORS, MOST_ROWS, IDLE_SECONDS = 500, 1_500_000, 7 * 86_400
 HAZARD_TABLE = "Hazard table"
 OWN_TO_NETWORK = "network_"
 """Prefix of the values that make sense for one network only."""
+PICKED = "network_picked"
+"""The ids of the roads that are picked, which the maps of several pages share."""
 
 
 @dataclass(frozen=True)
@@ -81,6 +84,10 @@ class Workspace:
                 del history[0]
         self.documents[kind] = document
 
+    def put_network(self, network: Network) -> None:
+        """An edit that was made on the model, and not in the table."""
+        self.put("network", self.network.with_table(network_to_table(network), network))
+
     def undo(self, kind: str) -> None:
         if not self.history.get(kind):
             return
@@ -119,9 +126,8 @@ class Workspace:
         if table is None:
             self.uploads.pop("hazards", None)
 
-    def open_hazards_example(self) -> None:
-        table = read_table(load(DATA / "town_hazards.csv"), recognise_hazards, {}, Assumptions())
-        self.open_hazards("Town hazards (made up)", table)
+    def open_hazards_example(self, name: str = "town") -> None:
+        self.put("hazards", _example_hazards(name))
         self.uploads.pop("hazards", None)
 
     def open_example(self, name: str) -> None:
@@ -129,6 +135,9 @@ class Workspace:
         self.put("network", documents.network_document(example.title, load_example(name), [example.note]))
         self._start_afresh(example.units, keep=set())
         self.values |= {"demand": float(example.demand), "deadline": float(example.deadline)}
+        self.values["network_total"] = load_example(name).total_amount
+        if example.opens_with_hazards:
+            self.documents["hazards"] = _example_hazards(name)
         self.uploads.pop("network", None)
 
     def open_study(self, study: Study) -> None:
@@ -176,6 +185,11 @@ class Workspace:
     def free_name(self, name: str) -> str:
         taken = {variant.name for variant in (self.baseline, *self.variants) if variant}
         return next(n for n in (name, *(f"{name} ({k})" for k in range(2, len(taken) + 2))) if n not in taken)
+
+
+def _example_hazards(name: str) -> Document[Table]:
+    table = read_table(load(DATA / f"{name}_hazards.csv"), recognise_hazards, {}, Assumptions())
+    return documents.hazards_document("Example hazards (made up)", table)
 
 
 class _Store:

@@ -32,7 +32,7 @@ def per_minute(assumptions: Assumptions, stated: str = "", doubt: str = "") -> F
 
 
 def links_counted(names: Sequence[str]) -> str:
-    return f"{len(names):,} link{'s' * (len(names) != 1)} ({listed(names, 3)})"
+    return f"{len(names):,} link{'s' * (len(names) != 1)}" + f" ({listed(names, 3)})" * (len(names) <= 20)
 
 
 class Draft:

@@ -38,7 +38,7 @@ def prepared(table: Table, others: Mapping[str, Table], assigned: Assigned, assu
     if is_gmns(table) and not assigned:
         return read_gmns(table, others, assumptions)
     if not assigned and _is_streets(table, assumptions):
-        return read_streets(with_directions(_marked_two_way(table), assumptions, {}), table.description, assumptions)
+        return as_streets(table, assumptions)
     if not is_ours(table):
         table = _with_costs_as_times(_with_allowed_rows(table, assigned, assumptions), assigned, assumptions)
     table = with_directions(table, assumptions, assigned)
@@ -48,6 +48,11 @@ def prepared(table: Table, others: Mapping[str, Table], assigned: Assigned, assu
         table, unused, NETWORK, assumptions, settled + ["allowed_uses", "modes"] * ("use" in assumptions.made)
     )
     return table
+
+
+def as_streets(table: Table, assumptions: Assumptions, *, by_class: bool = False) -> Draft:
+    settled = with_directions(_marked_two_way(table), assumptions, {})
+    return read_streets(settled, table.description, assumptions, by_class=by_class)
 
 
 def still_assigned(assigned: Assigned, table: Table) -> dict[str, str]:

@@ -19,7 +19,7 @@ from sfncore.model.errors import Problems
 from sfncore.model.numbers import scaled, to_fraction, written
 
 MEASURED = ("length", "capacity", "free_speed", "lanes")
-KEPT = ("name", "facility_type", "allowed_uses")
+KEPT = ("name", "facility_type", "allowed_uses", "geometry", "osm_way_id")
 IMPLAUSIBLY_LONG = 50  # miles or kilometres, for the median link
 FASTEST_IN_MPH = 85
 

@@ -10,7 +10,7 @@ from sfncore.formats.vocabulary import NETWORK
 from sfncore.model.errors import Problems
 
 PASSED_ON = set(NETWORK.roles) - {"id", "kind", "from", "to", "transit_time", "capacities", "directed", "two_way"}
-LONGEST_KEPT = 200  # longer attributes are geometry and the like
+LONGEST_KEPT = 200  # of an attribute other than the shape
 
 
 class Link(NamedTuple):
@@ -63,7 +63,7 @@ class Links:
 
     def extra(self, link: Link, columns: list[int]) -> dict[str, str]:
         pairs = ((self.table.header[index], link.fields[self.fields[index]]) for index in columns)
-        return {name: text for name, text in pairs if len(text) <= LONGEST_KEPT}
+        return {name: text for name, text in pairs if len(text) <= LONGEST_KEPT or name == "geometry"}
 
     def numbers(self, link: Link, name: str, *, strict: bool = True) -> tuple[Decimal, ...]:
         """Empty for a blank or a negative number; and for text too, unless that is a `strict` problem."""

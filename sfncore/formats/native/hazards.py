@@ -3,13 +3,13 @@
 import difflib
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache
 
 from sfncore.formats.native.network import numbers_cell
-from sfncore.formats.tables.cells import Numerals, is_blank, list_readings
+from sfncore.formats.tables.cells import Numerals, is_blank, is_number, list_readings
 from sfncore.formats.tables.columns import Layout, split_unit
 from sfncore.formats.tables.records import MOST_PROBLEMS, normalised_chances
 from sfncore.formats.tables.table import Table
@@ -97,6 +97,11 @@ class _Components:
                 alike.setdefault(self._key(name), set()).add(component.id)
         return alike
 
+    @cached_property
+    def _suggestions(self) -> set[str]:
+        known = set(map(self._network.names.street, self._ids))
+        return known if len(known) < 5_000 else set()
+
     def _one(self, name: str) -> str | None:
         if name in self._ids:
             return name
@@ -105,16 +110,18 @@ class _Components:
     def named(self, cell: str) -> list[str]:
         if id := self._one(cell):
             return [id]
+        if street := self._network.names.components_called(cell):
+            return list(street)
         names = [name.strip() for name in re.split(r"[;,|\n]", cell) if name.strip()]
         if names and all(ids := [self._one(name) or "" for name in names]):
             return ids
         unknown = next((name for name in names if not self._one(name)), cell)
-        remedy = "Use an id from the network's id column."
+        remedy = "Use an id from the network's id column, or a street's name."
         if unknown in self._network.node_numbers:
             remedy = "It is a node: give it a row of kind node in the network, or strike the roads that meet there."
         elif self._suggested < MOST_SUGGESTED:  # each search reads every id
             self._suggested += 1
-            close = difflib.get_close_matches(unknown[:100], self._ids if len(self._ids) < 5_000 else (), 1)
+            close = difflib.get_close_matches(unknown[:100], self._suggestions, 1)
             remedy = f"Did you mean {quoted(close[0])}?" if close else remedy
         refuse(f"The network has no component {quoted(unknown)}.", remedy, column="component")
 
@@ -280,3 +287,44 @@ def hazards_to_table(hazards: Iterable[Hazard]) -> Table:
             start = [hazard.name, level.name, written(level.chance)]
             rows += [[*start, id, *cells(own)] for id, own in level.strikes.items()] or [[*start, "", "", ""]]
     return Table.of(HEADER, rows)
+
+
+def level_cells(hazard: str, level: str, chance: str, return_period: str) -> dict[str, str]:
+    """By role, for `with_level`."""
+    if not hazard.strip():
+        refuse("The hazard has no name.", "Give it one, such as Flood.")
+    chance, years = chance.strip(), return_period.strip()
+    name = level.strip() or (f"{years}-year" if is_number(years) else years)
+    cells = {"chance": chance, "return_period": years, "share": "0"}
+    return {"hazard": hazard.strip(), "level": name} | {role: text for role, text in cells.items() if text}
+
+
+def with_level(
+    table: Table, level: Mapping[str, str], ids: Sequence[str], network: Network, *, adds: bool = False
+) -> Table:
+    """The table with a row for each id, which has the cells of `level`, by role. Other rows and columns stay.
+
+    These rows replace those of the same hazard and level or, if it `adds` to that level, those of the same ids.
+    """
+    columns, header = dict(_layout(table.header, {}).single), list(table.header)
+    for role in (role for role in HEADER[:2] + tuple(level) if role not in columns and level.get(role)):
+        columns[role], header = len(header), [*header, role]
+    rows, replaced, names = [], set(ids), ("Hazard" * (not HAZARDS.find(table.header, "hazard", {})), "")
+    for _, own in (row for row in table.rows if any(row[1])):
+        cells = own + [""] * (len(header) - len(own))
+        hazard, name = (cells[columns[role]] if role in columns else "" for role in HEADER[:2])
+        names = hazard or names[0], name or names[1] * (not hazard)
+        for role, text in zip(HEADER[:2], names, strict=True):  # so that no row depends on one that is removed
+            if role in columns:
+                cells[columns[role]] = text
+        is_same = tuple(map(loosely, names)) == (loosely(level["hazard"]), loosely(level.get("level", "")))
+        if not is_same or (adds and cells[columns["component"]] not in replaced):
+            rows.append(cells)
+        elif adds:  # its row may be the one that states the chance
+            level = {role: cells[columns[role]] for role in RARITY if role in columns} | {**level}
+    for id in ids or [""]:
+        given = {columns[role]: text for role, text in {**level, "component": id}.items() if text}
+        rows.append([given.get(at, "") for at in range(len(header))])
+    changed = replace(table, header=header, rows=list(enumerate(rows, 1)), warnings=())
+    parse_hazards(changed, network)
+    return changed

@@ -42,7 +42,10 @@ def parse_network(
     columns: Mapping[str, str] | None = None,
     source: str | None = None,
     sinks: Sequence[str] = (),
+    *,
+    may_guess: bool = True,
 ) -> Parsed:
+    """It `may_guess` the ends that are not given, from their names or from where arcs only start or end."""
     layout = NETWORK.layout(table.header, columns)
     _adopt_lesser_names(table, layout, columns or {})
     if len(table.rows) > MOST_ARCS and _count_arcs(table, layout) > MOST_ARCS:
@@ -59,7 +62,7 @@ def parse_network(
     records.problems.raise_if_any()
     origins = {node: amount for node, amount in amounts_in(ends, "source").items() if source in (None, node)}
     source, sinks = source or next(iter(origins), None), sinks or list(ends["sink"])
-    chosen = _default_terminals(components, source, sinks)
+    chosen = _default_terminals(components, source, sinks) if may_guess else (source, sinks)
     rooms = {node: room for node, room in amounts_in(ends, "sink").items() if node in sinks}
     network = Network(components, *chosen, records.warnings + _lookalikes(nodes), origins=origins, rooms=rooms)
     headers = {role: table.header[layout.indices(role)[0]] for role in NETWORK.roles if role in layout}
@@ -219,7 +222,15 @@ def _understood(records: Records, network: Network, *, guessed: bool) -> list[st
     renamed = [f"{quoted(table.header[i])} as {role}" for role, i in layout.single.items() if table.header[i] != role]
     lines += [f"Read {', '.join(renamed)}."] * bool(renamed)
     lines += table.notes
-    unused = [name for name in layout.extra if not (network.origins or network.rooms) or not _amount_column([name])]
+    used = {
+        "name",
+        "geometry",
+        "crs",
+        "harden_cost",
+        "bridge",
+        _amount_column(layout.extra) if network.origins or network.rooms else "",
+    }
+    unused = [name for name in layout.extra if name not in used]
     lines += [f"Kept without being used: {listed(unused)}."] * bool(unused)
     if guessed and network.source and network.sinks:
         lines.append(f"Took {quoted(network.source)} as the source and {listed(network.sinks)} as the sink.")

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from decimal import Decimal
+from typing import NamedTuple
 
 from sfncore.formats.tables.cells import Numerals, is_blank, plain_number
 from sfncore.formats.tables.columns import split_unit
@@ -16,9 +17,12 @@ Ends = dict[str, dict[str, tuple[int, Decimal | None]]]
 """By kind and node: its row, and its amount."""
 
 
+def _checked(kind: str, amount: Decimal | None) -> Decimal | None:
+    return amount and to_decimal(amount, "amount" if kind == "source" else "room", unlimited=kind == "sink")
+
+
 def note_end(ends: Ends, kind: str, node: str, row: int, amount: Decimal | None) -> None:
-    if amount is not None:
-        to_decimal(amount, "amount" if kind == "source" else "room", unlimited=kind == "sink")
+    _checked(kind, amount)
     if node in ends[kind] and (amount is not None or ends[kind][node][1] is not None):
         refuse(f"The {kind} {quoted(node)} is already in row {ends[kind][node][0]}.", "Merge the two rows.")
     ends[kind][node] = row, amount
@@ -39,25 +43,45 @@ def amounts_in(ends: Ends, kind: str) -> dict[str, Decimal | None]:
     return {node: amount for node, (_, amount) in ends[kind].items()}
 
 
-def with_places_in(table: Table, network: Network) -> Network:
-    """A table without sinks leaves the network's. Without a kind, every row is a source."""
-    layout, problems = PLACES.layout(table.header), Problems()
+class Place(NamedTuple):
+    row: int
+    node: str
+    kind: str
+    amount: Decimal | None
+
+
+def places_in(table: Table, default_kind: str = "source") -> list[Place]:
+    """Without a column of kinds, a row with room is a sink."""
+    layout, problems, places = PLACES.layout(table.header), Problems(), []
     numbers = [cell for role in ("amount", "room") for index in layout.indices(role) for cell in table.column(index)]
-    numerals, ends = Numerals(numbers, table.decimal_mark, table.delimiter), Ends(source={}, sink={})
+    numerals = Numerals(numbers, table.decimal_mark, table.delimiter)
     for row, cells in table.rows:
         cell = {role: cells[index] for role, index in layout.single.items()}
-        node, is_room = cell["node"], not is_blank(cell.get("room", ""))
-        if node not in network.node_numbers and node.removesuffix(".0") in network.node_numbers:
-            node = node.removesuffix(".0")
-        kind = PLACE_KINDS.get(split_unit(cell["kind"])[0]) if "kind" in cell else "sink" if is_room else "source"
+        is_room = not is_blank(cell.get("room", ""))
+        kind = PLACE_KINDS.get(split_unit(cell["kind"])[0]) if "kind" in cell else "sink" if is_room else default_kind
         if kind is None:
             problems.add(f"The kind {quoted(cell['kind'])} is unknown.", "Use source or sink.", row=row, column="kind")
-        elif node not in network.node_numbers:
+            continue
+        text = cell.get("room" if kind == "sink" and is_room else "amount", "")
+        with problems.at(row, "amount"):
+            places.append(
+                Place(row, cell["node"], kind, _checked(kind, None if is_blank(text) else numerals.number(text)))
+            )
+    problems.raise_if_any()
+    return places
+
+
+def with_places_in(table: Table, network: Network) -> Network:
+    """A table without sinks leaves the network's."""
+    problems, ends = Problems(), Ends(source={}, sink={})
+    for row, node, kind, amount in places_in(table):
+        if node not in network.node_numbers and node.removesuffix(".0") in network.node_numbers:
+            node = node.removesuffix(".0")
+        if node not in network.node_numbers and not network.names.nodes_called(node):
             problems.add(f"The network has no node {quoted(node)}.", "Correct it.", row=row, column="node")
-        else:
-            text = cell.get("room" if kind == "sink" and is_room else "amount", "")
-            with problems.at(row, "amount"):
-                note_end(ends, kind, node, row, None if is_blank(text) else numerals.number(text))
+            continue
+        with problems.at(row, "node"):
+            note_end(ends, kind, network.node_called(node), row, amount)
     check_ends(ends, problems)
     problems.raise_if_any()
     if not ends["source"]:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from decimal import Decimal
@@ -79,7 +80,7 @@ def write_study(study: Study, path: str | os.PathLike[str]) -> None:
 
 def is_study(file: File) -> bool:
     start = file.data[:400].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")
-    return start.startswith(b"{") and b"FeatureCollection" not in start
+    return start.startswith(b"{") and not re.search(rb'"(type|features|coordinates)"\s*:', start)
 
 
 def read_study(file: Source) -> Study:

@@ -1,6 +1,9 @@
 """Getting at a file's bytes and text."""
 
+import bz2
 import codecs
+import gzip
+import io
 import os
 import re
 from dataclasses import dataclass
@@ -9,7 +12,7 @@ from typing import IO
 
 from sfncore.model.errors import quoted, refuse
 
-MOST_BYTES = 50 * 2**20
+MOST_BYTES, MOST_UNPACKED = 50 * 2**20, 200 * 2**20
 Source = str | os.PathLike[str] | bytes | IO[bytes] | IO[str]
 """A path, the content as bytes, or an open file."""
 
@@ -52,6 +55,13 @@ def save(path: str | os.PathLike[str], data: bytes) -> None:
         Path(path).write_bytes(data)
     except OSError as error:
         refuse(f"{quoted(path)} cannot be written: {error.strerror}.", "Choose another name or folder.")
+
+
+def unpacked(data: bytes, most: int) -> bytes:
+    """Up to so many bytes of what bzip2 or gzip packed. Anything else comes back as it is."""
+    if data.startswith(b"BZh"):
+        return bz2.BZ2File(io.BytesIO(data)).read(most)
+    return gzip.GzipFile(fileobj=io.BytesIO(data)).read(most) if data.startswith(b"\x1f\x8b") else data
 
 
 def decode(data: bytes, encoding: str | None = None) -> tuple[str, list[str]]:

@@ -14,10 +14,10 @@ from defusedxml.ElementTree import fromstring
 from openpyxl.utils import column_index_from_string
 
 from sfncore.formats.tables.cells import Stored, Uncomputed
+from sfncore.formats.tables.files import MOST_UNPACKED
 from sfncore.model.errors import InputError, quoted, refuse
 from sfncore.model.numbers import written
 
-MOST_UNPACKED = 200 * 2**20
 # What openpyxl does not report when it streams a sheet.
 _FORMULA = re.compile(r"<(?:\w+:)?c\b([^>]*)>\s*<(?:\w+:)?f\b(?:[^>]*/>|[^>]*>[^<]*<[^>]*>)\s*(?:<(?:\w+:)?v>([^<]*))?")
 _HIDDEN_ROW = re.compile(r'<(?:\w+:)?row\b(?=[^>]*\bhidden="(?:1|true)")[^>]*?\br="(\d+)"')

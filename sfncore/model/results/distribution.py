@@ -234,6 +234,7 @@ class TimeDistribution(Distribution):
             "origins": [
                 {
                     "node": own.node,
+                    "name": own.name,
                     "amount": own.amount,
                     "cut_off": own.cut_off.value,
                     "cut_off_interval": finite(own.cut_off.interval),

@@ -11,6 +11,7 @@ from sfncore.analyses.plan import Plan
 from sfncore.analyses.project import ProjectDistribution
 from sfncore.analyses.weak_links.result import Importance
 from sfncore.model.boundary import BoundaryPoints
+from sfncore.model.names import Names
 from sfncore.model.numbers import Number
 from sfncore.model.results.chance import Chance
 from sfncore.model.results.distribution import TimeDistribution
@@ -32,7 +33,7 @@ from sfncore.views.figures.style import (
 )
 from sfncore.views.text import wording
 
-MOST_RANKED = 15
+MOST_RANKED = 10
 CELLS = {"zmin": 0, "zmax": 1, "xgap": 2, "ygap": 2, "showscale": False, "textfont": {"color": INK}}
 CATEGORIES = {"type": "category", "showgrid": False}
 
@@ -133,23 +134,38 @@ def importance_weights(result: Importance, measure: str) -> dict[str, float]:
     return {id: values[id] / largest for id in sorted(values, key=values.__getitem__, reverse=True)}
 
 
-def importance_chart(result: Importance, measure: str, axis: str) -> go.Figure:
+def importance_chart(result: Importance, names: Names, measure: str, axis: str) -> go.Figure:
     weights = dict(list(importance_weights(result, measure).items())[:MOST_RANKED])
     by_id, scale = {c.id: c for c in result.components}, 1 if measure.startswith("time") else 100
     values = [scale * getattr(by_id[id], measure) for id in weights]
     errors = [scale * (getattr(by_id[id], f"{measure}_error") or 0) for id in weights]
     bars = go.Bar(
         x=values,
-        y=list(map(plain, weights)),
+        y=[plain(names.component(id)) for id in weights],
         orientation="h",
         marker_color=list(map(weight_colour, weights.values())),
         error_x={"array": errors, "visible": not result.exact, "color": GREY},
-        **hover([f"{plain(id)}: {wording.number(value, 3)}" for id, value in zip(weights, values, strict=True)]),
+        **hover(
+            [
+                f"{plain(names.component(id))}: {wording.number(value, 3)}"
+                for id, value in zip(weights, values, strict=True)
+            ]
+        ),
     )
-    return figure([bars], axis, height=420, yaxis={"autorange": "reversed", "type": "category", "dtick": 1})
+    labels = {
+        "tickvals": bars.y,
+        "ticktext": [_on_two_lines(names.component(id)) for id in weights],
+        "tickfont": {"size": 11},
+    }
+    return figure([bars], axis, height=400, yaxis={"autorange": "reversed", "type": "category", **labels})
 
 
-def arrivals_chart(plan: Plan, units: Units, now: float | None = None) -> go.Figure:
+def _on_two_lines(name: str, most: int = 60) -> str:
+    lines = name.replace(" (", "\n(", 1).split("\n", 1) if len(name) > 24 else [name]
+    return "<br>".join(plain(line if len(line) <= most else f"{line[: most - 1]}…") for line in lines)
+
+
+def arrivals_chart(plan: Plan, units: Units, names: Names, now: float | None = None) -> go.Figure:
     """With several sinks, stacked by sink."""
     step, corners = plan.time_step, {0, plan.time}
     for route in plan.routes:
@@ -162,7 +178,7 @@ def arrivals_chart(plan: Plan, units: Units, now: float | None = None) -> go.Fig
         go.Scatter(
             x=times,
             y=[plan.arrived(time, sink) for time in times],
-            name=plain(sink or ""),
+            name=plain(names.node(sink or "")),
             mode="lines",
             stackgroup="all",
             line=series_line(at) | {"dash": "solid"},

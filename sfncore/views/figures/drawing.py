@@ -1,113 +1,82 @@
-"""The drawing of a network, or of a project's precedence."""
+"""The one drawing of a network, as a map or a schematic; and that of a project's precedence."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
-from numpy.typing import NDArray
+import shapely
 
+from sfncore.geo.coordinates import Points, Shapes
 from sfncore.model.changes import describe_states
 from sfncore.model.component import Component
+from sfncore.model.names import OSM_CREDIT, UNNAMED, Names
 from sfncore.model.network import Network
 from sfncore.model.project import Project
-from sfncore.views.figures.node_positions import Spot, flow_positions, given_positions, in_columns
-from sfncore.views.figures.style import BLUE, GREEN, GREY, PINK, figure, hover, plain, weight_colour
+from sfncore.views.figures.layout import MOST_LABELLED, Layout, curves_between, in_columns, layout_of
+from sfncore.views.figures.style import BLUE, GREEN, GREY, PINK, SKY, figure, hover, plain, weight_colour
 from sfncore.views.text import wording
 
-Curves = NDArray[np.complex128]  # by arc and point, as x + iy
-MOST_DETAILED = 1_200  # arcs; beyond it only the lines are drawn, and details only for what is highlighted
-MOST_LABELLED = 60
-SHADES = 6
+MOST_DETAILED = 1_200  # arcs; beyond it there are no arrows or dots, and details only for what is highlighted
+MOST_STREET_NAMES = 14
+SHADES, PLAIN, CLOSED = 6, -1, -2
 LABEL_PLACES = {"top center": 1j, "bottom center": -1j, "top right": 1 + 1j, "bottom right": 1 - 1j}
-ALONG = np.linspace(0, 1, 9)
+UNLISTED = {"hoverinfo": "skip", "showlegend": False}
 
 
-def _curves(ends: Sequence[tuple[str, str]], spots: Mapping[str, Spot], *, dodge: bool) -> Curves:
-    """Arcs between the same two nodes bow apart. With `dodge`, so does one that would run through a node."""
-    tails, heads = (np.array([complex(*spots[pair[end]]) for pair in ends], complex) for end in (0, 1))
-    bundles, bend = defaultdict(list), np.zeros(len(ends))
-    for index, pair in enumerate(ends):
-        bundles[min(pair), max(pair)].append(index)
-    for bundle in bundles.values():
-        for place, index in enumerate(bundle if len(bundle) > 1 else ()):
-            side = 1 if ends[index][0] <= ends[index][1] else -1
-            bend[index] = side * (place - (len(bundle) - 1) / 2) * min(0.28, 1.2 / len(bundle))
-    points, span = np.array([complex(*spot) for spot in spots.values()]), heads - tails
-    if dodge and len(points) <= MOST_LABELLED:
-        relative = (points - tails[:, np.newaxis]) / np.where(span == 0, 1, span)[:, np.newaxis]
-        blocked = ((abs(relative.imag) < 0.04) & (abs(relative.real - 0.5) < 0.45)).any(axis=1)
-        bend = np.where(blocked & (bend == 0), 0.35, bend)
-    curves = tails[:, np.newaxis] + span[:, np.newaxis] * (ALONG + 2j * bend[:, np.newaxis] * ALONG * (1 - ALONG))
-    radius = max(np.ptp(points.real), np.ptp(points.imag), 1e-9) / 40 * (1 + bend[span == 0, np.newaxis])
-    curves[span == 0] += 1j * radius * (1 - np.exp(2j * np.pi * ALONG))
-    return np.asarray(curves)
+def _xy(points: Points) -> dict[str, Any]:
+    return {"x": points[:, 0], "y": points[:, 1]}
 
 
-def _xy(points: Curves) -> dict[str, Any]:
-    return {"x": points.real.ravel(), "y": points.imag.ravel()}
+def _lines(lines: Shapes, colour: str, width: float, dash: str = "solid") -> go.Scatter:
+    """As one broken line, which a browser draws far faster than many."""
+    points = np.insert(shapely.get_coordinates(lines), np.cumsum(shapely.get_num_points(lines)), np.nan, axis=0)
+    return go.Scatter(**_xy(points), mode="lines", line={"color": colour, "width": width, "dash": dash}, **UNLISTED)
 
 
-def _lines(curves: Curves, colour: str, width: float, dash: str = "solid") -> go.Scatter:
-    broken = np.column_stack([curves, np.full(len(curves), complex(np.nan, np.nan))])
-    line = {"color": colour, "width": width, "dash": dash}
-    return go.Scatter(**_xy(broken), mode="lines", line=line, hoverinfo="skip", showlegend=False)
+def _arrows(lines: Shapes, colour: str, size: float) -> go.Scatter:
+    tips = shapely.line_interpolate_point(lines[:, np.newaxis], [0.52, 0.6], normalized=True)
+    marker = {"opacity": 1, "line": {"width": 0}, "symbol": "arrow", "angleref": "previous", "color": colour}
+    marker["size"] = [0, size] * len(lines)
+    return go.Scatter(**_xy(shapely.get_coordinates(tips)), mode="markers", marker=marker, **UNLISTED)
 
 
-def _arrows(curves: Curves, colour: str, size: float) -> go.Scatter:
-    marker = {
-        "opacity": 1,
-        "line": {"width": 0},
-        "symbol": "arrow",
-        "angleref": "previous",
-        "color": colour,
-        "size": [0, size] * len(curves),
-    }
-    return go.Scatter(**_xy(curves[:, 4:6]), mode="markers", marker=marker, hoverinfo="skip", showlegend=False)
-
-
-def _label_places(labels: Sequence[str], points: Curves, curves: Curves) -> list[str]:
+def _label_places(labels: Sequence[str], points: Points, lines: Shapes) -> list[str]:
     """For each label, the first place that no arc runs through. A long one at a corner would lie along an arc."""
-    ends = curves[:, [0, -1]].ravel()
-    directions = curves[:, [1, -2]].ravel() - ends
+    ends, inner = (
+        shapely.get_coordinates(shapely.get_point(lines[:, np.newaxis], at)) @ (1, 1j) for at in ([0, -1], [1, -2])
+    )
     places = []
-    for label, point in zip(labels, points, strict=True):
+    for label, point in zip(labels, points @ (1, 1j), strict=True):
         options = list(LABEL_PLACES.items())[: 4 if len(label) <= 4 else 2]
-        arcs = directions[np.isclose(ends, point, rtol=1e-12)]
+        arcs = (inner - ends)[np.isclose(ends, point, rtol=1e-12)]
         free = (place for place, way in options if (abs(np.angle(arcs / way)) > 0.4).all())
         places.append(next(free, "top center"))
     return places
 
 
-def _dots(names: Sequence[str], spots: Mapping[str, Spot], curves: Curves, **look: Any) -> go.Scatter:
-    xs, ys = ([spots[name][axis] for name in names] for axis in (0, 1))
-    points = np.array(xs) + 1j * np.array(ys)
-    places = _label_places(look["text"], points, curves) if len(spots) <= MOST_LABELLED else "top center"
-    return go.Scatter(x=xs, y=ys, textposition=places, textfont_size=13, cliponaxis=False, **look)
+def _dots(nodes: Sequence[str], layout: Layout, **look: Any) -> go.Scatter:
+    points = np.array([layout.spots[node] for node in nodes], float)
+    is_few = len(layout.spots) <= MOST_LABELLED and "text" in look
+    places = _label_places(look["text"], points, layout.lines) if is_few else "top center"
+    return go.Scatter(**_xy(points), textposition=places, textfont_size=13, cliponaxis=layout.is_map, **look)
 
 
-def _canvas(traces: list[go.Scatter], height: int, *, to_scale: bool) -> go.Figure:
-    yaxis = {"visible": False, **({"scaleanchor": "x"} if to_scale else {})}
-    margin, legend = {"l": 25, "r": 25, "t": 20, "b": 10}, {"y": 0, "yanchor": "top"}
-    return figure(
-        traces, height=height, xaxis={"visible": False}, yaxis=yaxis, margin=margin, legend=legend, hovermode="closest"
-    )
+def _canvas(traces: list[go.Scatter], height: int, layout: Layout, **more: Any) -> go.Figure:
+    yaxis = {"visible": False, **({"scaleanchor": "x"} if layout.to_scale else {})}
+    side = 0 if layout.is_map else 25
+    margin, legend = {"l": side, "r": side, "t": side, "b": 30}, {"y": 0, "yanchor": "top"}
+    look: dict[str, Any] = {"margin": margin, "legend": legend, "hovermode": "closest", "showlegend": True}
+    return figure(traces, height=height, xaxis={"visible": False}, yaxis=yaxis, **look, **more)
 
 
-@lru_cache(maxsize=2)
-def _geometry(network: Network) -> tuple[dict[str, Spot], Curves, bool]:
-    given = given_positions(network)
-    spots = given or flow_positions(network)
-    return spots, _curves([(arc.tail, arc.head) for arc in network.arcs], spots, dodge=not given), bool(given)
-
-
-def _details(component: Component, note: str) -> str:
-    lines = [component.place, f"Capacity {describe_states(component)}"]
-    lines += [f"Transit time {wording.number(component.transit_time)}"] * (component.transit_time is not None)
-    lines += [f"{name}: {text[:60]}" for name, text in component.extra[:4]]
-    return "<br>".join([f"<b>{plain(component.id)}</b>", *map(plain, filter(None, [note, *lines]))])
+def _details(component: Component, names: Names, note: str) -> str:
+    lines = [names.place(component)] * (not names) + [f"Capacity {describe_states(component)}"]
+    lines += [f"Transit time {wording.number(component.transit_time, 3)}"] * (component.transit_time is not None)
+    lines += [f"{name}: {text}" for name, text in component.extra if name not in ("name", "crs") and len(text) < 60][:4]
+    return "<br>".join([f"<b>{plain(names.component(component.id))}</b>", *map(plain, filter(None, [note, *lines]))])
 
 
 def network_drawing(
@@ -115,64 +84,108 @@ def network_drawing(
     weights: Mapping[str, float] | None = None,
     notes: Mapping[str, str] | None = None,
     *,
-    closed: Sequence[str] = (),
+    closed: Collection[str] = (),
+    picked: Collection[str] = (),
     height: int = 440,
 ) -> go.Figure:
     """Components with a weight, from 0 to 1, are coloured and thickened by it. `notes` add to their hover text."""
-    weights, notes = weights or {}, notes or {}
-    spots, curves, to_scale = _geometry(network)
+    weights, notes, layout, names = weights or {}, notes or {}, layout_of(network), network.names
+    is_small = len(network.arcs) <= MOST_DETAILED
+    texts = [
+        _details(arc, names, notes.get(arc.id, "")) if is_small or arc.id in notes else plain(names.component(arc.id))
+        for arc in network.arcs
+    ]
+    traces = [
+        *_roads(network, layout, weights, set(closed), set(picked)),
+        go.Scatter(**_xy(layout.middles), mode="none", showlegend=False, **hover(texts)),
+        *_street_names(names, layout, tuple(arc.id for arc in network.arcs), (*network.sources, *network.sinks)),
+        *_nodes(network, layout, {**weights, **dict.fromkeys(picked, 1.0)}, notes),
+    ]
+    credit = {
+        "text": OSM_CREDIT,
+        "x": 1,
+        "y": 0,
+        "xref": "paper",
+        "yref": "paper",
+        "yanchor": "top",
+        "showarrow": False,
+    }
+    return _canvas(traces, height, layout, annotations=[credit | {"font": {"size": 11}}] * names.are_from_osm)
+
+
+def _roads(
+    network: Network, layout: Layout, weights: Mapping[str, float], closed: set[str], picked: set[str]
+) -> Iterator[go.Scatter]:
     arcs, is_small = network.arcs, len(network.arcs) <= MOST_DETAILED
-    size = 1.0 if len(arcs) <= 150 else 0.55
+    size = 1.0 if len(arcs) <= 150 else 0.7
+    if chosen := [at for at, arc in enumerate(arcs) if arc.id in picked]:
+        yield _lines(layout.lines[chosen], SKY, 10 * size).update(name="Picked", showlegend=True)
     shades: dict[int, list[int]] = defaultdict(list)
-    for index, arc in enumerate(arcs):
-        shades[-2 if arc.id in closed else round(weights[arc.id] * SHADES) if arc.id in weights else -1].append(index)
-    traces = []
-    for shade, indices in sorted(shades.items()):
-        colour = {-2: PINK, -1: GREY}.get(shade) or weight_colour(shade / SHADES)
-        width = size * (3 + shade * 0.7 if shade >= 0 else 2.5 if shade == -2 else 1.4 if is_small else 0.7)
-        drawn = curves[indices] if is_small else curves[indices][:, :: len(ALONG) - 1]
-        traces.append(_lines(drawn, colour, width, "dot" if shade == -2 else "solid"))
-        if is_small:
-            one_way = [index for index in indices if arcs[index].kind == "arc"]
-            traces.append(_arrows(curves[one_way], colour, 9 * size + 2.2 * width))
-    described = [index for index, arc in enumerate(arcs) if is_small or arc.id in weights][:MOST_DETAILED]
-    texts = [_details(arcs[index], notes.get(arcs[index].id, "")) for index in described]
-    unseen = {"size": 14, "opacity": 0, "color": GREY}
-    traces.append(
-        go.Scatter(**_xy(curves[described, 4]), mode="markers", marker=unseen, showlegend=False, **hover(texts))
-    )
-    return _canvas(traces + _node_traces(network, spots, curves, weights, notes, size), height, to_scale=to_scale)
-
-
-def _node_traces(
-    network: Network,
-    spots: Mapping[str, Spot],
-    curves: Curves,
-    weights: Mapping[str, float],
-    notes: Mapping[str, str],
-    size: float,
-) -> list[go.Scatter]:
-    ends = {*network.sources, *network.sinks}
-    gates = {c.tail: c for c in network.components if c.kind == "node" and c.carries and c.tail not in ends}
-    inner = [node for node in network.nodes if node not in ends] * (len(network.arcs) <= MOST_DETAILED)
-    groups = (
-        ("", [node for node in inner if node not in gates], "circle", GREY, 10 * size),
-        ("Node with a capacity", [node for node in inner if node in gates], "diamond", PINK, 15 * size),
-        ("Source", list(network.sources), "square", GREEN, 16),
-        ("Sink", list(network.sinks), "star", BLUE, 20),
-    )
-    traces = []
-    for name, nodes, symbol, colour, diameter in (group for group in groups if group[1]):
-        own = [gates.get(node) for node in nodes]
-        colours = [weight_colour(weights[gate.id]) if gate and gate.id in weights else colour for gate in own]
-        texts = [_details(g, notes.get(g.id, "")) if g else plain(node) for node, g in zip(nodes, own, strict=True)]
-        is_labelled = len(spots) <= MOST_LABELLED or (name in ("Source", "Sink") and len(nodes) <= MOST_LABELLED)
-        look = {"mode": "markers+text" if is_labelled else "markers", "text": [plain(node[:24]) for node in nodes]}
-        marker = {"symbol": symbol, "color": colours, "size": diameter}
-        traces.append(
-            _dots(nodes, spots, curves, name=name, showlegend=bool(name), marker=marker, **look, **hover(texts))
+    for at, arc in enumerate(arcs):
+        shades[CLOSED if arc.id in closed else round(weights[arc.id] * SHADES) if arc.id in weights else PLAIN].append(
+            at
         )
-    return traces
+    two_way = network.names.twins if layout.is_map and is_small else ()
+    for shade, own in sorted(shades.items(), key=lambda item: (item[0] != PLAIN, item[0])):
+        colour = {CLOSED: PINK, PLAIN: GREY}.get(shade) or weight_colour(shade / SHADES)
+        width = size * (3 + shade * 0.7 if shade >= 0 else 3 if shade == CLOSED else 1.5 if is_small else 1)
+        yield _lines(layout.lines[own], colour, width, "dot" if shade == CLOSED else "solid")
+        if is_small and (one_way := [at for at in own if arcs[at].kind == "arc" and arcs[at].id not in two_way]):
+            yield _arrows(
+                layout.lines[one_way], colour, (9 if size == 1 else 3.5) + (2.2 if size == 1 else 1.2) * width
+            )
+
+
+@lru_cache(maxsize=4)
+def _street_names(names: Names, layout: Layout, ids: tuple[str, ...], places: tuple[str, ...]) -> list[go.Scatter]:
+    """Those of the longest streets, each on its longest stretch that is clear of the others and of the places."""
+    if not (names and layout.is_map):
+        return []
+    lengths, streets, spots = shapely.length(layout.lines), defaultdict(list), dict[str, Points]()
+    for at in np.argsort(-lengths).tolist():
+        streets[names.street(ids[at])].append(at)
+    taken = [np.array(layout.spots[node]) for node in places[:MOST_LABELLED]]
+    clear = np.ptp(layout.middles, axis=0).max() * np.array([0.24, 0.06])
+    for street in sorted(streets.keys() - {UNNAMED}, key=lambda own: (-lengths[streets[own]].sum(), own))[:60]:
+        free = (own for own in layout.middles[streets[street]] if all((abs(own - s) > clear).any() for s in taken))
+        if len(spots) < MOST_STREET_NAMES and (spot := next(free, None)) is not None:
+            spots[street] = spot
+            taken.append(spot)
+    look = {"mode": "text", "text": [plain(own[:30]) for own in spots], "textfont": {"size": 11}, "opacity": 0.75}
+    return [go.Scatter(**_xy(np.reshape(list(spots.values()), (-1, 2))), **look, **UNLISTED)]
+
+
+def _nodes(
+    network: Network, layout: Layout, weights: Mapping[str, float], notes: Mapping[str, str]
+) -> Iterator[go.Scatter]:
+    names, ends, is_few = network.names, {*network.sources, *network.sinks}, len(layout.spots) <= MOST_LABELLED
+    gates = {c.tail: c for c in network.components if c.kind == "node" and c.carries and c.tail not in ends}
+    amounts = {node: f": {wording.number(own)}" for node, own in (*network.origins, *network.rooms) if own is not None}
+    groups = (
+        (
+            "",
+            [node for node in network.nodes if node not in ends and node not in gates],
+            "circle",
+            GREY,
+            10 if is_few else 3,
+        ),
+        ("Node with a capacity", list(gates)[:MOST_DETAILED], "diamond", PINK, 15 if is_few else 8),
+        ("Origin", list(network.sources), "square", GREEN, 14),
+        ("Shelter", list(network.sinks), "star", BLUE, 20),
+    )
+    for name, nodes, symbol, colour, diameter in (group for group in groups if group[1]):
+        own, labels = [gates.get(node) for node in nodes], list(map(names.node, nodes))
+        texts = [
+            _details(gate, names, notes.get(gate.id, "")) if gate else plain(label + amounts.get(node, ""))
+            for node, label, gate in zip(nodes, labels, own, strict=True)
+        ]
+        colours = [weight_colour(weights[g.id]) if g and g.id in weights else colour for g in own] if name else colour
+        look: dict[str, Any] = {"mode": "markers", "marker": {"symbol": symbol, "color": colours, "size": diameter}}
+        if (is_few and not (names and layout.is_map)) or (nodes[0] in ends and len(nodes) <= MOST_LABELLED):
+            look |= {"mode": "markers+text", "text": [plain(label.partition(" [")[0][:40]) for label in labels]}
+        elif not name and len(network.arcs) > MOST_DETAILED:
+            look = {"mode": "none"}
+        yield _dots(nodes, layout, name=name, showlegend=bool(name), **look, **hover(texts))
 
 
 def precedence_drawing(project: Project) -> go.Figure:
@@ -180,7 +193,7 @@ def precedence_drawing(project: Project) -> go.Figure:
     for activity in project.in_order:
         column[activity.id] = max((column[id] + 1 for id in activity.predecessors), default=0)
     spots = in_columns(column, {activity.id: activity.predecessors for activity in project.activities})
-    curves = _curves([(id, a.id) for a in project.activities for id in a.predecessors], spots, dodge=True)
+    curves = curves_between([(id, a.id) for a in project.activities for id in a.predecessors], spots, dodge=True)
     texts = [
         f"<b>{plain(a.id)}</b> {plain(a.name)}<br>"
         + "<br>".join(
@@ -191,5 +204,7 @@ def precedence_drawing(project: Project) -> go.Figure:
     ]
     labels = [plain((a.name or a.id)[:22]) * (len(spots) <= MOST_LABELLED) for a in project.activities]
     look = {"mode": "markers+text", "text": labels, "marker": {"color": BLUE, "size": 15}, "showlegend": False}
-    dots = _dots([activity.id for activity in project.activities], spots, curves, **look, **hover(texts))
-    return _canvas([_lines(curves, GREY, 1.4), _arrows(curves, GREY, 11), dots], 380, to_scale=False)
+    dots = _dots(
+        [activity.id for activity in project.activities], layout := Layout(spots, curves), **look, **hover(texts)
+    )
+    return _canvas([_lines(curves, GREY, 1.4), _arrows(curves, GREY, 11), dots], 380, layout)

@@ -132,10 +132,13 @@ def _demands(findings: Findings) -> Iterator[str]:
 def _weak_links(findings: Findings) -> Iterator[str]:
     study, result = findings.study, findings.weak_links
     yield _tag("h2", "Weak links")
-    yield _tag("p", sentences.importance_headline(result))
+    yield _tag("p", sentences.importance_headline(result, study.network.names))
     if weights := comparisons.importance_weights(result, "gain"):
         yield _chart(
-            comparisons.importance_chart(result, "gain", "Gain in the chance of meeting the deadline (points)"), 360
+            comparisons.importance_chart(
+                result, study.network.names, "gain", "Gain in the chance of meeting the deadline (points)"
+            ),
+            360,
         )
         yield _drawing(study.network, weights)
     yield _table(tables.importance_rows(result, study.network, study.units, 10))
@@ -174,8 +177,7 @@ def _background(findings: Findings) -> Iterator[str]:
     yield _table(
         [
             {
-                "Component": component.id,
-                "Where": component.place,
+                **tables.identity(network, component.id),
                 "Transit time": wording.number(component.transit_time),
                 f"Capacity ({wording.rate_unit(study.units)})": describe_states(component),
             }

@@ -1,9 +1,11 @@
 """Which case a result speaks of, and the results by level."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
+from sfncore.model.names import UNNAMED
 from sfncore.model.network import Network
 from sfncore.model.numbers import Quantity
 from sfncore.model.results.chance import Chance
@@ -168,3 +170,13 @@ def _strike(name: str, strike: States) -> tuple[float, str]:
         for share, chance in pairs[:4]
     ]
     return sum((1 - share) * chance for share, chance in pairs), f"{name}: {', '.join(words)}"
+
+
+def overlay_summary(name: str, closed: Sequence[str], spared: Sequence[str], network: Network) -> str:
+    streets = [own for own, _ in Counter(map(network.names.street, closed)).most_common() if own != UNNAMED]
+    return (
+        f"{name} closes {len(closed):,} of {len(network.arcs):,} roads"
+        + f", on {wording.joined(streets)}" * bool(streets)
+        + f", and spares {wording.counted(len(spared), 'bridges')}" * bool(spared)
+        + "."
+    )

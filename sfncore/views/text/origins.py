@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 from sfncore.analyses.plan import Plan, Route
+from sfncore.model.names import Names
 from sfncore.model.network import Network
 from sfncore.model.results.distribution import TimeDistribution
 from sfncore.model.study import Units
@@ -11,10 +12,11 @@ from sfncore.views.text.tables import Rows, route_text
 
 
 def ends_summary(network: Network) -> str:
-    amounts = dict((*network.origins, *network.rooms))
+    amounts, named = dict((*network.origins, *network.rooms)), network.names.node
     sources, sinks = (
         wording.joined(
-            [f"{node} ({wording.number(amounts[node])})" if amounts.get(node) is not None else node for node in own], 8
+            [named(node) + f" ({wording.number(amounts.get(node))})" * (amounts.get(node) is not None) for node in own],
+            8,
         )
         for own in (network.sources, network.sinks)
     )
@@ -24,7 +26,7 @@ def ends_summary(network: Network) -> str:
 def origin_rows(result: TimeDistribution) -> Rows:
     return [
         {
-            "Origin": own.node,
+            "Origin": own.name,
             "Amount": wording.number(own.amount, 6),
             "Chance of being cut off": wording.chance_with_margin(own.cut_off),
         }
@@ -32,18 +34,17 @@ def origin_rows(result: TimeDistribution) -> Rows:
     ]
 
 
-def what_sets_the_time(plan: Plan) -> str:
+def what_sets_the_time(plan: Plan, names: Names) -> str:
     if not plan.binding_origins:
         return ""
     is_all = set(plan.binding_origins) >= {route.nodes[0] for route in plan.routes}
-    group = "all origins together" if is_all else wording.joined(plan.binding_origins)
-    full = f", who must go farther once there is no room at {wording.joined(plan.full_shelters)}" * bool(
-        plan.full_shelters
-    )
+    group = "all origins together" if is_all else wording.joined(list(map(names.node, plan.binding_origins)))
+    shelters = wording.joined(list(map(names.node, plan.full_shelters)))
+    full = f", who must go farther once there is no room at {shelters}" * bool(shelters)
     return f"The time is set by the roads from {group}{full}."
 
 
-def route_rows(plan: Plan, units: Units) -> Rows:
+def route_rows(plan: Plan, units: Units, names: Names) -> Rows:
     """One for each route, with all its spells of departures."""
     spells: dict[tuple[str, ...], list[Route]] = defaultdict(list)
     for route in plan.routes:
@@ -55,7 +56,7 @@ def route_rows(plan: Plan, units: Units) -> Rows:
 
     return [
         {
-            "Route": route_text(own[0].nodes),
+            "Route": route_text(names.route(own[0].nodes, own[0].components)),
             f"Per {units.time.removesuffix('s')}": "; ".join(wording.number(route.rate, 4) for route in own),
             "Departures": "; ".join(map(when, own)),
             "Travel time": wording.number(own[0].length),

@@ -10,6 +10,7 @@ from sfncore.analyses.plan import Plan
 from sfncore.analyses.weak_links.result import Importance
 from sfncore.engine.methods.settings import MethodName
 from sfncore.model.boundary import BoundaryPoints
+from sfncore.model.names import Names
 from sfncore.model.network import Network
 from sfncore.model.results.chance import Chance
 from sfncore.model.results.comparison import Comparison
@@ -70,7 +71,7 @@ def time_headline(result: TimeDistribution, confidence: float, units: Units) -> 
         return f"{start} {percent(confidence)} chance that {who} through within {duration(time, units)}."
     if result.rest and result.rest.percentile(confidence) < math.inf:
         remote = [own for own in result.origins if own not in result.rest.origins]
-        names, rest = joined([own.node for own in remote]), result.rest
+        names, rest = joined([own.name for own in remote]), result.rest
         risk = (
             f"{names} is cut off {chance(remote[0].cut_off)} of the time"
             if len(remote) == 1
@@ -94,7 +95,7 @@ def flow_headline(result: FlowDistribution, demand: Value, units: Units) -> str:
     return there_is(result.reliability(demand), f"the network carries at least {number(demand)} {rate_unit(units)}")
 
 
-def importance_headline(result: Importance) -> str:
+def importance_headline(result: Importance, names: Names) -> str:
     first = result.components[0]
     if first.gain <= 0 and result.exact:
         return "Making any one component fully reliable would not change the chance of success."
@@ -104,7 +105,8 @@ def importance_headline(result: Importance) -> str:
     after = percent(1 - risk, risk)
     before = chance(result.reliability)
     about = "about " * (not result.exact)
-    return f"{first.id} matters most: always at its best, it would raise the chance from {before} to {about}{after}."
+    name = names.component(first.id)
+    return f"{name} matters most: always at its best, it would raise the chance from {before} to {about}{after}."
 
 
 def expansion_headline(result: Expansion) -> str:

@@ -1,7 +1,8 @@
 """Results as tables of text, for the page and the report."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 from sfncore.analyses.boundary_points.reliability import BoundaryReliability
 from sfncore.analyses.compare import largest_difference
@@ -11,6 +12,7 @@ from sfncore.analyses.one_path.reliability import PathReliability
 from sfncore.analyses.weak_links.result import Importance
 from sfncore.engine.methods.settings import MethodName
 from sfncore.model.boundary import BoundaryPoints
+from sfncore.model.names import Names
 from sfncore.model.network import Network
 from sfncore.model.numbers import Number
 from sfncore.model.results.chance import Chance
@@ -18,6 +20,9 @@ from sfncore.model.results.comparison import Comparison
 from sfncore.model.results.distribution import Distribution, FlowDistribution, TimeDistribution, count_values, outline
 from sfncore.model.study import Study, Units
 from sfncore.views.text import wording
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Rows = list[dict[str, str]]
 
@@ -82,6 +87,12 @@ def scenario_rows(comparison: Comparison, study: Study) -> Rows:
     return rows
 
 
+def identity(network: Network, id: str) -> dict[str, str]:
+    """A street's name says where it is."""
+    names = network.names
+    return {"Road": names.component(id)} if names else {"Component": id, "Where": names.place(network[id])}
+
+
 def importance_rows(result: Importance, network: Network, units: Units, most: int) -> Rows:
     def figure(value: float | None, error: float | None, scale: int = 1) -> str:
         if value is None:
@@ -92,8 +103,7 @@ def importance_rows(result: Importance, network: Network, units: Units, most: in
     has_times = any(component.time_saved is not None for component in result.components)
     return [
         {
-            "Component": c.id,
-            "Where": network[c.id].place,
+            **identity(network, c.id),
             "Gain (points)": figure(c.gain, c.gain_error, 100),
             "Birnbaum (points)": figure(c.birnbaum, c.birnbaum_error, 100),
         }
@@ -113,10 +123,10 @@ def route_text(nodes: Sequence[str], most: int = 14) -> str:
     return " → ".join(nodes if len(nodes) <= most else [*nodes[: most - 4], "…", *nodes[-3:]])
 
 
-def path_rows(result: PathReliability) -> Rows:
+def path_rows(result: PathReliability, names: Names) -> Rows:
     return [
         {
-            "Path": route_text(path.nodes),
+            "Path": route_text(names.route(path.nodes, path.components)),
             "Transit time": wording.number(path.length),
             "Full capacity": wording.number(path.capacity),
             "Time for the demand": wording.number(path.time),
@@ -130,8 +140,7 @@ def path_rows(result: PathReliability) -> Rows:
 def purchase_rows(result: Expansion, network: Network) -> Rows:
     return [
         {
-            "Component": purchase.id,
-            "Where": network[purchase.id].place,
+            **identity(network, purchase.id),
             "Capacity to add": wording.number(purchase.added, 6),
             "Cost": wording.number(purchase.cost, 7),
         }
@@ -199,19 +208,22 @@ def promise_rows(times: TimeDistribution, amounts: FlowDistribution, study: Stud
     ]
 
 
-def lower_point_rows(result: PathReliability, most_columns: int = 80) -> Rows:
+def lower_point_rows(result: PathReliability, names: Names, most_columns: int = 80) -> Rows:
     """A column for each component on a valid path, or one list for each point if there are very many."""
     points = result.lower_points
     ids = sorted({id for point in points for id in point}, key=lambda id: (len(id), id))
     if len(ids) > most_columns:
-        return [{"Capacity": wording.number(max(point.values())), "On": ", ".join(point)} for point in points]
-    return [{id: str(point.get(id, 0)) for id in ids} for point in points]
+        return [
+            {"Capacity": wording.number(max(point.values())), "On": ", ".join(map(names.component, point))}
+            for point in points
+        ]
+    return [{names.component(id): str(point.get(id, 0)) for id in ids} for point in points]
 
 
-def group_rows(result: ExpansionReliability) -> Rows:
+def group_rows(result: ExpansionReliability, names: Names) -> Rows:
     return [
         {
-            "Paths": "; ".join(map(route_text, g.paths)),
+            "Paths": "; ".join(route_text(list(map(names.node, path))) for path in g.paths),
             "Samples": f"{g.samples:,}",
             "Chance": wording.percent(g.probability),
         }
@@ -230,3 +242,18 @@ def project_rows(grid: Mapping[Number, Mapping[Number, Chance]]) -> Rows:
         for budget, row in grid.items()
         for deadline, chance in row.items()
     ]
+
+
+def with_names(
+    make: "Callable[[], pd.DataFrame]", network: Network, routes: Sequence[Sequence[str]] = ()
+) -> "pd.DataFrame":
+    """A download with names beside its ids, if the network has any."""
+    if len(frame := make()) and network.names:
+        names = map(" → ".join, routes) if routes else map(network.names.component, frame["id"])
+        frame.insert(0, "name", list(names))
+    return frame
+
+
+def named(records: Sequence[Mapping[str, Any]], network: Network) -> list[dict[str, Any]]:
+    """The same for JSON."""
+    return [{**own, "name": network.names.component(own["id"])} for own in records]

@@ -23,6 +23,8 @@ REGULAR_PLURALS = {
     "solves",
     "routes",
     "components",
+    "bridges",
+    "roads",
 }
 
 

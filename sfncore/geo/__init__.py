@@ -1,0 +1,1 @@
+"""Coordinates and shapes. Import it on demand: shapely and pyproj would slow every command's start."""
