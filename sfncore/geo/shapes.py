@@ -1,6 +1,7 @@
 """Where a network lies: from its nodes' x and y, and from the columns `geometry` and `crs`."""
 
-from collections import Counter, defaultdict
+import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -109,19 +110,22 @@ def line_ends(lines: Shapes) -> Points:
 
 
 def shared_ends(pairs: Sequence[tuple[str, str]], ends: Points) -> dict[str, Spot]:
-    """A line may be drawn against its pair of nodes, so a node is at the end that most of its lines have."""
-    votes, lines = defaultdict[str, Counter[Spot]](Counter), list(zip(pairs, ends.tolist(), strict=True))
-    for pair, (first, last) in lines:
+    """A line may be drawn against its pair of nodes, so a node is at the end where its lines come together."""
+    lines = [(pair, (tuple(first), tuple(last))) for pair, (first, last) in zip(pairs, ends.tolist(), strict=True)]
+    touching, spots = defaultdict(list), dict[str, Spot]()
+    for pair, own in lines:
         for node in pair:
-            votes[node].update([tuple(first), tuple(last)])
-    spots = {
-        node: top[0][0] for node, own in votes.items() if len(top := own.most_common(2)) < 2 or top[0][1] > top[1][1]
-    }
-    for (tail, head), (first, last) in lines:  # a dead end is at the end that the other node is not
-        if spots.get(tail) == tuple(last) or spots.get(head) == tuple(first):
+            touching[node].append(own)
+    for node, (candidates, *others) in touching.items():
+        gaps = [sum(min(math.dist(spot, end) for end in own) for own in others) for spot in candidates]
+        if 2 * min(gaps) < max(gaps):
+            spots[node] = candidates[gaps.index(min(gaps))]
+    for (tail, head), (first, last) in lines:  # a dead end is at the end where the other node is not
+        sides = ((tail, last, first), (head, first, last))
+        if any(node in spots and math.dist(spots[node], far) < math.dist(spots[node], own) for node, far, own in sides):
             first, last = last, first
-        spots.setdefault(tail, tuple(first))
-        spots.setdefault(head, tuple(last))
+        spots.setdefault(tail, first)
+        spots.setdefault(head, last)
     return spots
 
 

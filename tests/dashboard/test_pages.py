@@ -28,17 +28,21 @@ class Visitor:
         self.app = AppTest.from_file(SHELL, default_timeout=120).run()
         self.work = _store().get(self.app.session_state.visitor)
 
-    def visit(self, page):
+    def visit(self, page, tab="File"):
+        self.app.session_state["network_tab"] = tab
         assert not self.app.switch_page(str(page_path(page))).run().exception
         return self.app
 
-    def upload(self, name, data, page="network", index=0):
-        assert not self.visit(page).file_uploader[index].upload(name, data).run().exception
+    def upload(self, name, data, page="network", index=0, tab="File"):
+        self.visit(page, tab).file_uploader[index].upload(name, data)
+        self.app.session_state["network_tab"] = tab
+        assert not self.app.run().exception
 
     def set(self, kind, key, value):
         assert not getattr(self.app, kind)(key).set_value(value).run().exception
 
-    def click(self, label):
+    def click(self, label, tab="File"):
+        self.app.session_state["network_tab"] = tab
         assert not next(b for b in self.app.button if b.label.startswith(label)).click().run().exception
 
     def text(self, kind="header"):
@@ -114,7 +118,8 @@ def test_unknown_columns_can_be_assigned(visitor):
         box.set_value(role)
     visitor.click("Use these columns")
     assert "“Menge” as capacities" in visitor.text("success")
-    visitor.click("Apply the rule")
+    visitor.visit("network", "Roads")
+    visitor.click("Apply the rule", "Roads")
     visitor.visit("quickest")
     visitor.click("Fill the empty cells")
     assert visitor.work.network.outcome.arcs[0].capacities == (0, 2, 4)
@@ -252,8 +257,8 @@ def test_every_page_says_which_hazards_it_speaks_of(choice, visitor):
 
 def test_hazards_outlast_a_mistake_and_come_back_with_their_network(visitor):
     work = visitor.work
-    visitor.upload("flood.csv", b"hazard,chance,component\nFlood,2%,Old Brige\n", index=2)
-    visitor.click("Open it anyway")
+    visitor.upload("flood.csv", b"hazard,chance,component\nFlood,2%,Old Brige\n", index=2, tab="Hazards")
+    visitor.click("Open it anyway", "Hazards")
     visitor.visit("quickest")
     assert "Did you mean “Old Bridge”?" in visitor.text("error")
     work.open_hazards_example()

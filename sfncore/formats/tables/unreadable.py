@@ -14,10 +14,7 @@ _KNOWN = {
     rb"\ASQLite format 3": ("an SQLite database or a GeoPackage", _AS_CSV),
     rb"\APAR1\x15": ("a Parquet file", _AS_TABLE),
     rb"\A\x00\x00\x27\x0a": ("one part of a shapefile", "Zip it together with its .shx, .dbf and .prj."),
-    rb"\A\W*<.{0,300}<(kml|gpx|OGRVRTDataSource|VRTDataset)\b|\A<(OGR)?VRT": (
-        "KML, GPX or VRT",
-        "Export GeoJSON or a GeoTIFF.",
-    ),
+    rb"\A\W*<(OGR)?VRT": ("a GDAL pointer to other files", "Export GeoJSON or a GeoTIFF."),
     rb"\A%PDF-": ("a PDF document", _AS_CSV),
     rb"\A.{4,8}OSMHeader|\A\W*<.{0,300}<osm\b": ("OpenStreetMap data", "Open it as the network."),
     rb"\A\W*SNDlib native|\A\W*<.{0,300}sndlib\.zib": ("an SNDlib design problem, with capacities to buy", _AS_TABLE),

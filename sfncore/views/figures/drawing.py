@@ -20,7 +20,7 @@ from sfncore.views.figures.style import BLUE, GREEN, GREY, PINK, SKY, figure, ho
 from sfncore.views.text import wording
 
 MOST_DETAILED = 1_200  # arcs; beyond it there are no arrows or dots, and details only for what is highlighted
-MOST_STREET_NAMES = 14
+MOST_SEPARATE, MOST_STREET_NAMES = 300, 14
 SHADES, PLAIN, CLOSED = 6, -1, -2
 LABEL_PLACES = {"top center": 1j, "bottom center": -1j, "top right": 1 + 1j, "bottom right": 1 - 1j}
 UNLISTED = {"hoverinfo": "skip", "showlegend": False}
@@ -31,9 +31,13 @@ def _xy(points: Points) -> dict[str, Any]:
 
 
 def _lines(lines: Shapes, colour: str, width: float, dash: str = "solid") -> go.Scatter:
-    """As one broken line, which a browser draws far faster than many."""
     points = np.insert(shapely.get_coordinates(lines), np.cumsum(shapely.get_num_points(lines)), np.nan, axis=0)
     return go.Scatter(**_xy(points), mode="lines", line={"color": colour, "width": width, "dash": dash}, **UNLISTED)
+
+
+@lru_cache(maxsize=8)
+def _covering(layout: Layout, arcs: tuple[int, ...]) -> Shapes:
+    return layout.strokes(arcs) if len(arcs) > MOST_SEPARATE else layout.lines[list(arcs)]
 
 
 def _arrows(lines: Shapes, colour: str, size: float) -> go.Scatter:
@@ -119,7 +123,7 @@ def _roads(
     arcs, is_small = network.arcs, len(network.arcs) <= MOST_DETAILED
     size = 1.0 if len(arcs) <= 150 else 0.7
     if chosen := [at for at, arc in enumerate(arcs) if arc.id in picked]:
-        yield _lines(layout.lines[chosen], SKY, 10 * size).update(name="Picked", showlegend=True)
+        yield _lines(_covering(layout, tuple(chosen)), SKY, 10 * size).update(name="Picked", showlegend=True)
     shades: dict[int, list[int]] = defaultdict(list)
     for at, arc in enumerate(arcs):
         shades[CLOSED if arc.id in closed else round(weights[arc.id] * SHADES) if arc.id in weights else PLAIN].append(
@@ -129,7 +133,7 @@ def _roads(
     for shade, own in sorted(shades.items(), key=lambda item: (item[0] != PLAIN, item[0])):
         colour = {CLOSED: PINK, PLAIN: GREY}.get(shade) or weight_colour(shade / SHADES)
         width = size * (3 + shade * 0.7 if shade >= 0 else 3 if shade == CLOSED else 1.5 if is_small else 1)
-        yield _lines(layout.lines[own], colour, width, "dot" if shade == CLOSED else "solid")
+        yield _lines(_covering(layout, tuple(own)), colour, width, "dot" if shade == CLOSED else "solid")
         if is_small and (one_way := [at for at in own if arcs[at].kind == "arc" and arcs[at].id not in two_way]):
             yield _arrows(
                 layout.lines[one_way], colour, (9 if size == 1 else 3.5) + (2.2 if size == 1 else 1.2) * width

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import pairwise
 from statistics import fmean
 
 import numpy as np
@@ -14,6 +15,7 @@ from sfncore.geo.shapes import Geography, Spot, geography_of
 from sfncore.model.network import Network
 
 MOST_LABELLED = 60
+STROKE = 200  # points
 ALONG = np.linspace(0, 1, 9)
 
 
@@ -27,10 +29,20 @@ class Layout:
 
     @cached_property
     def middles(self) -> Points:
-        return self.along(0.5)
+        return shapely.get_coordinates(shapely.line_interpolate_point(self.lines, 0.5, normalized=True))
 
-    def along(self, share: float) -> Points:
-        return shapely.get_coordinates(shapely.line_interpolate_point(self.lines, share, normalized=True))
+    def strokes(self, arcs: Sequence[int]) -> Shapes:
+        """Few long lines over these arcs, some twice. A browser is slow with thousands of short ones."""
+        points, owner = shapely.get_coordinates(self.lines[list(arcs)], return_index=True)
+        firsts = np.searchsorted(owner, np.arange(len(arcs) + 1)).tolist()
+        keys, leaving = (points @ (1, 1j)).tolist(), defaultdict(list)
+        for first, beyond in pairwise(firsts):
+            leaving[keys[first]].append(range(first, beyond))
+            leaving[keys[beyond - 1]].append(range(beyond - 1, first - 1, -1))
+        walks = (walk for start in list(leaving) if leaving[start] and (walk := _walk(start, leaving, keys)))
+        pieces = [walk[at : at + STROKE + 1] for walk in walks for at in range(0, len(walk) - 1, STROKE)]
+        owners = np.repeat(np.arange(len(pieces)), list(map(len, pieces)))
+        return np.asarray(shapely.linestrings(points[np.concatenate(pieces)], indices=owners))
 
     def node_near(self, spot: Spot, pixel: Spot) -> tuple[str, float]:
         """And its distance in pixels, each of which has this width and height."""
@@ -48,6 +60,22 @@ class Layout:
         if len(lasso) < 3:
             return []
         return np.flatnonzero(shapely.contains_xy(shapely.make_valid(shapely.Polygon(lasso)), self.middles)).tolist()
+
+
+def _walk(start: complex, leaving: dict[complex, list[range]], keys: list[complex]) -> list[int]:
+    """Depth first, as numbers of points. It uses up the ways that are `leaving` each point."""
+    walk, way_back, here, needed = list[int](), list[range](), start, 0
+    while leaving[here] or way_back:
+        if leaving[here]:
+            way = leaving[here].pop()
+            leaving[keys[way[-1]]].remove(way[::-1])
+            way_back.append(way[::-1])
+            needed = len(walk) + len(way)
+        else:
+            way = way_back.pop()
+        walk += way
+        here = keys[way[-1]]
+    return walk[:needed]
 
 
 def layout_of(network: Network) -> Layout:

@@ -3,6 +3,7 @@
 import html
 from typing import Any
 
+import numpy as np
 import plotly.graph_objects as go
 from plotly.colors import sample_colorscale
 
@@ -47,7 +48,8 @@ def figure(traces: list[Any], x: str = "", y: str = "", *, height: int = 360, **
 
 
 def hover(texts: list[str]) -> dict[str, Any]:
-    return {"hovertext": texts, "hoverinfo": "text"}
+    """As an array, whose items Plotly does not check one by one."""
+    return {"hovertext": np.array(texts, object), "hoverinfo": "text"}
 
 
 def mark(at: float, label: str) -> dict[str, Any]:

@@ -34,6 +34,8 @@ from sfncore.views.text.wording import (
     seconds,
 )
 
+ROUNDING = 1e-12  # what is left of a risk below this share of it is the error of a subtraction
+
 
 def there_is(value: Chance, that: str) -> str:
     text = chance(value)
@@ -102,6 +104,7 @@ def importance_headline(result: Importance, names: Names) -> str:
     if first.gain <= first.gain_error:
         return "No component stands out yet: the differences are within the margin of error."
     risk = max(first.gain_error, result.reliability.complement - first.gain)
+    risk *= risk > ROUNDING * result.reliability.complement
     after = percent(1 - risk, risk)
     before = chance(result.reliability)
     about = "about " * (not result.exact)
