@@ -9,6 +9,8 @@ from sfncore.analyses.boundary_points.reliability import BoundaryReliability, be
 from sfncore.analyses.compare import compare_demands, compare_networks
 from sfncore.analyses.expansion.cheapest import Expansion, expand_capacity
 from sfncore.analyses.expansion.random_losses import ExpansionReliability, expansion_reliability
+from sfncore.analyses.invest.choose import invest
+from sfncore.analyses.invest.result import Investment
 from sfncore.analyses.max_flow import delivery_distribution, max_flow_distribution
 from sfncore.analyses.one_path.reliability import PathReliability, path_reliability
 from sfncore.analyses.plan import Plan, quickest_flow
@@ -59,6 +61,7 @@ __all__ = [
     "Hazard",
     "Importance",
     "InputError",
+    "Investment",
     "Level",
     "Network",
     "Part",
@@ -88,6 +91,7 @@ __all__ = [
     "harden",
     "import_network",
     "importance",
+    "invest",
     "load_example",
     "max_flow_distribution",
     "overlay",

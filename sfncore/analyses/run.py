@@ -3,12 +3,12 @@
 import math
 import time
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, Generic, TypeVar
 
 from sfncore.engine.findings import Findings
-from sfncore.engine.flows.over_time.transshipment import TIME, Transshipment
 from sfncore.engine.methods.interface import Method
 from sfncore.engine.methods.mixture import Mixture
 from sfncore.engine.methods.settings import Settings
@@ -16,7 +16,7 @@ from sfncore.engine.problem.encoding import encode_quickest
 from sfncore.engine.problem.time_grid import time_grid
 from sfncore.engine.problem.topology import Topology
 from sfncore.engine.workers.cluster import cluster
-from sfncore.engine.workers.pool import threads
+from sfncore.engine.workers.pool import Workers, threads
 from sfncore.model.component import Component
 from sfncore.model.control import Clock, Control
 from sfncore.model.network import Network
@@ -38,6 +38,10 @@ def begin() -> float:
     """The moment at which an analysis begins, which is after compiling."""
     _load_preparing_kernels()
     return time.perf_counter()
+
+
+def workers_for(settings: Settings, warm_up: Callable[[], None]) -> AbstractContextManager[Workers]:
+    return cluster(settings.scheduler, settings.workers, warm_up) if settings.scheduler else threads(settings.workers)
 
 
 def _mixed(weights: Sequence[float], findings: Sequence[Findings]) -> Evidence:
@@ -66,22 +70,22 @@ class Outcome:
     stopped: bool
     warnings: tuple[str, ...]
 
+    @property
+    def _weights(self) -> list[float]:
+        return [scenario.weight for scenario in self.mixture.scenarios]
+
     def evidence(self, case: int) -> Evidence:
-        return _mixed([scenario.weight for scenario in self.mixture.scenarios], self.method.findings(case))
+        return _mixed(self._weights, self.method.findings(case))
 
     def facts(self, case: int, *warnings: str) -> dict[str, Any]:
         """The fields that every `Distribution` has."""
-        findings = self.method.findings(case)
-        if (
-            isinstance(problem := self.mixture.scenarios[0].cases[case].problem, Transshipment)
-            and problem.question == TIME
-        ):
-            findings, warnings = _cut_short(findings, problem.horizon, warnings)
+        last_tried = self.mixture.scenarios[0].cases[case].problem.last_tried
+        findings, warnings = _cut_short(self.method.findings(case), last_tried, warnings)
         levels = tuple((*own[:3], _mixed(own.weights.tolist(), findings)) for own in self.mixture.conditions)
         return self.facts_from(findings, *warnings) | {"_levels": levels}
 
     def facts_from(self, findings: Sequence[Findings], *warnings: str) -> dict[str, Any]:
-        evidence = _mixed([scenario.weight for scenario in self.mixture.scenarios], findings)
+        evidence = _mixed(self._weights, findings)
         exact, wanted = not len(evidence.undecided), self.settings.tolerance
         notes = ["Stopped early: this is what was known at that point."] * (self.stopped and not exact)
         if wanted and evidence.tolerance > wanted and self.settings.method != "sampling":
@@ -151,11 +155,7 @@ class Run(Generic[ResultT]):
         loading = Clock()
         warm_up()
         self.loading = loading.elapsed
-        with (
-            cluster(settings.scheduler, settings.workers, warm_up)
-            if settings.scheduler
-            else threads(settings.workers) as workers
-        ):
+        with workers_for(settings, warm_up) as workers:
             clock, shown_at = Clock(control, limit), 0.0
             clock.seconds_a_value = SECONDS_TO_SUM if self.is_rounded else SECONDS_TO_LIST
             for _ in self._method.work(workers, clock):

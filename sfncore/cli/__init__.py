@@ -11,6 +11,7 @@ from sfncore.cli.commands import (
     check_and_import,
     expand,
     importance,
+    invest,
     maxflow,
     overlay,
     paths,
@@ -38,6 +39,7 @@ app.command()(expand.expand)
 app.command()(between.between)
 app.command()(project.project)
 app.command()(importance.importance)
+app.command()(invest.invest)
 app.command("import")(check_and_import.convert)
 app.command()(overlay.overlay)
 app.command()(report.report)

@@ -16,6 +16,7 @@ from sfncore.geo.coordinates import (
     Points,
     Shapes,
     could_be_lon_lat,
+    lengths_in_metres,
     moved,
     reprojected,
     system_called,
@@ -66,6 +67,12 @@ def on_the_earth(network: Network) -> Geography:
         remedy = "Say which it has (--assume crs=EPSG:27700), or give the table a column crs."
         refuse("The network's coordinates are in no known coordinate system.", remedy)
     return found.in_system(LON_LAT)
+
+
+def road_lengths(network: Network) -> dict[str, float]:
+    """In metres, by id."""
+    lengths = lengths_in_metres(lines := on_the_earth(network).lines).tolist()
+    return {arc.id: own for arc, own, line in zip(network.arcs, lengths, lines, strict=True) if line is not None}
 
 
 def _stated_system(components: Sequence[Component]) -> str:

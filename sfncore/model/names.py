@@ -10,6 +10,7 @@ from itertools import groupby
 from sfncore.model.component import Component
 
 NAME_COLUMNS = ("name", "streetname", "roadname", "street", "fullname", "stname", "ref")
+COST_COLUMN = "hardencost"
 UNNAMED = "Unnamed road"
 OSM_CREDIT = "© OpenStreetMap contributors"
 MOST_AT_A_JUNCTION, MOST_HOPS = 3, 4
@@ -18,13 +19,13 @@ _SERIAL = re.compile(r"[A-Za-z]{0,4}[ _]?-?\d[\d\-_.:/ ()]*( back)?")
 
 
 @lru_cache(maxsize=1024)
-def _column(header: str) -> str:
+def plain_header(header: str) -> str:
     return re.sub(r"[\W_]", "", header.casefold())
 
 
 def detail(component: Component, columns: Sequence[str]) -> str:
     """Its text in the first of these further columns that has any, however the header is capitalised."""
-    given = {_column(name): text for name, text in component.extra if text.lower() not in _NO_VALUE}
+    given = {plain_header(name): text for name, text in component.extra if text.lower() not in _NO_VALUE}
     return next((given[column] for column in columns if column in given), "")
 
 

@@ -43,6 +43,12 @@ class Study:
     """The levels of the networks' hazards that are taken as certain. See `Network.given`."""
     share: Decimal | int | float = 1
     """Of the demand, that must arrive."""
+    budget: Decimal | int | float | None = None
+    """For hardening. With one, the report says what to spend it on."""
+    target: float | None = None
+    """A chance for which the least such budget is wanted."""
+    cost_per_kilometre: Decimal | int | float | None = None
+    """Of hardening, in place of the column `harden_cost`."""
 
     def under(self, network: Network) -> Self:
         """A copy with this network, whose hazards then strike the what-ifs too."""

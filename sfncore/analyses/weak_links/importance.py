@@ -3,21 +3,18 @@
 from dataclasses import replace
 from typing import Unpack
 
-from sfncore.analyses.origins import demand_in, share_in
+from sfncore.analyses.goal import goal_of
 from sfncore.analyses.run import Outcome, Run, begin
 from sfncore.analyses.weak_links.estimate import rate_components
 from sfncore.analyses.weak_links.result import Importance
 from sfncore.engine.methods.mixture import mixture_of
 from sfncore.engine.methods.settings import MethodName, Options, Settings
-from sfncore.engine.problem.encoding import AnyEncoding, encode_delivery
-from sfncore.engine.problem.places import encode_evacuation
-from sfncore.engine.problem.time_grid import TimeStep, time_grid
+from sfncore.engine.problem.time_grid import TimeStep
 from sfncore.model.control import Control
-from sfncore.model.errors import refuse
-from sfncore.model.network import Network, caveats
+from sfncore.model.network import Network
 from sfncore.model.numbers import Quantity
 from sfncore.model.results.evidence import Evidence
-from sfncore.model.results.masses import IMPOSSIBLE, NEVER, Masses
+from sfncore.model.results.masses import IMPOSSIBLE, Masses
 
 METHODS: tuple[MethodName, ...] = ("auto", "decomposition", "sampling")
 SECONDS_TO_RATE = 1e-5  # for each component, which comes off the time limit
@@ -55,21 +52,8 @@ def start_importance(
 ) -> Run[Importance]:
     began = begin()
     settings.check(METHODS)
-    amount, warnings, step = demand_in(network, demand), caveats(network), None
-    encoding: AnyEncoding
-    if deadline is None:
-        if demand is None:
-            refuse("There is neither a deadline nor a flow to rate the components for.", "Give --deadline or --demand.")
-        flow = encode_delivery(network, amount, "importance")
-        encoding, target = replace(flow, problem=flow.problem._replace(pass_or_fail=True)), 0
-    else:
-        grid = time_grid([network], time_step, amount)
-        encoding, warnings, step = (
-            encode_evacuation(network, amount, share_in(share), grid, "importance"),
-            warnings + grid.warnings,
-            float(grid.step),
-        )
-        target = min(grid.steps_within(deadline), NEVER - 1)
+    encoding, target, grid, warnings = goal_of(network, demand, deadline, share, time_step, "importance")
+    step = float(grid.step) if grid else None
     mixture = mixture_of([encoding], settings, target)
 
     def build(outcome: Outcome) -> Importance:

@@ -47,14 +47,15 @@ def report(
     deadline: MaybeDeadline = None,
     confidence: Annotated[float | None, Option(help="For the headline sentence. Default: 0.95.")] = None,
     time_step: TimeStep = None,
+    budget: Annotated[str | None, Option(metavar="NUMBER", help="Also say what to harden with this much.")] = None,
     amount_unit: Annotated[str | None, Option(help="What flows, such as people.")] = None,
     time_unit: Annotated[str | None, Option(help="The name of the unit of time, such as minutes.")] = None,
     as_json: Json = False,
 ) -> None:
     """Write one HTML file to take away. FILE may also be a study. All its runs share one time limit."""
-    numbers = {"demand": demand, "deadline": deadline, "time_step": time_step, "share": share}
+    numbers = {"demand": demand, "deadline": deadline, "time_step": time_step, "share": share, "budget": budget}
     given: dict[str, Any] = {
-        name: (to_decimal if name == "deadline" else to_positive)(text, name.replace("_", " "))
+        name: (to_decimal if name in ("deadline", "budget") else to_positive)(text, name.replace("_", " "))
         for name, text in numbers.items()
         if text is not None
     }

@@ -6,6 +6,8 @@ from decimal import Decimal
 from typing import Any
 
 from sfncore.analyses.compare import shared_grid, start_demands, start_networks
+from sfncore.analyses.invest.choose import investment_for
+from sfncore.analyses.invest.result import Investment
 from sfncore.analyses.max_flow import start_delivery, start_max_flow
 from sfncore.analyses.plan import Plan, quickest_flow
 from sfncore.analyses.quickest import start_quickest
@@ -58,7 +60,7 @@ def by_scenario(study: Study, settings: Settings, grid: TimeGrid | None = None) 
 
 
 def for_report(study: Study, settings: Settings) -> list[AnyQuery]:
-    """The main result, the demands, the what-ifs and the weak links, all in one time step."""
+    """The main result, the demands, the what-ifs, the weak links and what to harden, all in one time step."""
     grid: TimeGrid | None = shared_grid(study)
     if (
         grid
@@ -72,6 +74,7 @@ def for_report(study: Study, settings: Settings) -> list[AnyQuery]:
         by_demand(study, settings, grid),
         by_scenario(study, settings, grid),
         ranking,
+        *[investment(study, settings, grid)] * (study.budget is not None),
     ]
 
 
@@ -94,6 +97,16 @@ def weak_links(
 ) -> Query[Importance]:
     usable = settings if settings.method in METHODS else replace(settings, method="decomposition")
     return _run("Weak links", start_importance, network, demand, deadline, time_step, usable, share, live=False)
+
+
+def investment(
+    study: Study, settings: Settings, grid: TimeGrid | None = None, *, timed: bool = True
+) -> Query[Investment]:
+    asked = study.demand, timed and study.deadline, study.budget, study.target, study.cost_per_kilometre, study.share
+    key = _key("investment", study.network, *asked, timed, grid or study.time_step, settings)
+    return Query(
+        key, "What to harden", lambda control: investment_for(study, grid, settings, timed=timed, control=control)
+    )
 
 
 def with_method(settings: Settings, method: Any, seconds: float, threshold: float | None = None) -> Settings:

@@ -13,7 +13,8 @@ from sfncore.engine.problem.space import Space
 from sfncore.model.results.masses import NEVER, Masses
 
 SLOTS = 4096
-VALUES, SOLVES, BRANCHES, DEPTH = range(4)  # entries of `Records.counts`
+MOST_LOADS = 4096  # flows in one slice
+VALUES, SOLVES, BRANCHES, DEPTH, FLOWS = range(5)  # entries of `Records.counts`
 
 
 class Records(NamedTuple):
@@ -25,6 +26,7 @@ class Records(NamedTuple):
     counts: Ints
     by_state: Floats  # each measure given that state; no rows unless importance is wanted
     target: int
+    loads: Ints  # by flow and component; no rows unless they are kept
 
     def masses(self, weights: Floats) -> Masses:
         slots = np.flatnonzero(weights)
@@ -33,13 +35,14 @@ class Records(NamedTuple):
 
 def new_records(instance: Instance) -> Records:
     by_state = np.zeros((0 if instance.target is None else len(instance.space.capacity), MEASURES))
-    counts = np.zeros(4, np.int64)
-    return Records(np.full(SLOTS, -1), np.zeros(SLOTS), np.zeros(SLOTS), counts, by_state, instance.target or 0)
+    counts = np.zeros(5, np.int64)
+    loads = np.empty((MOST_LOADS * instance.keeps_loads, len(instance.space.key)), np.int64)
+    return Records(np.full(SLOTS, -1), np.zeros(SLOTS), np.zeros(SLOTS), counts, by_state, instance.target or 0, loads)
 
 
 @inlined
 def is_full(records: Records) -> bool:
-    return bool(records.counts[VALUES] > SLOTS // 2)
+    return bool(records.counts[VALUES] > SLOTS // 2 or records.counts[FLOWS] == MOST_LOADS)
 
 
 @inlined
@@ -61,6 +64,10 @@ def record(
     """Note that every state of the box in hand has `value`, by the flow in `work`."""
     records.decided[slot_of(records, value)] += mass
     records.counts[SOLVES] += 1
+    if len(records.loads) and value < problem.worst:
+        for component in range(len(cursor.low)):
+            records.loads[records.counts[FLOWS], component] = load(problem, work, component)
+        records.counts[FLOWS] += 1
     if len(records.by_state) == 0:
         return
     missed, connected = value > records.target, value != NEVER

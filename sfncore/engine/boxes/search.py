@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from sfncore.engine.boxes import storage
 from sfncore.engine.boxes.branches import Branches, new_cursor
-from sfncore.engine.boxes.records import BRANCHES, DEPTH, SOLVES, new_records
+from sfncore.engine.boxes.records import BRANCHES, DEPTH, FLOWS, SOLVES, new_records
 from sfncore.engine.boxes.splitting import Orders, explore
 from sfncore.engine.boxes.storage import Batch
 from sfncore.engine.findings import ByState, Findings
@@ -32,6 +32,7 @@ class Slice(NamedTuple):
     solves: int
     effort: int
     left: list[Batch]
+    loads: Ints
 
 
 def _buffer(steps: int) -> Branches:
@@ -53,7 +54,8 @@ def explore_slice(instance: Instance, halt: Ints, branches: Branches, orders: Or
     left = [storage.part(*piece) for piece in ranges if piece[1] < piece[2]]
     left += storage.still_owed(cursor, int(records.counts[DEPTH]))
     masses = records.masses(records.decided), records.masses(records.set_aside)
-    return Slice(*masses, records.by_state, int(records.counts[SOLVES]), int(work.effort[0]), list(map(Batch, left)))
+    solves, loads = int(records.counts[SOLVES]), records.loads[: records.counts[FLOWS]].copy()
+    return Slice(*masses, records.by_state, solves, int(work.effort[0]), list(map(Batch, left)), loads)
 
 
 def load_kernel(instance: Instance) -> None:
@@ -82,6 +84,7 @@ class BoxSearch:
     ) -> None:
         self.instance, self.name = instance, name
         self.waiting: list[Batch] = []
+        self.loads: list[Ints] = []
         self.solves = self.effort = 0
         self._threshold, self._tolerance, self._likeliest_first = threshold, tolerance, likeliest_first
         self._decided, self._set_aside = MassSum(), MassSum()
@@ -177,5 +180,6 @@ class BoxSearch:
         self._set_aside.add(found.set_aside)
         self._progress, self._aside = self._progress + found.decided.total, self._aside + found.set_aside.total
         self.solves, self.effort = self.solves + found.solves, self.effort + found.effort
+        self.loads += [found.loads] * bool(len(found.loads))
         if len(found.by_state):
             self._by_state = found.by_state if self._by_state is None else self._by_state + found.by_state

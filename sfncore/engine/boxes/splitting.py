@@ -107,7 +107,7 @@ def _decide(
         for component in range(len(work.guaranteed)):
             work.guaranteed[component] = work.capacity[component]
     value, end = solve_box(problem, work, cursor.bound[depth - 1] if tuned and depth else 0), depth
-    if value != problem.worst:  # otherwise nothing in the box can be worse
+    if value < problem.worst:  # otherwise nothing in the box can be worse
         if tuned:
             _trim(space, problem, work, cursor)
         end = _list_splits(space, problem, work, cursor, tuned, depth)

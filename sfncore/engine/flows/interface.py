@@ -42,7 +42,16 @@ class FlowProblem(Protocol):
     def cases(self) -> int:
         """How many questions, such as demands, one `solve_state` answers. Boxes take a problem of one."""
 
+    @property
+    def last_tried(self) -> int:
+        """A value that is worse is given as one more, unless nothing gets through."""
+
     def case(self, index: int) -> "FlowProblem": ...
+
+    def passing(self, target: int) -> "FlowProblem":
+        """For a time: one whose value is below its `worst` just where this one's is at most `target`."""
+
+    def value_of(self, capacities: Ints) -> int: ...
 
     def new_scratch(self, halt: Ints) -> Any: ...
 

@@ -29,8 +29,10 @@ from sfncore.model.results.masses import NEVER
 from sfncore.model.results.means import Reach
 from sfncore.model.states import States
 
-Style = Literal["plain", "tuned", "importance"]
-"""`plain` keeps components as the file lists them; `importance` is `tuned`, and keeps states of probability 0."""
+Style = Literal["plain", "tuned", "importance", "hardening"]
+"""`plain` keeps components as the file lists them, and `tuned` joins those in series. `importance` is `tuned` and
+`hardening` is `plain`, but both keep states of probability 0."""
+WITH_EXTREMES = ("importance", "hardening")
 
 FEW_SCENARIOS = 32
 """So many combinations of the hazards' levels are always listed."""
@@ -98,10 +100,10 @@ AnyEncoding = Encoding[SingleSource | Transshipment]
 
 
 def styled_topology(network: Network, style: Style, *, apart: bool = False) -> Topology:
-    if style == "importance":
+    if style in WITH_EXTREMES:
         # Hazards that are drawn strike whole chains, and could then not spare one member.
         is_few = math.prod(len(hazard.levels) + bool(hazard.calm) for hazard in network.hazards) <= FEW_SCENARIOS
-        return topology_of(network, join=is_few, keep_closed=True, apart=apart)
+        return topology_of(network, join=is_few and style == "importance", keep_closed=True, apart=apart)
     return topology_of(network, join=style != "plain", apart=apart)
 
 
@@ -125,7 +127,7 @@ def widest_flow(network: Network, style: Style = "tuned") -> Fraction:
     """No state's maximum flow is above this."""
     topology = styled_topology(network, style)
     distinct = topology.survey.distinct_states
-    tops = [own[0][-1] if style == "importance" else max(compress(*own)) for own in distinct]
+    tops = [own[0][-1] if style in WITH_EXTREMES else max(compress(*own)) for own in distinct]
     return flow_ceiling(topology, tops, topology.survey.states)
 
 
@@ -171,7 +173,7 @@ def state_encoder(factor: Fraction, ceiling: int, style: Style) -> Callable[[Sta
         capacities, probabilities = states
         total, merged = math.fsum(probabilities), defaultdict[int, float](float)
         for capacity, chance in zip(capacities, probabilities, strict=True):
-            if chance or (style == "importance" and capacity in (capacities[0], capacities[-1])):
+            if chance or (style in WITH_EXTREMES and capacity in (capacities[0], capacities[-1])):
                 merged[units(capacity)] += chance / total or VANISHING
         return tuple(merged), tuple(merged.values())
 

@@ -15,6 +15,8 @@ class Instance(NamedTuple):
     target: int | None = None
     strikes: Strikes = NO_STRIKES
     """If there are any, the components are not independent, and only sampling applies."""
+    keeps_loads: bool = False
+    """Whether boxes keep the loads of each flow whose value is below the worst."""
 
 
 class Scenario(NamedTuple):

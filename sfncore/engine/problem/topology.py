@@ -71,6 +71,17 @@ class Topology:
         costs = np.append(costs, np.zeros(len(self.ports), np.int64))
         return build_graph(np.vstack([self.ends, self.ports]), first_arc, costs, np.full(len(costs), surcharge))
 
+    def from_the_source(self) -> Ints:
+        """The chains, breadth first."""
+        ends = np.vstack([self.ends, self.ports])
+        ways, rank = adjacency(ends[:, 0], ends[:, 1], self.nodes), {SOURCE: 0}
+        for node in (queue := [SOURCE]):
+            for other in ways.other[ways.first[node] : ways.first[node + 1]].tolist():
+                queue += [other] * (other not in rank)
+                rank.setdefault(other, len(rank))
+        ranks = np.array([rank.get(node, len(rank)) for node in range(self.nodes)])[self.ends[self.first_arc[:-1]]]
+        return np.lexsort((ranks.max(axis=1), ranks.min(axis=1)))
+
     def by_arc(self, by_chain: Ints) -> Ints:
         return np.repeat(by_chain, np.diff(self.first_arc))
 

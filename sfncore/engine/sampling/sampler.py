@@ -43,7 +43,7 @@ class _Slice(NamedTuple):
 
 def _sample_slice(design: _Design, halt: Ints, seeds: Words, boxes: Branches) -> _Slice:
     columns, by_stratum, places, effort = [], list[PairCounts](), [], 0
-    for (space, problem, target, strikes), strata in zip(design.instances, design.strata, strict=True):
+    for (space, problem, target, strikes, _), strata in zip(design.instances, design.strata, strict=True):
         work = problem.new_scratch(halt)
         values, scores = (np.zeros((len(seeds), count), np.int64) for count in (problem.cases, len(strata.edges)))
         by_state = np.zeros((0 if target is None else len(space.capacity), MEASURES))

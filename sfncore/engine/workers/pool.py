@@ -2,7 +2,7 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -96,12 +96,18 @@ class Workers:
         outcome = flying[0][0].result()
         flying.popleft()[1].finish(outcome)
 
+    def each(
+        self, function: Callable[..., Any], shared: object, clock: Clock, slices: Iterable[tuple[Any, ...]]
+    ) -> list[Any]:
+        """The results of the slices, given by their arguments, up to where the clock halts."""
+        results: list[Any] = []
+        tasks = (Task(function, arguments, results.append) for arguments in slices)
+        self.drive(shared, lambda: next(tasks, None), clock)
+        return results
+
     def call(self, function: Callable[..., Any], shared: object, clock: Clock, *arguments: Any) -> Any:
         """One slice's result; None if the clock halts first."""
-        results: list[Any] = []
-        tasks = iter([Task(function, arguments, results.append)])
-        self.drive(shared, lambda: next(tasks, None), clock)
-        return results[0] if results else None
+        return next(iter(self.each(function, shared, clock, [arguments])), None)
 
 
 @contextmanager

@@ -181,7 +181,8 @@ def _of_kind(layer: Layer, wanted: Sequence[Kind]) -> Layer:
     is_kept = dimensions == KINDS.index(kind)
     if others := (np.flatnonzero(~is_kept) + 1).tolist():
         layer = replace(
-            layer, table=layer.table.warned(f"Left out as no {kind} ({len(others):,}): {rows_named(others)}.")
+            layer,
+            table=layer.table.warned(f"Left out as damaged, or not {kind} ({len(others):,}): {rows_named(others)}."),
         )
     return layer.picked(np.flatnonzero(is_kept).tolist())
 

@@ -11,7 +11,7 @@ from sfncore.formats.maps.layers import Layer, system_of
 from sfncore.formats.native.places import Place, places_in
 from sfncore.formats.tables.cells import Numerals
 from sfncore.formats.tables.table import Table
-from sfncore.formats.vocabulary import NETWORK, PLACES
+from sfncore.formats.vocabulary import NETWORK, PLACES, TOTALS
 from sfncore.geo.coordinates import LON_LAT, could_be_lon_lat, moved
 from sfncore.geo.junctions import nearest_junctions
 from sfncore.geo.shapes import geography_of
@@ -35,8 +35,12 @@ class _Snapped:
 
 def layer_of_points(table: Table, network: Network, assumptions: Assumptions) -> Layer:
     """From a table with x and y: in degrees, or else in the network's own coordinates."""
+    table = replace(table, rows=[row for row in table.rows if row[1][0].lower() not in TOTALS])
     columns, problems = [NETWORK.find(table.header, axis, {})[0] for axis in "xy"], Problems()
-    numerals = Numerals((cell for at in columns for cell in table.column(at)), table.decimal_mark, table.delimiter)
+    cells = [cell for at in columns for cell in table.column(at)]
+    is_degrees = table.header[columns[1]].lower().startswith("lat")  # which have no thousands
+    mark = table.decimal_mark or (("," if any("," in cell for cell in cells) else ".") if is_degrees else None)
+    numerals = Numerals(cells, mark, table.delimiter)
     points = np.zeros((len(table.rows), 2))
     for at, (row, cells) in enumerate(table.rows):
         with problems.at(row, "x or y"):

@@ -16,6 +16,7 @@ from sfncore.formats.vocabulary import KINDS, NETWORK
 from sfncore.model.bulk import in_bulk
 from sfncore.model.component import Component, Kind
 from sfncore.model.errors import InputError, listed, quoted, refuse
+from sfncore.model.names import COST_COLUMN, plain_header
 from sfncore.model.network import MOST_ARCS, Network
 from sfncore.model.numbers import UNLIMITED, written
 
@@ -183,9 +184,20 @@ def _component(records: Records, record: Record, id: str, tail: str, kind: Kind)
         record.chances,
         kind=kind,
         position=position if position and kind == "node" else None,
-        extra=records.extra(record),
+        extra=tuple(
+            (name, _plain_cost(records, text) if plain_header(name).startswith(COST_COLUMN) else text)
+            for name, text in records.extra(record)
+        ),
         **measures,
     )
+
+
+def _plain_cost(records: Records, cell: str) -> str:
+    """Read while the table's decimal mark is known. One that is no number matters only when it is needed."""
+    try:
+        return "" if is_blank(cell) else written(records.numerals.number(cell))
+    except InputError:
+        return cell
 
 
 def _default_terminals(

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 import plotly.graph_objects as go
 
 from sfncore.analyses.expansion.cheapest import Expansion
+from sfncore.analyses.invest.result import Investment
 from sfncore.analyses.plan import Plan
 from sfncore.analyses.project import ProjectDistribution
 from sfncore.analyses.weak_links.result import Importance
@@ -163,6 +164,42 @@ def importance_chart(result: Importance, names: Names, measure: str, axis: str) 
 def _on_two_lines(name: str, most: int = 60) -> str:
     lines = name.replace(" (", "\n(", 1).split("\n", 1) if len(name) > 24 else [name]
     return "<br>".join(plain(line if len(line) <= most else f"{line[: most - 1]}…") for line in lines)
+
+
+def budget_curve(result: Investment, axis: str) -> go.Figure:
+    """What more money would buy. It holds each chance until a dearer set does better."""
+    costs, chances = [own.cost for own in result.curve], [own.reliability for own in result.curve]
+    ends = [own.interval or own.bounds for own in chances]
+    margins: dict[str, object] = {
+        "array": [high - own.value for own, (_, high) in zip(chances, ends, strict=True)],
+        "color": GREY,
+    }
+    margins |= {
+        "arrayminus": [own.value - low for own, (low, _) in zip(chances, ends, strict=True)],
+        "visible": not result.exact,
+    }
+    texts = [
+        f"For {wording.number(cost)}: {wording.chance_with_margin(own)}"
+        for cost, own in zip(costs, chances, strict=True)
+    ]
+    name, last = "Best" if all(own.optimal for own in result.curve) else "Best found", max(*costs, result.budget, 1)
+    level = {"x": [0, last], "mode": "lines", "hoverinfo": "skip"}
+    look = {"mode": "lines+markers", "line": series_line(0) | {"shape": "hv"}, "error_y": margins}
+    traces = [
+        go.Scatter(x=costs, y=[own.value for own in chances], name=name, **look, **hover(texts)),
+        go.Scatter(
+            x=[result.cost],
+            y=[result.reliability.value],
+            name="Chosen",
+            mode="markers",
+            marker={"color": ORANGE, "size": 14},
+            hoverinfo="skip",
+        ),
+        go.Scatter(**level, y=[result.ceiling.value] * 2, name="All hardened", line={"color": GREY, "dash": "dot"}),
+    ]
+    if result.target:
+        traces.append(go.Scatter(**level, y=[result.target] * 2, name="Target", line=series_line(2) | {"width": 1}))
+    return figure(traces, axis, "Chance of success", yaxis={"tickformat": ".4~p"}, **mark(result.budget, "Budget"))
 
 
 def arrivals_chart(plan: Plan, units: Units, names: Names, now: float | None = None) -> go.Figure:

@@ -5,10 +5,11 @@ from dataclasses import replace
 from typing import TypeVar, Unpack, cast
 
 from sfncore.analyses.compare import shared_grid, start_demands, start_networks
+from sfncore.analyses.invest.choose import investment_for
 from sfncore.analyses.quickest import start_quickest
 from sfncore.analyses.run import Run, begin
 from sfncore.analyses.weak_links.importance import METHODS, start_importance
-from sfncore.engine.methods.settings import SECONDS_FOR_TOLERANCE, Options, Settings
+from sfncore.engine.methods.settings import DEFAULT_SECONDS, SECONDS_FOR_TOLERANCE, Options, Settings
 from sfncore.formats.tables.files import save
 from sfncore.model.control import Clock, Control, Portion
 from sfncore.model.numbers import to_decimal, to_positive, to_share
@@ -37,10 +38,14 @@ def write_report(
     )
     warm_up(study.network)
 
-    def advance(run: Run[Answer], start: float, end: float) -> Answer:
+    last = 1 if study.budget is None else 1.5  # where the progress ends
+
+    def seconds_for(start: float, end: float) -> float:
         """Each run gets its part of the time that is left, so what one does not need passes to the next."""
-        seconds = max(0.05, (clock.left - SECONDS_TO_RENDER) * (end - start) / (1 - start))
-        found = run.advance(Portion(clock.control, start, end), seconds)
+        return max(0.05, (clock.left - SECONDS_TO_RENDER) * (end - start) / (last - start))
+
+    def advance(run: Run[Answer], start: float, end: float) -> Answer:
+        found = run.advance(Portion(clock.control, start / last, end / last), seconds_for(start, end))
         clock.limit += run.loading  # compiling is not counted
         return found
 
@@ -57,5 +62,9 @@ def write_report(
     settings = settings if settings.method in METHODS else replace(settings, method="auto")
     ranking = start_importance(study.network, demand, study.deadline, grid, settings, share)
     weak_links = advance(ranking, 0.75 if comparison else middle, 1)
-    save(path, render(Findings(study, main, by_demand, comparison, weak_links)).encode())
+    investment = None
+    if study.budget is not None:
+        limited = replace(settings, time_limit=min(DEFAULT_SECONDS, seconds_for(1, last)), may_settle=True)
+        investment = investment_for(study, grid, limited, control=Portion(clock.control, 1 / last, 1))
+    save(path, render(Findings(study, main, by_demand, comparison, weak_links, investment)).encode())
     return main

@@ -9,6 +9,7 @@ from pathlib import Path
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
+from sfncore.analyses.invest.result import Investment
 from sfncore.analyses.weak_links.result import Importance
 from sfncore.model.changes import describe_states, differences
 from sfncore.model.guess import guesses_in, without_guesses
@@ -19,10 +20,10 @@ from sfncore.model.study import Study
 from sfncore.views.figures import comparisons
 from sfncore.views.figures.distributions import distribution_chart, running_total_chart
 from sfncore.views.figures.drawing import network_drawing
-from sfncore.views.text import hazards, key_figures, origins, sentences, tables, wording
+from sfncore.views.text import hazards, investment, key_figures, origins, sentences, tables, wording
 
 WIDTH = 680  # pixels: fits A4 and US Letter, so that printing need not resize the charts
-MOST_LISTED, MOST_DRAWN = 300, 30_000  # components and arcs
+MOST_LISTED, MOST_DRAWN = 80, 30_000  # components and arcs
 METHOD = (
     "Each road, link or node takes one of its capacities at random, independently of the others, and keeps it. "
     "A hazard, if there is one, lowers the capacities of all that it strikes at once. "
@@ -39,6 +40,7 @@ class Findings:
     by_demand: Sequence[TimeDistribution]
     comparison: Comparison | None
     weak_links: Importance
+    investment: Investment | None = None
 
 
 def warm_up(network: Network | None = None) -> None:
@@ -47,7 +49,7 @@ def warm_up(network: Network | None = None) -> None:
 
 
 def render(findings: Findings) -> str:
-    parts = (_answer, _hazards, _demands, _weak_links, _what_ifs, _background)
+    parts = (_answer, _hazards, _demands, _weak_links, _investment, _what_ifs, _background)
     body = "\n".join(piece for part in parts for piece in part(findings))
     style = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
     return (
@@ -101,6 +103,10 @@ def _answer(findings: Findings) -> Iterator[str]:
     yield _drawing(study.network)
     if result.origins:
         yield _table(origins.origin_rows(result)[:MOST_LISTED])
+        if len(result.origins) > MOST_LISTED:
+            yield _tag(
+                "p", f"The {MOST_LISTED} of {len(result.origins):,} origins that are most often cut off.", "aside"
+            )
     yield _tag("h2", "How long it takes")
     yield _chart(distribution_chart(result, axis, deadline, "Deadline"))
     yield _chart(running_total_chart({"Estimate": result}, axis, deadline, "Deadline"))
@@ -146,6 +152,21 @@ def _weak_links(findings: Findings) -> Iterator[str]:
     yield _tag("p", f"{meaning} {sentences.importance_accuracy(result)}", "aside")
 
 
+def _investment(findings: Findings) -> Iterator[str]:
+    if not (result := findings.investment):
+        return
+    study, network = findings.study, findings.study.network
+    yield _tag("h2", f"What to harden with {wording.number(result.budget)}")
+    yield _tag("p", investment.headline(result, network, study.deadline, study.units))
+    if result.best_time is None:
+        yield _tag("p", f"{investment.proof(result)} {investment.for_target(result)}", "aside")
+        if result.chosen:
+            yield _drawing(network, dict.fromkeys(result.chosen, 1.0))
+            yield _list(network.names.summary(result.chosen), MOST_LISTED)
+        yield _chart(comparisons.budget_curve(result, "Budget"))
+        yield _table(investment.curve_rows(result, network))
+
+
 def _what_ifs(findings: Findings) -> Iterator[str]:
     if not (comparison := findings.comparison) or len(comparison.results) < 2:
         return
@@ -174,15 +195,18 @@ def _background(findings: Findings) -> Iterator[str]:
     yield _tag("p", METHOD)
     yield _list(without_guesses(result.warnings))
     components = [component for component in network.components if component.carries]
+    if len(components) > MOST_LISTED:
+        yield _tag(
+            "p", f"The {len(components):,} components are too many to list. The study file has them all.", "aside"
+        )
+        return
     yield _table(
         [
             {
                 **tables.identity(network, component.id),
-                "Transit time": wording.number(component.transit_time),
+                "Transit time": wording.number(component.transit_time, 4),
                 f"Capacity ({wording.rate_unit(study.units)})": describe_states(component),
             }
-            for component in components[:MOST_LISTED]
+            for component in components
         ]
     )
-    if len(components) > MOST_LISTED:
-        yield _tag("p", f"The first {MOST_LISTED} of {len(components):,} components.", "aside")

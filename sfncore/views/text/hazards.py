@@ -22,7 +22,7 @@ Goal = Callable[[Kind], Chance]
 
 MOST_CURVES = 8
 NO_HAZARD = "No hazard"
-OPENINGS = ("There ", "The ", "No ", "Nothing ", "Too ", "With ", "Making ", "In ", "A ", "What ")
+OPENINGS = ("There ", "The ", "No ", "Nothing ", "Too ", "With ", "Making ", "In ", "A ", "What ", "For ")
 
 
 def level_name(hazard: str, level: str) -> str:
@@ -58,7 +58,7 @@ def in_case(network: Network, sentence: str) -> str:
     if not (case := case_of(network)):
         return sentence
     name, colon, rest = sentence.rpartition(": the chance of being")
-    if colon:
+    if colon and not sentence.startswith("For "):
         return f"{name}: {case[0].lower()}{case[1:]}, the chance of being{rest}"
     sentence = sentence.removeprefix("In this state, ")
     return f"{case}, {sentence[0].lower() + sentence[1:] if sentence.startswith(OPENINGS) else sentence}"

@@ -97,6 +97,17 @@ def flow_headline(result: FlowDistribution, demand: Value, units: Units) -> str:
     return there_is(result.reliability(demand), f"the network carries at least {number(demand)} {rate_unit(units)}")
 
 
+def goal_of(deadline: Value | None, units: Units) -> str:
+    return "carrying the demand" if deadline is None else f"being through within {duration(deadline, units)}"
+
+
+def too_soon(deadline: Value, best: Value, units: Units, even: str = "even if nothing fails") -> str:
+    if best == math.inf:
+        return f"No deadline can be met: {even}, no route is open for all that must get through."
+    impossible = f"A deadline of {duration(deadline, units)} is impossible"
+    return f"{impossible}: {even}, the best possible time is {duration(best, units)}."
+
+
 def importance_headline(result: Importance, names: Names) -> str:
     first = result.components[0]
     if first.gain <= 0 and result.exact:

@@ -59,6 +59,16 @@ class Transshipment(NamedTuple):
     def cases(self) -> int:
         return self.origins if self.question == CUT_OFF and self.asked < 0 else 1
 
+    @property
+    def last_tried(self) -> int:
+        return self.horizon if self.question == TIME else NEVER
+
+    def passing(self, target: int) -> "Transshipment":
+        return self._replace(horizon=min(target, self.horizon), worst=min(target, self.horizon) + 1)
+
+    def value_of(self, capacities: Ints) -> int:
+        return int(self.solve(self.new_scratch(np.zeros(1, np.int64)), capacities))
+
     def case(self, index: int) -> "Transshipment":
         return self._replace(asked=index) if self.question == CUT_OFF else self
 

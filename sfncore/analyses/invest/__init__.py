@@ -1,0 +1,1 @@
+"""What to harden with a budget."""

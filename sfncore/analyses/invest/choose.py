@@ -1,0 +1,220 @@
+"""The components to harden within a budget, for the greatest chance of success."""
+
+import importlib
+import math
+import time
+from collections.abc import Mapping
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+from functools import partial
+from typing import Unpack
+
+import numpy as np
+
+from sfncore.analyses.goal import Goal, goal_of
+from sfncore.analyses.invest.costs import checked_costs, costs_by_length
+from sfncore.analyses.invest.result import Investment, Option
+from sfncore.analyses.run import begin, workers_for
+from sfncore.engine.boxes import search
+from sfncore.engine.hardening import branching, trials
+from sfncore.engine.hardening.choice import NOT_FOR_SALE, Choice, Market, Pick, meets
+from sfncore.engine.hardening.diagram import common_space, diagram_of
+from sfncore.engine.hardening.exact import choose_exactly
+from sfncore.engine.methods.mixture import mixture_of
+from sfncore.engine.methods.settings import DEFAULT_SECONDS, MethodName, Options, Settings
+from sfncore.engine.problem.space import Space
+from sfncore.engine.problem.time_grid import TimeStep
+from sfncore.engine.problem.units import LARGEST, common_unit
+from sfncore.engine.workers.pool import Workers
+from sfncore.model.control import Clock, Control
+from sfncore.model.errors import refuse
+from sfncore.model.network import Network
+from sfncore.model.numbers import Number, Quantity, to_decimal, to_fraction, to_number, to_positive
+from sfncore.model.study import Study
+
+METHODS: tuple[MethodName, ...] = ("auto", "decomposition", "sampling")
+MOST_LISTED = 256  # combinations of the hazards' levels, for a diagram
+LIKELY_EXACT, MOST_TRIED = 45, 400  # uncertain components
+SHARES = {True: 0.45, False: 0.04}  # of the time that a diagram gets, by whether it is likely
+
+
+def invest(
+    network: Network,
+    demand: Quantity | None = None,
+    deadline: Quantity | None = None,
+    *,
+    budget: Quantity,
+    target: float | None = None,
+    costs: Mapping[str, Quantity] | None = None,
+    share: Quantity = 1,
+    time_step: TimeStep = None,
+    control: Control | None = None,
+    **options: Unpack[Options],
+) -> Investment:
+    """What to harden for the greatest P(time ≤ deadline) or, without a deadline, P(maximum flow ≥ demand).
+
+    Parameters
+    ----------
+    costs
+        By id; the others cannot be chosen. By default the column `harden_cost`, or without it 1 for each.
+    target
+        A chance for which the least budget is wanted too.
+
+    Examples
+    --------
+    >>> from sfncore import Component, Hazard, Level
+    >>> spans = [Component("west", "s", "m", [5]), Component("east", "m", "t", [5])]
+    >>> causeway = Network(spans, "s", "t", hazards=[Hazard("Tide", [Level("", 0.25, ["west", "east"])])])
+    >>> [(own.chosen, own.reliability.value) for own in invest(causeway, 5, budget=2).curve]
+    [((), 0.75), (('west', 'east'), 1.0)]
+    """
+    return _best_investment(
+        network, demand, deadline, budget, target, costs, share, time_step, Settings(**options), control
+    )
+
+
+def _best_investment(
+    network: Network,
+    demand: Quantity | None,
+    deadline: Quantity | None,
+    budget: Quantity,
+    target: float | None,
+    costs: Mapping[str, Quantity] | None,
+    share: Quantity,
+    time_step: TimeStep,
+    settings: Settings,
+    control: Control | None = None,
+) -> Investment:
+    began = begin()
+    _check(settings, target)
+    money, prices = to_decimal(budget, "budget"), checked_costs(network, costs)
+    goal = goal_of(network, demand, deadline, share, time_step, "hardening")
+    ids = [network.components[place].id for place in goal.encoding.topology.members.tolist()]
+    market, unit = _market(goal, [prices.get(id) for id in ids], settings)
+    space, whole = common_space(market), min(int(to_fraction(money) / unit), market.cost(market.everything))
+    preparing = time.perf_counter() - began
+    (warm_up := partial(_load_kernels, market, settings.method))()
+    best_time = _time_if_late(goal, space)
+    with workers_for(settings, warm_up) as workers:
+        clock = Clock(control, settings.seconds and max(settings.seconds / 2, settings.seconds - preparing))
+        choice, method = _choose(market, space, whole, target, settings, workers, clock)
+
+    def option(pick: Pick) -> Option:
+        chosen = {ids[at] for at in np.flatnonzero(pick.hardened)}
+        in_order = tuple(component.id for component in network.components if component.id in chosen)
+        return Option(in_order, to_number(market.cost(pick.hardened) * unit), pick.reliability, pick.is_best)
+
+    curve = [option(pick) for pick in _rising(choice)]
+    enough = next((own for own in curve if target and meets(own.reliability, target)), None)
+    is_cut_short = goal.encoding.problem.last_tried < min(goal.target, goal.encoding.reach().limit)
+    note = (
+        f"A state that takes more than {goal.encoding.problem.last_tried:,} steps counts as late. Use a coarser step."
+    )
+    return Investment(
+        **vars(option(choice.chosen)),
+        budget=to_number(money),
+        reliability_before=choice.curve[0].reliability,
+        gain=choice.gain,
+        upper_bound=min(1.0, choice.upper_bound),
+        curve=tuple(curve),
+        ceiling=choice.ceiling,
+        best_time=best_time,
+        target=target,
+        for_target=enough and replace(enough, optimal=choice.is_complete),
+        samples=choice.samples,
+        method=method,
+        exact=choice.chosen.reliability.exact,
+        seconds=preparing + clock.elapsed,
+        solves=choice.solves,
+        stopped=clock.control.stopped and not (choice.chosen.is_best and choice.is_complete),
+        warnings=(*goal.warnings, *workers.warnings, *[note] * is_cut_short),
+    )
+
+
+def investment_for(
+    study: Study, time_step: TimeStep, settings: Settings, *, timed: bool = True, control: Control | None = None
+) -> Investment:
+    """Unless it is `timed`, the study's demand is a rate of flow."""
+    rate, network = study.cost_per_kilometre, study.network
+    costs = None if rate is None else costs_by_length(network, to_positive(rate, "cost"))
+    usable = replace(
+        settings, method=settings.method if settings.method in METHODS else "auto", threshold=None, tolerance=None
+    )
+    asked = study.demand, study.deadline if timed else None, study.budget or 0, study.target, costs, study.share
+    return _best_investment(network, *asked, time_step or study.time_step, usable, control)
+
+
+def _check(settings: Settings, target: float | None) -> None:
+    settings.check(METHODS)
+    if settings.threshold or settings.tolerance:
+        refuse("A choice of what to harden takes no threshold or tolerance.", "Set a time limit instead.")
+    if target is not None and not 0 < target <= 1:
+        refuse(f"The target {target} is not a chance above zero.", "Write 99% as 0.99.")
+
+
+def _market(goal: Goal, costs: list[Decimal | None], settings: Settings) -> tuple[Market, Fraction]:
+    """And the amount of money that it counts as 1."""
+    encoding, unit = goal.encoding, common_unit(own for own in costs if own)
+    whole = [NOT_FOR_SALE if own is None else int(to_fraction(own) / unit) for own in costs]
+    if sum(whole) > LARGEST:
+        refuse("The costs have too many digits to be added exactly.", "Round them.", column="harden_cost")
+    combinations = math.prod(len(own.levels) + bool(own.calm) for own in encoding.topology.network.hazards)
+    is_listed = settings.method == "decomposition" or (settings.method == "auto" and combinations <= MOST_LISTED)
+    scenarios = [
+        own
+        for own in mixture_of([encoding], Settings("decomposition" if is_listed else "sampling")).scenarios
+        if own.weight
+    ]
+    problem = encoding.problem.passing(goal.target) if goal.grid else encoding.problem
+    instances = [own.cases[0]._replace(problem=problem) for own in scenarios]
+    weights, order = [own.weight for own in scenarios], encoding.topology.from_the_source()
+    return Market(instances, weights, encoding.space.top, np.array(whole, np.int64), order), unit
+
+
+def _load_kernels(market: Market, method: MethodName) -> None:
+    if method != "sampling":
+        search.load_kernel(market.scenarios[0])
+        branching.load_kernel()
+    trials.load_kernels(market)
+    importlib.import_module("sfncore.engine.hardening.sampled")
+
+
+def _choose(
+    market: Market, space: Space, budget: int, target: float | None, settings: Settings, workers: Workers, clock: Clock
+) -> tuple[Choice, str]:
+    uncertain, solves = np.count_nonzero(np.diff(space.first_state) > 1), 0
+    is_asked, is_independent = (
+        settings.method == "decomposition",
+        not any(len(own.strikes.chance) for own in market.scenarios),
+    )
+    if is_independent and (is_asked or (settings.method == "auto" and uncertain <= MOST_TRIED)):
+        with clock.shortened(clock.left * (0.8 if is_asked else SHARES[bool(uncertain <= LIKELY_EXACT)])):
+            diagram, solves = diagram_of(market, space, workers, clock)
+        if diagram and branching.fits(diagram):
+            return choose_exactly(market, diagram, budget, target, clock)._replace(solves=solves), "decomposition"
+    from sfncore.engine.hardening.sampled import choose_on_samples  # loads HiGHS
+
+    may_settle = settings.time_limit is None if settings.may_settle is None else settings.may_settle
+    clock.limit = clock.limit if clock.limit < math.inf else clock.elapsed + DEFAULT_SECONDS
+    choice = choose_on_samples(
+        trials.Trials(market, workers, settings.seed), budget, target, clock, may_settle=may_settle
+    )
+    return choice._replace(solves=solves + choice.solves), "sampling" if choice.samples else "enumeration"
+
+
+def _rising(choice: Choice) -> list[Pick]:
+    """Without the sets that a cheaper one equals. The chosen one stays."""
+    picks = choice.curve[:1]
+    for pick in choice.curve[1:]:
+        is_chosen = pick.hardened.any() and (pick.hardened == choice.chosen.hardened).all()
+        is_new = (pick.hardened != picks[-1].hardened).any()
+        if is_new and (is_chosen or pick.reliability.complement < picks[-1].reliability.complement):
+            picks.append(pick)
+    return picks
+
+
+def _time_if_late(goal: Goal, space: Space) -> Number | None:
+    if goal.grid is None or (steps := goal.encoding.problem.value_of(space.top)) <= goal.target:
+        return None
+    return goal.grid.listed_time(steps)

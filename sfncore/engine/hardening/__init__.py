@@ -1,0 +1,1 @@
+"""Which components to harden: exactly on a decision diagram, or else on samples."""
