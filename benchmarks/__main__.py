@@ -11,6 +11,8 @@ from pathlib import Path
 
 from benchmarks import contenders, networks
 from benchmarks.comparisons import run_comparisons, run_hazards
+from benchmarks.crowd import crowd
+from benchmarks.hardening import run_hardening
 from benchmarks.measure import Contender, measure
 from benchmarks.origins import run_origins
 from benchmarks.release import run_against
@@ -93,7 +95,7 @@ def sampled_case(text: str) -> tuple[str, int, float]:
 
 
 def main() -> None:
-    parts = ("exact", "flow", "growth", "comparing", "hazards", "origins", "release", "waits")
+    parts = ("exact", "flow", "growth", "comparing", "hazards", "origins", "hardening", "release", "waits", "crowd")
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument(
         "networks", nargs="*", type=sampled_case, metavar="FILE:DEMAND:SECONDS", help="more large networks"
@@ -118,12 +120,18 @@ def main() -> None:
         run_hazards(arguments.networks)
     if "origins" in chosen and arguments.or_tools:
         agree &= run_origins(arguments.or_tools, arguments.town)
+    if "hardening" in chosen:
+        agree &= run_hardening(arguments.networks)
     if "release" in chosen:
         run_against(arguments.against, arguments.networks)
     if "waits" in chosen:
         table("Waits", "Wait", "Seconds")
         for wait, seconds in waits():
             row(wait, f"{seconds:.2f}")
+    if "crowd" in chosen:
+        table("Six visitors", "Figure", "Value")
+        for name, value in crowd():
+            row(name, f"{value:.3g}")
     sys.exit(not agree)
 
 

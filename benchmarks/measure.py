@@ -36,10 +36,10 @@ def _child(pipe: Connection, contender: Contender, name: str, question: tuple[in
         timings.append(time.perf_counter() - began)
         if sum(timings) > 3:
             break
-    pipe.send(Measurement(answer, min(timings), _peak_megabytes()))
+    pipe.send(Measurement(answer, min(timings), peak_megabytes()))
 
 
-def _peak_megabytes() -> float:
+def peak_megabytes() -> float:
     """On Linux, `getrusage` would count the parent's peak as well."""
     if sys.platform == "darwin":
         return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20

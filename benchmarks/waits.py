@@ -17,7 +17,7 @@ from playwright.sync_api import Page, sync_playwright
 
 import sfncore
 from benchmarks import networks
-from sfncore.examples import DATA
+from sfncore.examples import DATA, EXAMPLES
 
 SFN = str(Path(sys.executable).with_name("sfn"))
 
@@ -38,7 +38,11 @@ def _stop_delay(name: str) -> float:
 
 @contextmanager
 def _serving(port: int) -> Iterator[None]:
-    with subprocess.Popen([SFN, "app", "--no-browser", "--port", str(port)], stdout=subprocess.DEVNULL) as server:
+    command = [SFN, "app", "--no-browser", "--port", str(port)]
+    with (
+        tempfile.TemporaryDirectory() as data,
+        subprocess.Popen(command, stdout=subprocess.DEVNULL, env=os.environ | {"SFN_DATA_DIR": data}) as server,
+    ):
         try:
             give_up = time.monotonic() + 60
             while server.poll() is None and time.monotonic() < give_up:
@@ -74,6 +78,18 @@ def _move_deadline(page: Page, deadline: int) -> float:
     return time.perf_counter() - began
 
 
+def _first_comparison(page: Page, port: int, example: str) -> float:
+    page.goto(f"http://127.0.0.1:{port}/network")
+    page.locator(".st-key-example input").click()
+    page.get_by_role("option", name=example).click()
+    page.get_by_role("heading", name=example).wait_for()
+    page.wait_for_timeout(1_000)
+    began = time.perf_counter()
+    page.get_by_test_id("stSidebarNav").get_by_role("link", name="Compare").click()
+    page.wait_for_selector(".st-key-curves .scatterlayer .trace")
+    return time.perf_counter() - began
+
+
 def _dashboard(chromium: str) -> Iterator[tuple[str, float]]:
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
@@ -86,6 +102,11 @@ def _dashboard(chromium: str) -> Iterator[tuple[str, float]]:
         with _serving(port):
             _open_dashboard(page, port)
             yield "Moving the deadline", statistics.median(_move_deadline(page, deadline) for deadline in range(30, 37))
+            firsts = {name: _first_comparison(page, port, own.title) for name, own in EXAMPLES.items()}
+            yield (
+                f"Compare to its first chart, on the slowest example ({max(firsts, key=firsts.get)})",
+                max(firsts.values()),
+            )
 
 
 def waits() -> Iterator[tuple[str, float]]:

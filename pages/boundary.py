@@ -6,17 +6,17 @@ from sfncore.analyses.boundary_points.of_flow import flow_boundary_points
 from sfncore.analyses.boundary_points.reliability import between_reliability
 from sfncore.analyses.suggest import suggest_flow
 from sfncore.dashboard import widgets
-from sfncore.dashboard.inputs.editor import document_buttons, editor
-from sfncore.dashboard.inputs.question import open_plain_page
+from sfncore.dashboard.inputs.editor import document_download, editor
+from sfncore.dashboard.inputs.page import Page
 from sfncore.dashboard.inputs.upload import upload_outcome, uploader
 from sfncore.dashboard.running import answer
 from sfncore.dashboard.state import queries
 from sfncore.dashboard.state.documents import boundary_points, with_column_for_each
-from sfncore.dashboard.state.workspace import workspace
+from sfncore.dashboard.state.visitors import workspace
 from sfncore.model.errors import InputError
 from sfncore.model.network import Network
 from sfncore.views.figures.comparisons import points_chart
-from sfncore.views.text import sentences, tables, wording
+from sfncore.views.text import accuracy, sentences, tables, wording
 
 METHODS = {
     "disjoint": "Disjoint cases (fast)",
@@ -30,7 +30,7 @@ TABLES = {
 }
 
 work = workspace()
-page = open_plain_page("Boundary points", ["points", "parts"], "Example: five components", work.open_points_example)
+page = Page("Boundary points", ["points", "parts"], ("five components", work.open_points_example))
 with page.inputs:
     method = widgets.kept(
         st.selectbox, "Method", "between_method", "disjoint", options=list(METHODS), format_func=METHODS.get, width=270
@@ -44,9 +44,14 @@ for column, (kind, (title, meaning)) in zip(st.columns(2), TABLES.items(), stric
         upload_outcome(kind)
         if kind == "points":
             work.documents[kind] = with_column_for_each(work.documents["parts"], work.documents[kind])
-        editor(kind)
+        editor(
+            kind,
+            error=kind == "points"
+            and isinstance(work.documents["parts"].outcome, list)
+            and boundary_points(work.documents["parts"], work.documents[kind]),
+        )
         with st.container(horizontal=True):
-            document_buttons(kind)
+            document_download(kind)
 
 if isinstance(network := work.network.outcome, Network):
     with st.expander(widgets.literal(f"Generate points from {work.network.name}"), icon=":material/hub:"):
@@ -67,10 +72,10 @@ with body:
     points = boundary_points(work.documents["parts"], work.documents["points"])
     if isinstance(points, InputError):
         widgets.show_problems(points, "Your edits are kept, but the tables below need correcting.")
-    elif result := answer(queries.call("Boundary points", between_reliability, points, method=method), "between"):
-        with page.top:
-            widgets.headline(sentences.between_headline(result.reliability, points))
-            widgets.accuracy_note(sentences.chance_accuracy(result.reliability, result), exact=result.exact)
+    elif result := page.answer(queries.call("Boundary points", between_reliability, points, method=method), "between"):
+        page.lead(
+            sentences.between_headline(result.reliability, points), accuracy.of_chance(result.reliability, result)
+        )
         widgets.chart(points_chart(points), "points_chart")
         if result.direction:
             counts = f"{len(points.lower):,} lower and {len(points.upper):,} upper points"

@@ -11,13 +11,15 @@ from sfncore.dashboard import widgets
 from sfncore.dashboard.inputs.editor import editor
 from sfncore.dashboard.inputs.network_map import network_map
 from sfncore.dashboard.inputs.network_tools import add_columns, fill_column
-from sfncore.dashboard.inputs.question import need_network, open_page
+from sfncore.dashboard.inputs.page import open_page
+from sfncore.dashboard.inputs.question import need_network
 from sfncore.dashboard.running import answer
 from sfncore.dashboard.state import queries
-from sfncore.dashboard.state.workspace import workspace
+from sfncore.dashboard.state.visitors import workspace
 from sfncore.formats.native.network import MEASURES, PAIRS
 from sfncore.views.figures.comparisons import cost_curve
 from sfncore.views.text import key_figures, sentences, tables, wording
+from sfncore.views.text.accuracy import Accuracy
 
 page = open_page("Capacity expansion", example="pipes")
 body, current = st.container(), workspace().network.outcome
@@ -36,14 +38,15 @@ with body:
         st.stop()
     with page.inputs:
         increase = widgets.quantity("Flow to add", "network_increase", suggest_flow(network, 0.25))
-    plan = answer(queries.call("Cheapest plan", expand_capacity, network, increase), "expansion")
+    plan = page.answer(queries.call("Cheapest plan", expand_capacity, network, increase), "expansion")
     if plan is None:
         st.stop()
-    with page.top:
-        page.headline(sentences.expansion_headline(plan))
-        widgets.accuracy_note("With every component in its best state.", exact=plan.exact)
-        if not plan.feasible:
-            st.warning(widgets.literal(plan.warnings[-1]), icon=":material/block:")
+    meaning = "With every component in its best state" + ", and so with no hazard" * bool(network.hazards) + "."
+    page.lead(
+        sentences.expansion_headline(plan), Accuracy("Exact" if plan.exact else "Stopped early, so not exact", meaning)
+    )
+    if not plan.feasible:
+        st.warning(widgets.literal(plan.warnings[-1]), icon=":material/block:")
 
     left, right = st.columns([3, 2])
     with left:
@@ -64,7 +67,7 @@ with body:
         seed = widgets.kept(st.number_input, "Seed", "seed", 0, min_value=0, step=1, width=130) or 0
     query = queries.call("Random losses", expansion_reliability, network, plan, exceeds=level, seed=seed)
     if losses := answer(query, "losses"):
-        widgets.figures(key_figures.losses_figures(losses))
+        widgets.figures(body, key_figures.losses_figures(losses))
         sampled = f"Not exact: {losses.samples:,} samples. With the plan, {wording.margins(losses.after)}."
         st.caption(
             widgets.literal(" ".join([sampled, f"Without, {wording.margins(losses.before)}.", *losses.warnings]))

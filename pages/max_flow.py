@@ -3,14 +3,15 @@
 import streamlit as st
 
 from sfncore.dashboard import widgets
-from sfncore.dashboard.inputs.question import flow_demand, need_network, open_page, settings, units_popover
-from sfncore.dashboard.running import answer, answers
+from sfncore.dashboard.inputs.page import open_page
+from sfncore.dashboard.inputs.question import flow_demand, need_network, settings, units_popover
+from sfncore.dashboard.running import answers
 from sfncore.dashboard.state import queries
-from sfncore.dashboard.state.workspace import workspace
+from sfncore.dashboard.state.visitors import workspace
 from sfncore.engine.methods.settings import FLOW_METHODS
 from sfncore.views.figures.comparisons import bar_comparison
 from sfncore.views.figures.distributions import distribution_chart, running_total_chart
-from sfncore.views.text import hazards, sentences, tables, wording
+from sfncore.views.text import accuracy, hazards, sentences, tables, wording
 
 COMPARED = {"levels": "One run for each level", "paper": "One run (Yanagi)", "decomposition": "One run, our order"}
 
@@ -20,21 +21,21 @@ demand = flow_demand(page, network)
 with page.inputs:
     meaning = "For the chance that the flow lies from the first figure to this one."
     upper = max(demand, widgets.quantity("And at most", "network_flow_upper", 1.5 * float(demand), help=meaning))
-    units_popover()
+units_popover(page)
 chosen = settings(page, FLOW_METHODS)
-result = answer(queries.max_flow(network, chosen), "max_flow")
+result = page.answer(queries.max_flow(network, chosen), "max_flow")
 if result is None:
     st.stop()
 
-with page.top:
-    page.headline(sentences.flow_headline(result, demand, units))
-    widgets.accuracy_note(sentences.accuracy(result), exact=result.exact)
+page.lead(sentences.flow_headline(result, demand, units), accuracy.of_distribution(result))
 
 rate, within = wording.rate_unit(units), result.between(demand, upper)
+left, right, figures = st.columns([5, 5, 3])
 widgets.figures(
+    figures,
     {
         "Expected flow": (
-            "about " * (not result.exact) + wording.number(result.expected, 4),
+            wording.expected(result, ""),
             f"The average: {wording.expected_with_margin(result, rate)}.",
         ),
         "Flow with 95% confidence": (wording.assured(result, 0.95, ""), "At least this much, 19 times in 20."),
@@ -43,16 +44,17 @@ widgets.figures(
             f"Both ends included: {wording.chance_with_margins(within)}.",
         ),
         "Chance of no flow": (wording.chance(result.between(0, 0)), "Every route is cut."),
-    }
+    },
 )
-left, right = st.columns(2)
 axis = f"Maximum flow ({rate})"
 with left:
-    st.subheader("How likely is each flow?", anchor=False)
-    widgets.chart(distribution_chart(result, axis, float(demand), "Needed"), "distribution")
+    widgets.chart(distribution_chart(result, axis, float(demand), "Needed"), "distribution", "How likely is each flow?")
 with right:
-    st.subheader("How likely is at least this much?", anchor=False)
-    widgets.chart(running_total_chart({"Estimate": result}, axis, float(demand), "Needed"), "total")
+    widgets.chart(
+        running_total_chart({"Estimate": result}, axis, float(demand), "Needed"),
+        "total",
+        "How likely is at least this much?",
+    )
 widgets.by_level(result, hazards.flow_level_rows(result, demand))
 rows = tables.distribution_rows(result, axis, "Chance of at least this")
 widgets.table(rows, "max_flow", result.to_dataframe, tables.rows_left_out(result, rows))

@@ -3,14 +3,16 @@
 import streamlit as st
 
 from sfncore.dashboard import widgets
-from sfncore.dashboard.inputs.editor import document_buttons, editor
+from sfncore.dashboard.inputs.editor import document_download, editor
 from sfncore.dashboard.inputs.guesses import show_guesses
 from sfncore.dashboard.inputs.hazards import hazard_controls, hazard_picker, hazard_table
+from sfncore.dashboard.inputs.history import history_buttons
 from sfncore.dashboard.inputs.network_map import network_map
 from sfncore.dashboard.inputs.places import place_controls
 from sfncore.dashboard.inputs.roads import road_controls
 from sfncore.dashboard.inputs.upload import reading_options, upload_outcome, uploader
-from sfncore.dashboard.state.workspace import PICKED, workspace
+from sfncore.dashboard.state.values import PICKED
+from sfncore.dashboard.state.visitors import workspace
 from sfncore.examples import DATA, EXAMPLES
 from sfncore.model.errors import InputError
 from sfncore.model.network import Network
@@ -23,8 +25,9 @@ FORMATS = (
 
 work = workspace()
 network = work.network.outcome
-with st.container(horizontal=True, vertical_alignment="center"):
+with st.container(horizontal=True, vertical_alignment="center", key="title_row"):
     widgets.headline(work.network.name + " (edited)" * work.network.edited)
+    history_buttons()
     st.page_link(widgets.page_path("quickest"), label="See the answer", icon=":material/arrow_forward:")
 
 
@@ -46,7 +49,10 @@ with file:
     upload_outcome("network", options=False)
 
 if isinstance(network, InputError):
-    with left:
+    with (
+        left,
+        st.container(height=560, border=False),
+    ):  # the map's place, so that the table does not move under the cursor
         widgets.show_problems(network, "Your edits are kept, but the table below needs correcting.")
 else:
     exposed = work.exposed if isinstance(work.exposed, Network) else network
@@ -73,7 +79,7 @@ else:
     show_guesses("network")
     reading_options("network")
     with st.container(horizontal=True, vertical_alignment="center"):
-        document_buttons("network")
+        document_download("network")
         widgets.download("Template", "template.csv", (DATA / "template.csv").read_bytes)
         st.caption(
             "Double-click a cell to change it. Add a row at the bottom; to delete rows, select them at the left."

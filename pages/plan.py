@@ -6,46 +6,46 @@ import streamlit as st
 
 from sfncore.dashboard import widgets
 from sfncore.dashboard.inputs.network_map import network_map
+from sfncore.dashboard.inputs.page import open_page
 from sfncore.dashboard.inputs.pickers import pick_roads
-from sfncore.dashboard.inputs.question import ask, need_network, open_page
-from sfncore.dashboard.running import answer
+from sfncore.dashboard.inputs.question import ask, need_network
 from sfncore.dashboard.state import queries
 from sfncore.views.figures.comparisons import arrivals_chart, time_axis
 from sfncore.views.geojson import plan_layer
-from sfncore.views.text import hazards, origins, sentences, tables, wording
+from sfncore.views.text import accuracy, hazards, origins, sentences, tables, wording
 
 STATES = {"best": "All at their best", "likeliest": "Each at its likeliest"}
 
 page = open_page("The plan")
 network = need_network(page, hazards="given")
+study = ask(page, network, deadline=False, confidence=False)
 with page.inputs:
     state = widgets.kept(
-        st.selectbox, "State", "plan_state", "best", options=list(STATES), format_func=STATES.get, width=190
+        st.selectbox, "State", "plan_state", "best", options=list(STATES), format_func=STATES.get, width=170
     )
-    with st.container(width=300):
+    with st.container(width="stretch"):
         closed = pick_roads("Closed", "network_closed", network)
-study = ask(page, network, deadline=False, confidence=False)
-plan = answer(queries.plan(study, state, tuple(closed)), "plan")
+plan = page.answer(queries.plan(study, state, tuple(closed)), "plan")
 if plan is None:
     st.stop()
 
 units = study.units
-with page.top:
-    page.headline(sentences.plan_headline(plan, study))
-    if reason := origins.what_sets_the_time(plan, network.names):
-        st.caption(widgets.literal(reason))
+page.lead(
+    sentences.plan_headline(plan, study), accuracy.Accuracy("Exact", origins.what_sets_the_time(plan, network.names))
+)
 closed += [id for id, (lost, _) in hazards.strike_weights(network).items() if lost == 1]
 if not plan.routes:
     network_map(network, closed=set(closed), picks="network_closed")
     st.stop()
 
-now = 0.0
-if plan.time:
-    end, step = float(min(plan.time, 1e15)), float(plan.rounded_to)
-    label = widgets.literal(time_axis(units))
-    now = st.slider(label, 0.0, end, end // (2 * step) * step, step, format="%g", key=f"now_{end}")
-
 left, right = st.columns([3, 2])
+now, end, step = 0.0, float(min(plan.time, 1e15)), float(plan.rounded_to)
+if end:
+    with right:
+        look = {"min_value": 0.0, "max_value": end, "step": step, "format": "%g"}
+        now = widgets.kept(
+            st.slider, widgets.literal(time_axis(units)), "network_plan_moment", end // (2 * step) * step, **look
+        )
 with left:
     loads = {id: load for id, load in plan.under_way(now).items() if load > 0}
     weights = {id: load / max(loads.values()) for id, load in loads.items()}
@@ -53,8 +53,8 @@ with left:
     network_map(network, weights, notes, closed=set(closed), picks="network_closed")
     st.caption("The thicker and redder, the more is under way at that moment. Click a road to close or reopen it.")
 with right:
-    st.metric("Arrived by then", widgets.literal(wording.counted(plan.arrived(now), units.amount)))
-    widgets.chart(arrivals_chart(plan, units, network.names, now), "arrivals")
+    arrived = f"Arrived by then: {wording.counted(plan.arrived(now), units.amount, 5)}"
+    widgets.chart(arrivals_chart(plan, units, network.names, now).update_layout(height=290), "arrivals", arrived)
 
 ways = [network.names.route(route.nodes, route.components) for route in plan.routes]
 widgets.table(

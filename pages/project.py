@@ -7,21 +7,22 @@ import streamlit as st
 from sfncore.analyses.boundary_points.of_project import project_boundary_points
 from sfncore.analyses.project import project_distribution
 from sfncore.dashboard import widgets
-from sfncore.dashboard.inputs.editor import document_buttons, editor
-from sfncore.dashboard.inputs.question import CONFIDENCES, open_plain_page
+from sfncore.dashboard.inputs.editor import document_download, editor
+from sfncore.dashboard.inputs.page import Page
+from sfncore.dashboard.inputs.question import CONFIDENCES
 from sfncore.dashboard.inputs.upload import upload_outcome, uploader
 from sfncore.dashboard.running import answer
 from sfncore.dashboard.state import queries
-from sfncore.dashboard.state.workspace import workspace
+from sfncore.dashboard.state.visitors import workspace
 from sfncore.formats.native.boundary_points import parts_to_table, points_to_table
 from sfncore.model.errors import InputError
 from sfncore.views.figures.comparisons import project_grid, project_heat_map
 from sfncore.views.figures.drawing import precedence_drawing
-from sfncore.views.text import key_figures, sentences, tables, wording
+from sfncore.views.text import accuracy, key_figures, sentences, tables, wording
 
 work = workspace()
 document = work.documents["project"]
-page = open_plain_page("Project", ["project"], "Example: factory", work.open_project_example)
+page = Page("Project", ["project"], ("the factory", work.open_project_example))
 body = st.container()
 st.subheader("Activities", anchor=False)
 uploader(
@@ -30,13 +31,13 @@ uploader(
 upload_outcome("project")
 editor("project")
 with st.container(horizontal=True):
-    document_buttons("project")
+    document_download("project")
 
 with body:
     if isinstance(project := document.outcome, InputError):
         widgets.show_problems(project, "Your edits are kept, but the table below needs correcting.")
         st.stop()
-    result = answer(queries.call("Project", project_distribution, project), "project")
+    result = page.answer(queries.call("Project", project_distribution, project), "project")
     if result is None:
         st.stop()
     with page.inputs:
@@ -48,15 +49,14 @@ with body:
         look = {"options": CONFIDENCES, "format_func": wording.percent, "width": 150}
         target = widgets.kept(st.selectbox, "Target reliability", "project_target", 0.9, **look)
     chance = result.reliability(deadline, budget)
-    with page.top:
-        most = None if budget is None else wording.number(budget)
-        widgets.headline(sentences.project_headline(chance, wording.number(deadline), most))
-        widgets.accuracy_note(sentences.chance_accuracy(chance, result), exact=result.exact)
-    widgets.figures(key_figures.project_figures(result, deadline, budget, target))
-
-    st.subheader("The chance for other deadlines and budgets", anchor=False)
-    grid = project_grid(result)
-    widgets.chart(project_heat_map(grid), "heat_map")
+    most = None if budget is None else wording.number(budget)
+    page.lead(sentences.project_headline(chance, wording.number(deadline), most), accuracy.of_chance(chance, result))
+    left, right = st.columns([10, 3])
+    widgets.figures(right, key_figures.project_figures(result, deadline, budget, target))
+    with left:
+        widgets.chart(
+            project_heat_map(grid := project_grid(result)), "heat_map", "The chance for other deadlines and budgets"
+        )
     with st.container(horizontal=True):
         widgets.download("Download table", "project.csv", lambda: widgets.csv_of(tables.project_rows(grid)))
         wants_points = widgets.kept(st.toggle, "List the boundary points", "project_points", False)

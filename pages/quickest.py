@@ -5,34 +5,43 @@ from functools import partial
 import streamlit as st
 
 from sfncore.dashboard import widgets
-from sfncore.dashboard.inputs.question import ask, need_network, open_page, settings
-from sfncore.dashboard.running import answer
+from sfncore.dashboard.inputs.page import open_page
+from sfncore.dashboard.inputs.question import ask, is_impossible, need_network, settings
 from sfncore.dashboard.state import queries
 from sfncore.views.figures.comparisons import time_axis
 from sfncore.views.figures.distributions import distribution_chart, running_total_chart
 from sfncore.views.geojson import origins_layer
-from sfncore.views.text import hazards, key_figures, origins, sentences, tables, wording
+from sfncore.views.text import accuracy, hazards, key_figures, origins, sentences, tables, wording
 
 page = open_page("Quickest time")
 study = ask(page, need_network(page))
-result = answer(queries.quickest(study, settings(page)), "quickest")
+is_impossible(page, study)
+result = page.answer(queries.quickest(study, settings(page)), "quickest")
 if result is None:
     st.stop()
 
 units, deadline = study.units, float(study.deadline)
-with page.top:
-    page.headline(sentences.time_headline(result, study.confidence, units))
-    widgets.accuracy_note(sentences.accuracy(result), exact=result.exact)
+page.lead(sentences.time_headline(result, study.confidence, units), accuracy.of_distribution(result))
+
+left, right, figures = st.columns([5, 5, 3])
+log = widgets.kept(st.toggle, "Log scale, to see the rare long delays", "log_scale", False)
+with left:
+    bars = distribution_chart(result, time_axis(units), deadline, "Deadline", log=log)
+    widgets.chart(bars, "distribution", "How likely is each time?")
+with right:
+    curve = running_total_chart({"Estimate": result}, time_axis(units), deadline, "Deadline", log=log)
+    widgets.chart(curve, "total", "How likely is it to take longer?" if log else "How likely are we through by then?")
 
 in_time = result.reliability(study.deadline)
 widgets.figures(
+    figures,
     {
         f"Chance within {wording.duration(deadline, units)}": (
             wording.chance(in_time),
             f"The chance of meeting the deadline: {wording.chance_with_margins(in_time)}.",
         ),
         "Expected time": (
-            "about " * (not result.exact) + wording.duration(result.expected, units, 3),
+            wording.expected(result, units.time),
             f"The average, given that some route is open: {wording.expected_with_margin(result, units.time)}.",
         ),
         "Typical time": (
@@ -44,17 +53,8 @@ widgets.figures(
             f"{'Too many are cut off' if result.origins else 'Every route is cut, so nothing arrives'}: "
             f"{wording.chance_with_margins(result.no_route)}.",
         ),
-    }
+    },
 )
-
-left, right = st.columns(2)
-log = widgets.kept(st.toggle, "Log scale, to see the rare long delays", "log_scale", False)
-with left:
-    st.subheader("How likely is each time?", anchor=False)
-    widgets.chart(distribution_chart(result, time_axis(units), deadline, "Deadline", log=log), "distribution")
-with right:
-    st.subheader("How likely is it to take longer?" if log else "How likely are we through by then?", anchor=False)
-    widgets.chart(running_total_chart({"Estimate": result}, time_axis(units), deadline, "Deadline", log=log), "total")
 
 if result.origins:
     st.subheader("Who can be cut off?", anchor=False)

@@ -4,49 +4,51 @@ import streamlit as st
 
 from sfncore.dashboard import widgets
 from sfncore.dashboard.inputs import variants
-from sfncore.dashboard.inputs.question import ask, need_network, open_page, settings
-from sfncore.dashboard.running import answers
+from sfncore.dashboard.inputs.page import open_page
+from sfncore.dashboard.inputs.question import ask, is_impossible, need_network, settings
 from sfncore.dashboard.state import queries
 from sfncore.model.errors import InputError
 from sfncore.views.figures.comparisons import time_axis
 from sfncore.views.figures.distributions import distribution_chart
 from sfncore.views.report.page import Findings, render
-from sfncore.views.text import sentences, wording
+from sfncore.views.text import accuracy, sentences, wording
 
 page = open_page("Report")
 study = ask(page, need_network(page))
 chosen = settings(page)
+is_impossible(page, study)
 try:
     wanted = queries.for_report(study, chosen)
 except InputError as error:
     widgets.show_problems(error)
     st.stop()
-results = answers(wanted, "report")
+results = page.answers(wanted, "report")
 if results:
-    with page.top:
-        page.headline(sentences.time_headline(results[0], study.confidence, study.units))
-        widgets.accuracy_note(sentences.accuracy(results[0]), exact=results[0].exact)
+    page.lead(sentences.time_headline(results[0], study.confidence, study.units), accuracy.of_distribution(results[0]))
 if len(results) < len(wanted):
+    variants.study_download(study, chosen, page.given)
     st.stop()
 
 findings = Findings(study, *results)
+weakest = sentences.importance_headline(findings.weak_links, study.network.names, study.deadline, study.units)
 left, right = st.columns(2)
 with left:
-    st.subheader("One file that opens offline and prints well", anchor=False)
+    with st.container(horizontal=True):
+        name = f"{study.name} report.html"
+        widgets.download("Download report", name, lambda: render(findings).encode(), type="primary", key="report")
+        variants.study_download(study, chosen, page.given)
+    st.markdown("**One file that opens offline and prints well**")
     contents = [
         "The sentence above, the key figures and the drawing",
         "The distribution of the time",
         *["The hazards, and the risk from each"] * bool(study.network.struck),
         f"The demands {', '.join(map(wording.number, study.compared_demands))}, from the Compare page",
-        f"The weak links. {sentences.importance_headline(findings.weak_links, study.network.names)}",
+        f"The weak links. {weakest}",
+        *[f"What to harden with {wording.number(study.budget)}"] * (study.budget is not None),
         *(f"What if: {variant.name}" for variant in study.scenarios[1:]),
         "The inputs, the method and the accuracy",
     ]
     st.markdown("\n".join(f"- {widgets.literal(line)}" for line in contents))
-    with st.container(horizontal=True):
-        name = f"{study.name} report.html"
-        widgets.download("Download report", name, lambda: render(findings).encode(), type="primary", key="report")
-        variants.study_download(study, chosen, page.given)
 with right:
     widgets.chart(
         distribution_chart(findings.main, time_axis(study.units), float(study.deadline), "Deadline"), "preview"

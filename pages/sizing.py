@@ -1,51 +1,41 @@
 """The inverse questions: which deadline, and how much, can be promised."""
 
+import math
+
 import streamlit as st
 
 from sfncore.dashboard import widgets
-from sfncore.dashboard.inputs.question import ask, need_network, open_page, settings
-from sfncore.dashboard.running import answer
+from sfncore.dashboard.inputs.page import open_page
+from sfncore.dashboard.inputs.question import ask, is_impossible, need_network, settings
 from sfncore.dashboard.state import queries
 from sfncore.views.figures.comparisons import time_axis
 from sfncore.views.figures.distributions import running_total_chart
-from sfncore.views.text import sentences, wording
+from sfncore.views.text import accuracy, sentences, wording
 from sfncore.views.text.tables import promise_rows
 
 page = open_page("What can we promise?")
 study = ask(page, need_network(page))
 chosen, units, confidence = settings(page), study.units, study.confidence
+is_impossible(page, study)
+asked: list[queries.AnyQuery] = [queries.quickest(study, chosen), queries.delivery(study, chosen)]
+results = page.answers(asked, "sizing")
 left, right = st.columns(2)
 
-with left:
-    st.subheader(
-        widgets.literal(f"Which deadline for {wording.portion(study.demand, study.share, units)}?"), anchor=False
-    )
-    times = answer(queries.quickest(study, chosen), "quickest")
-    if times:
-        st.metric(
-            "Earliest deadline that can be promised", widgets.literal(wording.percentile(times, confidence, units))
-        )
-        promised = times.percentile(confidence)
-        target = promised if promised < float("inf") else None
-        widgets.chart(running_total_chart({"Estimate": times}, time_axis(units), target, "Promise"), "deadlines")
-        widgets.accuracy_note(sentences.accuracy(times), exact=times.exact)
+for times in results[:1]:
+    with left:
+        title = f"{wording.portion(study.demand, study.share, units)}: {wording.percentile(times, confidence, units)}"
+        promise = promised if (promised := times.percentile(confidence)) < math.inf else None
+        curve = running_total_chart({"Estimate": times}, time_axis(units), promise, "Promise")
+        widgets.chart(curve, "deadlines", f"The earliest deadline for {title}")
 
-with right:
-    st.subheader(widgets.literal(f"How much within {wording.duration(study.deadline, units)}?"), anchor=False)
-    amounts = answer(queries.delivery(study, chosen), "delivery")
-    if amounts:
-        st.metric(
-            "How many can be promised" if study.network.has_places else "Largest demand that can be promised",
-            widgets.literal(wording.assured(amounts, confidence, units.amount)),
+if len(results) == len(asked):
+    times, amounts = results
+    page.lead(sentences.promise_headline(times, amounts, study), accuracy.of_several(results))
+    with right:
+        title = f"{wording.duration(study.deadline, units)}: {wording.assured(amounts, confidence, units.amount)}"
+        curve = running_total_chart(
+            {"Estimate": amounts}, f"Demand ({units.amount})", amounts.assured(confidence), "Promise"
         )
-        axis = f"Demand ({units.amount})"
-        widgets.chart(
-            running_total_chart({"Estimate": amounts}, axis, amounts.assured(confidence), "Promise"), "amounts"
-        )
-        widgets.accuracy_note(sentences.accuracy(amounts), exact=amounts.exact)
-
-if times and amounts:
-    with page.top:
-        page.headline(sentences.promise_headline(times, amounts, study))
+        widgets.chart(curve, "amounts", f"The most within {title}")
     widgets.table(promise_rows(times, amounts, study), "promises")
     widgets.show_warnings(times.warnings)

@@ -6,76 +6,62 @@ import streamlit as st
 
 from sfncore.dashboard import widgets
 from sfncore.dashboard.inputs.network_map import network_map
+from sfncore.dashboard.inputs.page import open_page
 from sfncore.dashboard.inputs.pickers import pick_roads
-from sfncore.dashboard.inputs.question import ask, flow_demand, need_network, open_page, settings
+from sfncore.dashboard.inputs.question import ask_goal, is_impossible, settings
 from sfncore.dashboard.inputs.roads import try_out, what_if_buttons
-from sfncore.dashboard.running import answer
 from sfncore.dashboard.state import queries
-from sfncore.dashboard.state.workspace import PICKED, workspace
+from sfncore.dashboard.state.values import PICKED
+from sfncore.dashboard.state.visitors import workspace
 from sfncore.views.figures import comparisons
 from sfncore.views.geojson import weak_links_layer
-from sfncore.views.text import sentences, tables
+from sfncore.views.text import accuracy, sentences, tables
 
 MOST_ROWS, MOST_BUTTONS = 2_000, 3
 MEASURES = {
-    "gain": ("Gain if made reliable", "Its best state for certain, against today."),
-    "birnbaum": ("Best against worst", "Birnbaum importance: its best state against its worst."),
-    "time_saved": ("Time saved", "The fall in expected time if it is always at its best."),
-    "time_lost": ("Time lost", "The rise in expected time if it is at its worst but a route is still open."),
+    "gain": ("Gain", "the chance with it always at its best, against today"),
+    "birnbaum": ("Best against worst", "Birnbaum importance"),
+    "time_saved": ("Time saved", "the fall in expected time if it is always at its best"),
+    "time_lost": ("Time lost", "the rise in expected time if it is at its worst but a route is still open"),
 }
 
 page = open_page("Weak links")
-work = workspace()
+study, timed = ask_goal(page)
+network, deadline, chosen = study.network, study.deadline if timed else None, settings(page)
+if timed and is_impossible(page, study, leads=True, hardened=True):
+    network_map(network)
+    st.stop()
 with page.inputs:
-    goal = widgets.kept(
-        st.selectbox, "For", "weak_goal", "A deadline", options=["A deadline", "A rate of flow"], width=160
-    )
-timed = goal == "A deadline"
-network = need_network(page, times=timed)
-if timed:
-    study = ask(page, network, confidence=False)
-    query = queries.weak_links(network, study.demand, study.deadline, study.time_step, settings(page), study.share)
-else:
-    query = queries.weak_links(network, flow_demand(page, network), None, None, settings(page))
-result = answer(query, "weak_links")
+    meaning = " ".join(f"{name}: {text}." for name, text in MEASURES.values())
+    look = {"options": list(MEASURES)[: 4 if timed else 2], "format_func": lambda name: MEASURES[name][0], "width": 170}
+    measure = widgets.kept(st.selectbox, "Rank by", "weak_measure", "gain", help=meaning, **look)
+result = page.answer(
+    queries.weak_links(network, study.demand, deadline, study.time_step, chosen, study.share), "weak_links"
+)
 if result is None:
     st.stop()
 
-with page.top:
-    page.headline(sentences.importance_headline(result, network.names))
-    widgets.accuracy_note(sentences.importance_accuracy(result), exact=result.exact)
-
-offered = list(MEASURES)[: 4 if timed else 2]
-look = {"options": offered, "format_func": lambda name: MEASURES[name][0], "required": True}
-measure = widgets.kept(st.segmented_control, "Rank by", "weak_measure", "gain", **look) or "gain"
+page.lead(sentences.importance_headline(result, network.names, deadline, study.units), accuracy.of_importance(result))
 weights = comparisons.importance_weights(result, measure)
-st.caption(MEASURES[measure][1])
-
-if weights:
-    left, right = st.columns([2, 3])
-    with left:
-        axis = f"Expected time ({work.units.time})" if measure.startswith("time") else "Chance of success (points)"
+left, right = st.columns([5, 6])
+with left:
+    if weights:
+        axis = f"Expected time ({study.units.time})" if measure.startswith("time") else "Chance of success (points)"
         widgets.chart(comparisons.importance_chart(result, network.names, measure, axis), "ranking")
-    with right:
-        notes = {id: f"Rank {rank}" for rank, id in enumerate(weights, 1)}
-        network_map(network, weights, notes, picks=PICKED)
-        if work.values.get(PICKED):
-            what_if_buttons(pick_roads("Picked", PICKED, network), network)
-    with st.container(horizontal=True):
-        for rank, id in enumerate(list(weights)[:MOST_BUTTONS]):
-            if st.button(
-                widgets.literal(f"What if {network.names.component(id)} never failed?"),
-                key=f"harden_{rank}",
-                icon=":material/alt_route:",
-            ):
-                try_out("Harden", [id], network)
-else:
-    st.info("By this measure no single component makes a difference. Try another, or another deadline or demand.")
+    else:
+        st.info("By this measure no single component makes a difference. Several together may.")
+        st.page_link(widgets.page_path("hardening"), label="What to harden", icon=":material/shield:")
+with right:
+    network_map(network, weights, {id: f"Rank {rank}" for rank, id in enumerate(weights, 1)}, picks=PICKED)
+    if workspace().values.get(PICKED):
+        what_if_buttons(pick_roads("Picked", PICKED, network), network)
+with st.container(horizontal=True):
+    for rank, id in enumerate(list(weights)[:MOST_BUTTONS]):
+        label = widgets.literal(f"What if {network.names.component(id)} never failed?")
+        if st.button(label, key=f"harden_{rank}", icon=":material/alt_route:"):
+            try_out("Harden", [id], network)
 
-widgets.table(
-    tables.importance_rows(result, network, work.units, MOST_ROWS),
-    "weak_links",
-    partial(tables.with_names, result.to_dataframe, network),
-)
+rows = tables.importance_rows(result, network, study.units, MOST_ROWS)
+widgets.table(rows, "weak_links", partial(tables.with_names, result.to_dataframe, network))
 widgets.layer_download("weak_links", network, partial(weak_links_layer, result, network))
 widgets.show_warnings(result.warnings)

@@ -5,25 +5,27 @@ import streamlit as st
 from sfncore.dashboard import widgets
 from sfncore.dashboard.inputs import variants
 from sfncore.dashboard.inputs.network_map import network_map
-from sfncore.dashboard.inputs.question import ask, need_network, open_page, settings
-from sfncore.dashboard.running import answer
+from sfncore.dashboard.inputs.page import open_page
+from sfncore.dashboard.inputs.question import ask, is_impossible, need_network, settings
 from sfncore.dashboard.state import queries
-from sfncore.dashboard.state.workspace import PICKED
+from sfncore.dashboard.state.values import PICKED
 from sfncore.views.figures.comparisons import time_axis
 from sfncore.views.figures.distributions import running_total_chart
-from sfncore.views.text import sentences, tables, wording
+from sfncore.views.text import accuracy, sentences, tables, wording
 
 page = open_page("What if")
 study = ask(page, need_network(page))
 chosen = settings(page)
-comparison = answer(queries.by_scenario(study, chosen), "what_if")
+is_impossible(page, study, leads=True, networks=[scenario.network for scenario in study.scenarios])
+comparison = page.answer(queries.by_scenario(study, chosen), "what_if")
 
-with page.top:
-    page.headline(sentences.scenarios_headline(comparison, study))
+page.lead(
+    sentences.scenarios_headline(comparison, study), accuracy.of_several(comparison.results) if comparison else None
+)
 
 left, middle, right = st.columns([4, 4, 3])
 with middle:
-    network_map(study.scenarios[0].network, picks=PICKED, height=330)
+    network_map(study.scenarios[0].network, picks=PICKED, height=310)
 with right, st.container(border=True):
     variants.new_variant(study)
 with left:

@@ -4,12 +4,13 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from sfncore.analyses.origins import demand_in, share_in
+from sfncore.engine.jit import Ints
 from sfncore.engine.problem.encoding import AnyEncoding, Style, encode_delivery
 from sfncore.engine.problem.places import encode_evacuation
 from sfncore.engine.problem.time_grid import TimeGrid, TimeStep, time_grid
 from sfncore.model.errors import refuse
 from sfncore.model.network import Network, caveats
-from sfncore.model.numbers import EXACT, Quantity
+from sfncore.model.numbers import EXACT, Number, Quantity
 from sfncore.model.results.masses import NEVER
 
 
@@ -19,6 +20,11 @@ class Goal(NamedTuple):
     """The worst value that is good enough."""
     grid: TimeGrid | None
     warnings: tuple[str, ...]
+
+    def time_if_late(self, capacities: Ints) -> Number | None:
+        if self.grid is None or (steps := self.encoding.problem.value_of(capacities)) <= self.target:
+            return None
+        return self.grid.listed_time(steps)
 
 
 def goal_of(

@@ -1,12 +1,20 @@
 """First values that suit a network, for someone who has just opened it."""
 
 import math
+from decimal import Decimal
+from fractions import Fraction
 from functools import lru_cache
+from typing import NamedTuple
 
-from sfncore.analyses.plan import quickest_flow
+from sfncore.analyses.origins import share_in
 from sfncore.engine.problem.encoding import encode_delivery
+from sfncore.engine.problem.places import encode_evacuation
+from sfncore.engine.problem.time_grid import time_grid
+from sfncore.model.changes import with_strikes_applied
 from sfncore.model.errors import InputError
 from sfncore.model.network import Network
+from sfncore.model.numbers import Number, Quantity, to_positive
+from sfncore.model.results.masses import NEVER
 
 
 @lru_cache(maxsize=2)
@@ -25,10 +33,32 @@ def suggest_flow(network: Network, share: float) -> float:
     return float(f"{flow:.1g}" if flow < 20 else f"{flow:.2g}")
 
 
-def suggest_question(network: Network, demand: float | None, time_step: float | None) -> tuple[float, float]:
-    """About ten time units' worth of flow, and a quarter more time than that takes at best."""
-    amount = demand or float(network.total_amount or 0) or suggest_flow(network, 10)
+def suggest_demand(network: Network) -> float:
+    """The origins' amounts, or else about ten time units' worth of flow."""
+    return float(network.total_amount or 0) or suggest_flow(network, 10)
+
+
+def suggest_deadline(network: Network, demand: float, share: Decimal, time_step: float | None) -> float:
+    """A quarter more than it takes at best."""
+    best = best_time(network, Decimal(f"{demand:.15g}"), share, time_step or None, False)
+    return float(math.ceil(1.25 * best.listed)) if best and best.listed < math.inf else 10.0
+
+
+class BestTime(NamedTuple):
+    exactly: Fraction | float
+    listed: Number  # rounded up
+
+
+@lru_cache(maxsize=16)
+def best_time(
+    network: Network, demand: Quantity, share: Quantity, time_step: Quantity | None, hardened: bool
+) -> BestTime | None:
+    """With only what is certain to fail; or if all is `hardened`, with nothing. None if the question is unsound."""
     try:
-        return amount, float(math.ceil(1.25 * quickest_flow(network, amount, time_step=time_step or None).time))
-    except (InputError, OverflowError):  # too large, or no route: again the analysis will say so
-        return amount, 10.0
+        amount = to_positive(demand, "demand")
+        grid, own = time_grid([network], time_step, amount), network if hardened else with_strikes_applied(network)
+        encoding = encode_evacuation(own, amount, share_in(share), grid, "importance" if hardened else "tuned")
+    except InputError:  # the analysis itself will say why
+        return None
+    steps = encoding.problem.value_of(encoding.space.top)
+    return BestTime(math.inf if steps == NEVER else steps * grid.step, grid.listed_time(steps))

@@ -5,15 +5,16 @@ from collections.abc import Sequence
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from sfncore.dashboard.state.jobs import Answer, Job, Query, Registry
-from sfncore.dashboard.state.workspace import workspace
+from sfncore.dashboard.state.visitors import workspace
 from sfncore.dashboard.widgets import literal, show_problems
 from sfncore.model.control import Stopped
 from sfncore.model.errors import InputError
 
 PATIENCE = 0.8  # seconds: a job that ends within this never shows a progress bar
-COMPILING = "Compiling the engine. This happens once, and can take a minute."
+COMPILING = "Compiling, this once: up to a minute"
 
 
 @st.cache_resource(show_spinner=False)
@@ -26,14 +27,17 @@ def keep_jobs_alive() -> None:
     registry().touch(workspace().visitor)
 
 
-def answer(query: Query[Answer], slot: str) -> Answer | None:
+def answer(query: Query[Answer], slot: str, status: DeltaGenerator | None = None) -> Answer | None:
     """The result so far, if there is one. Whatever else there is to say is drawn in place."""
-    found = answers([query], slot)
+    found = answers([query], slot, status)
     return found[0] if found else None
 
 
-def answers(queries: Sequence[Query[Answer]], slot: str) -> list[Answer]:
-    """The results so far of queries that run one after another, so that their times are honest."""
+def answers(queries: Sequence[Query[Answer]], slot: str, status: DeltaGenerator | None = None) -> list[Answer]:
+    """The results so far of queries that run one after another, so that their times are honest.
+
+    Progress and Refine further go into `status`, if there is one.
+    """
     visitor, patience = workspace().visitor, time.monotonic() + PATIENCE
     results: list[Answer] = []
     unfinished: list[Job[Answer]] = []
@@ -47,7 +51,8 @@ def answers(queries: Sequence[Query[Answer]], slot: str) -> list[Answer]:
             if job.result is not None and not job.error:
                 results.append(job.result)
             if running:
-                _progress(job, version, slot, f" ({index + 1} of {len(queries)})" * (len(queries) > 1))
+                with status or st.container():
+                    _progress(job, version, slot, f" ({index + 1} of {len(queries)})" * (len(queries) > 1))
                 return results
             if job.error:
                 _failure(job, slot)
@@ -56,7 +61,14 @@ def answers(queries: Sequence[Query[Answer]], slot: str) -> list[Answer]:
         if unfinished:
             label = "Continue" if any(job.control.stopped for job in unfinished) else "Refine further"
             least_refined = min(unfinished, key=lambda job: (not job.control.stopped, job.began))
-            st.button(label, key=f"{slot}_refine", icon=":material/play_arrow:", on_click=least_refined.resume)
+            with status or st.container():
+                st.button(
+                    label,
+                    key=f"{slot}_refine",
+                    type="tertiary",
+                    icon=":material/play_arrow:",
+                    on_click=least_refined.resume,
+                )
     return results
 
 
@@ -74,10 +86,11 @@ def _failure(job: Job[Any], slot: str) -> None:
 @st.fragment(run_every=0.4)
 def _progress(job: Job[Any], shown_version: int, slot: str, count: str) -> None:
     registry().touch(workspace().visitor)
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        text = COMPILING if job.compiling else f"{job.query.label}{count}: {time.monotonic() - job.began:.0f} s so far"
-        st.progress(job.progress, literal(text))
-        if st.button("Stop", key=f"{slot}_stop", icon=":material/stop:"):
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        text = COMPILING if job.compiling else f"Working{count}: {time.monotonic() - job.began:.0f} s"
+        st.caption(literal(text), width="content", help=literal(job.query.label))
+        st.progress(job.progress)
+        if st.button("Stop", key=f"{slot}_stop", type="tertiary", icon=":material/stop:"):
             job.stop()
             job.wait(0.5)
     if not job.running or job.version != shown_version:

@@ -1,5 +1,6 @@
 """The web application around the pages: a cookie for each visitor, and a head start on compiling."""
 
+import re
 import secrets
 import threading
 from collections.abc import AsyncIterator
@@ -17,7 +18,7 @@ from streamlit import net_util
 
 import sfncore
 
-COOKIE = "sfn_visitor"
+COOKIE, COOKIE_DAYS = "sfn_visitor", 90  # it outlives the work that it names, even in a tab that stays open
 PLOTLY_SCRIPT = f"plotly-{plotly.__version__}.js"
 SHELL = Path(__file__).with_name("shell.py")
 
@@ -30,12 +31,14 @@ class VisitorCookie:
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         request = HTTPConnection(scope) if scope["type"] == "http" else None
-        if request is None or COOKIE in request.cookies or "text/html" not in request.headers.get("accept", ""):
+        if request is None or "text/html" not in request.headers.get("accept", ""):
             return await self.app(scope, receive, send)
 
         async def send_with_cookie(message: Message) -> None:
             if message["type"] == "http.response.start":
-                cookie = f"{COOKIE}={secrets.token_urlsafe(24)}; Path=/; HttpOnly; SameSite=Lax"
+                known = request.cookies.get(COOKIE, "")
+                name = known if re.fullmatch(r"[\w-]{32,64}", known, re.ASCII) else secrets.token_urlsafe(24)
+                cookie = f"{COOKIE}={name}; Max-Age={COOKIE_DAYS * 86_400}; Path=/; HttpOnly; SameSite=Lax"
                 MutableHeaders(scope=message).append("set-cookie", cookie)
             await send(message)
 

@@ -1,11 +1,17 @@
 """The frame around every page. It lives apart from pages/, which would otherwise replace this navigation."""
 
+from functools import partial
+from pathlib import Path
+
 import streamlit as st
 
+from sfncore.dashboard.inputs.history import storage_controls
 from sfncore.dashboard.running import keep_jobs_alive
+from sfncore.dashboard.state.visitors import store, workspace
 from sfncore.dashboard.widgets import page_path
 
 SECTIONS = {
+    "": [("network", "Network", "hub")],
     "How long will it take?": [
         ("quickest", "Quickest time", "schedule"),
         ("compare", "Compare", "stacked_line_chart"),
@@ -14,6 +20,7 @@ SECTIONS = {
     ],
     "What should we do?": [
         ("weak_links", "Weak links", "link_off"),
+        ("hardening", "What to harden", "shield"),
         ("what_if", "What if", "alt_route"),
         ("plan", "The plan", "map"),
         ("report", "Report", "description"),
@@ -22,7 +29,6 @@ SECTIONS = {
         ("max_flow", "Maximum flow", "water"),
         ("expansion", "Capacity expansion", "construction"),
     ],
-    "Your data": [("network", "Network", "hub")],
     "Beyond flow networks": [
         ("project", "Project", "event_available"),
         ("boundary", "Boundary points", "border_outer"),
@@ -30,8 +36,7 @@ SECTIONS = {
 }
 
 st.set_page_config(page_icon=":material/schedule:", layout="wide", initial_sidebar_state=250)
-# Streamlit leaves room for a header that this app does not have, and has no setting for it.
-st.html("<style>.stMainBlockContainer {padding: 3.75rem 2.5rem 2rem}</style>")
+st.html(Path(__file__).with_name("spacing.css"))
 page = st.navigation(
     {
         section: [
@@ -42,6 +47,12 @@ page = st.navigation(
     },
     expanded=True,
 )
+save = partial(store().save, workspace().visitor)
+save()  # what a click has just changed, before the page takes its time
 with st.sidebar:
+    storage_controls()
     keep_jobs_alive()
-page.run()
+try:
+    page.run()
+finally:
+    save()

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import nullcontext
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -10,8 +11,9 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from sfncore.dashboard.state.workspace import workspace
+from sfncore.dashboard.state.visitors import workspace
 from sfncore.examples import HOME
 from sfncore.formats.interop import frame_to_table
 from sfncore.model.errors import InputError
@@ -19,6 +21,7 @@ from sfncore.model.guess import without_guesses
 from sfncore.model.network import Network
 from sfncore.model.results.distribution import Distribution
 from sfncore.views.geojson import can_export
+from sfncore.views.text.accuracy import Accuracy
 from sfncore.views.text.hazards import overlap_note
 
 MOST_SPELLED_OUT = 6
@@ -42,11 +45,12 @@ def headline(text: str) -> None:
     st.header(literal(text), anchor=False)
 
 
-def accuracy_note(text: str, *, exact: bool) -> None:
-    if exact:
-        st.caption(f":green-badge[:material/check: Exact] {literal(re.sub('^Exact[:.] ', '', text))}")
-    else:
-        st.warning(literal(text), icon=":material/rule:")
+def accuracy_note(accuracy: Accuracy) -> None:
+    """One margin. The rest is behind the question mark."""
+    badge = (
+        f":green-badge[:material/check: {accuracy.grade}]" if accuracy.is_sure else f":orange-badge[{accuracy.grade}]"
+    )
+    st.caption(f"{badge} {literal(accuracy.margin)}", help=literal(accuracy.details) or None, width="content")
 
 
 def show_warnings(warnings: Sequence[str]) -> None:
@@ -81,6 +85,11 @@ def kept(
             value = [item for item in value if item in known]
         elif value not in choices:
             value = default
+    elif isinstance(value, int | float) and widget in (st.number_input, st.slider):  # a study may hold anything
+        least, most = options.get("min_value", 0), options.get("max_value", value)
+        value = type(least)(max(least, min(most, value)))
+    elif value is None and "value" not in options:
+        value = default
     # Each page's copy of a widget starts from its default, so the value is passed as that. Setting it on every
     # run instead would overwrite what is being typed while a job refreshes the page.
     can_be_empty = "value" in options
@@ -94,15 +103,15 @@ def kept(
     then = options.pop("on_change", None)
 
     def keep() -> None:
-        work.values[name] = st.session_state[name]
-        work.typed.add(name)
-        if then:
-            then()
+        with work.changing(f"the change to {label}") if then else nullcontext():
+            work.set_value(name, st.session_state[name], label)
+            if then:
+                then()
 
     return widget(label, key=name, on_change=keep, **options)
 
 
-def quantity(label: str, name: str, default: float, *, width: int = 170, **options: Any) -> Decimal:
+def quantity(label: str, name: str, default: float, *, width: int = 150, **options: Any) -> Decimal:
     """A number of zero or more, as the exact decimal that was typed."""
     step = 10.0 ** max(0, len(f"{default:.0f}") - 2)
     options = {"min_value": 0.0, "step": step, "format": "%g", "width": width} | options
@@ -110,15 +119,17 @@ def quantity(label: str, name: str, default: float, *, width: int = 170, **optio
     return Decimal(f"{default if value is None else value:.15g}")
 
 
-def figures(values: Mapping[str, tuple[str, str]]) -> None:
-    """Key figures, each as label → (value, help)."""
-    with st.container(horizontal=True):
+def figures(place: DeltaGenerator, values: Mapping[str, tuple[str, str]]) -> None:
+    """Key figures, each as label → (value, help), side by side if there is room."""
+    with place.container(horizontal=True, gap="small"):
         for label, (value, meaning) in values.items():
-            st.metric(literal(label), literal(value), help=literal(meaning), border=True)
+            st.metric(literal(label), literal(value), help=literal(meaning), width=205)
 
 
-def chart(figure: go.Figure, key: str) -> None:
-    st.plotly_chart(figure, key=key, config={"displaylogo": False})
+def chart(figure: go.Figure, key: str, title: str = "") -> None:
+    if title:
+        st.markdown(f"**{literal(title)}**")
+    st.plotly_chart(figure, key=key, config={"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]})
 
 
 def download(label: str, name: str, content: Callable[[], bytes], **options: Any) -> None:

@@ -127,29 +127,3 @@ def _changes(old: Component, new: Component, names: Names) -> Iterable[str]:
         yield f"transit time {new.transit_time}, was {old.transit_time}"
     for name in sorted(changed - {"capacities", "probabilities", "tail", "head", "kind", "transit_time"}):
         yield f"{'other columns' if name == 'extra' else name.replace('_', ' ')} changed"
-
-
-def with_origin_toggled(network: Network, node: str, amount: Quantity | None) -> Network:
-    """With an amount it joins the other origins. Without one it is the only one, or stops being one."""
-    origins = dict[str, Quantity | None](network.origins or dict.fromkeys(network.sources))
-    if node in origins and amount in (None, origins[node]):
-        del origins[node]
-    elif amount is not None:
-        origins = {other: amount if own is None else own for other, own in origins.items()}
-        origins[node] = amount
-    elif len(origins) > 1:
-        refuse("The other origins have amounts.", "Say how many leave this one, and click it again.")
-    else:
-        origins = {node: next(iter(origins.values()), None)}
-    return network.with_places(origins, {sink: dict(network.rooms).get(sink) for sink in network.sinks if sink != node})
-
-
-def with_shelter_toggled(network: Network, node: str, room: Quantity | None) -> Network:
-    """It becomes one, changes its room, or stops being one."""
-    origins = dict(network.origins) or dict.fromkeys(network.sources)
-    rooms: dict[str, Quantity | None] = dict.fromkeys(network.sinks) | dict(network.rooms)
-    if node in rooms and room in (None, rooms[node]):
-        del rooms[node]
-    else:
-        rooms[node] = room
-    return network.with_places({other: amount for other, amount in origins.items() if other != node}, rooms)

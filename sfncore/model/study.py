@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from sfncore.model.changes import with_hazards_of
 from sfncore.model.network import Network
@@ -21,6 +21,14 @@ class Units:
 class Variant:
     name: str
     network: Network
+
+
+class Sheet(NamedTuple):
+    """A table as its user has it, valid or not."""
+
+    name: str
+    rows: tuple[tuple[str, ...], ...]  # the header first
+    decimal_mark: str | None = "."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,6 +57,10 @@ class Study:
     """A chance for which the least such budget is wanted."""
     cost_per_kilometre: Decimal | int | float | None = None
     """Of hardening, in place of the column `harden_cost`."""
+    sheets: Mapping[str, Sheet] = field(default_factory=dict)
+    """The dashboard's other tables: `project`, and the `parts` and `points` of the boundary points."""
+    inputs: Mapping[str, Any] = field(default_factory=dict)
+    """What else its pages were asked, by the name of the control."""
 
     def under(self, network: Network) -> Self:
         """A copy with this network, whose hazards then strike the what-ifs too."""

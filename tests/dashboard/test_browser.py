@@ -6,7 +6,9 @@ import shutil
 import socket
 import subprocess
 import sys
+import tempfile
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import maps
@@ -30,30 +32,41 @@ def browser():
         yield playwright.chromium.launch(executable_path=path, args=QUIET)
 
 
-@pytest.fixture(scope="module")
-def address(browser, tmp_path_factory):
+@contextmanager
+def serving(port=0):
     with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
+        probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        probe.bind(("127.0.0.1", port))
         port = probe.getsockname()[1]
     command = [sys.executable, "-c", "from sfncore.cli import main; main()", "app", "--port", str(port), "--no-browser"]
-    with subprocess.Popen(command, cwd=tmp_path_factory.mktemp("server")) as server:
-        for _ in range(600):
-            with socket.socket() as probe:
-                if probe.connect_ex(("127.0.0.1", port)) == 0:
-                    break
-            time.sleep(0.1)
-        yield f"http://127.0.0.1:{port}"
-        server.kill()
+    with tempfile.TemporaryDirectory() as folder, subprocess.Popen(command, cwd=folder) as server:
+        try:
+            for _ in range(600):
+                with socket.socket() as probe:
+                    if probe.connect_ex(("127.0.0.1", port)) == 0:
+                        break
+                time.sleep(0.1)
+            yield f"http://127.0.0.1:{port}"
+        finally:
+            server.kill()
+
+
+@pytest.fixture(scope="module")
+def address(browser):
+    with serving() as served:
+        yield served
 
 
 class Tab:
-    def __init__(self, browser, address):
-        self.page = browser.new_context(viewport={"width": 1366, "height": 1000}).new_page()
+    def __init__(self, browser, address, beside=None):
+        self.page = (
+            beside.page.context if beside else browser.new_context(viewport={"width": 1366, "height": 1200})
+        ).new_page()
         self.headline = self.page.get_by_test_id("stMain").locator("h2")
         self.requests = []
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.goto(f"{address}/network")
-        expect(self.headline).to_contain_text("Town evacuation")
+        expect(self.headline).to_contain_text(beside.headline.inner_text() if beside else "Town evacuation")
         self.settle()
 
     def settle(self):
@@ -119,9 +132,9 @@ class Tab:
         box.press("Enter")
         self.settle()
 
-    def edit(self, row, column, text, *, confirm=True):
+    def edit(self, row, column, text, *, confirm=True, grid="network_editor"):
         """The grid is a canvas, so the cell is reached by keyboard from the first."""
-        self.page.locator(".st-key-network_editor .dvn-scroller").click(position={"x": 110, "y": 52})
+        self.page.locator(f".st-key-{grid} .dvn-scroller").click(position={"x": 110, "y": 52})
         for key in ["Escape"] * self.page.locator(".gdg-input").count() + ["ArrowDown"] * row + ["ArrowRight"] * column:
             self.page.wait_for_timeout(100)
             self.page.keyboard.press(key)
@@ -157,7 +170,8 @@ def test_the_demonstration_from_upload_to_report(tab, browser, address):
     tab.go("Network", "road.csv")
     tab.edit(2, 4, "soon")
     expect(tab.page.get_by_test_id("stAlertContentError")).to_contain_text("Row 3, column transit_time")
-    tab.edit(2, 4, "8")
+    expect(tab.page.locator(".st-key-network_bad_rows")).to_contain_text("⚠️ soon")
+    tab.edit(0, 4, "8", grid="network_bad_rows")
     tab.go("Quickest time", "within 12 time units")
     tab.page.reload()
     expect(tab.headline).to_contain_text("within 12 time units")
@@ -200,6 +214,7 @@ def test_rows_can_be_added_and_deleted(tab):
     expect(tab.page.get_by_text("2 nodes, 1 one-way arc;")).to_be_visible()
     grid.hover()
     tab.page.get_by_role("button", name="Add row").click()
+    expect(tab.page.locator(".st-key-network_editor tbody tr").nth(3).locator("td").first).to_have_text("4")
     tab.settle()
     for column, text in ((2, "s"), (3, "t"), (4, "1"), (5, "9")):
         tab.edit(3, column, text)
@@ -222,10 +237,10 @@ def test_a_long_run_can_be_stopped_and_continued(tab):
     tab.upload("grid.csv")
     tab.page.get_by_role("link", name="See the answer").click()
     tab.page.locator(".st-key-quickest_stop button").click()
-    expect(tab.page.get_by_test_id("stAlertContentWarning")).to_contain_text("Stopped early, so not exact")
+    expect(tab.page.get_by_text("Stopped early, so not exact")).to_be_visible()
     tab.page.get_by_role("button", name="Continue").click()
     expect(tab.page.get_by_role("button", name="Refine further")).to_be_visible()
-    expect(tab.page.get_by_test_id("stAlertContentWarning")).to_contain_text("Not exact.")
+    expect(tab.page.get_by_text("Not exact", exact=True)).to_be_visible()
 
 
 def test_a_flood_from_upload_to_a_saved_study(tab, browser, address):
@@ -314,3 +329,66 @@ def test_a_schematic_takes_the_same_clicks(tab):
         tab.page.mouse.click(label["x"], label["y"] + 10)
         tab.page.wait_for_timeout(500)
     expect(tab.headline).to_contain_text("through within 11 time units")
+
+
+def times_in(tab):
+    return [str(arc.transit_time) for arc in sfncore.read_network(tab.download("Download CSV")).arcs]
+
+
+def test_undo_takes_back_one_cell_and_two_tabs_keep_both_their_edits(tab, browser, address):
+    Path("road.csv").write_text(ROAD + "lane,s,t,1,1,1\n")
+    tab.upload("road.csv")
+    tab.edit(2, 4, "5")
+    tab.press("Undo")
+    assert times_in(tab) == ["3", "1"]
+    tab.press("Redo")
+    other = Tab(browser, address, beside=tab)
+    other.edit(3, 4, "7")
+    tab.edit(2, 4, "6")
+    expect(tab.page.get_by_text("It now has both changes")).to_be_visible()
+    assert times_in(tab) == ["6", "7"]
+    other.edit(2, 4, "9")
+    expect(other.page.get_by_text("Undo brings back that one")).to_be_visible()
+    assert times_in(other) == ["9", "7"]
+    other.page.get_by_test_id("stToast").get_by_role("button").click()
+    other.press("Undo")
+    assert times_in(other) == ["6", "7"]
+
+
+def test_work_outlasts_a_killed_server(browser):
+    Path("road.csv").write_text(ROAD)
+    with serving() as first:
+        tab = Tab(browser, first)
+        tab.upload("road.csv")
+        tab.edit(2, 4, "5")
+    with serving(int(first.rpartition(":")[2])):
+        tab.page.reload()
+        expect(tab.headline).to_have_text("road.csv (edited)")
+        tab.settle()
+        assert times_in(tab) == ["5"]
+
+
+def test_every_page_fits_a_small_screen_and_a_phone(tab, address):
+    links = tab.page.get_by_test_id("stSidebarNav").get_by_role("link")
+    pages = [links.nth(at).get_attribute("href") for at in range(links.count())]
+    assert pages[0].endswith("/network")
+    assert len(pages) <= 14
+    released = "compare sizing paths weak_links what_if plan report max_flow expansion network project boundary"
+    assert {page.removeprefix(address).strip("/") for page in pages} >= {"", *released.split()}
+    covered = """() => [...document.querySelectorAll('.js-plotly-plot')].flatMap(plot => {
+        const legend = plot.querySelector('.legend')?.getBoundingClientRect();
+        return [...plot.querySelectorAll('.modebar-group, .annotation, .xtitle, .xtick')].filter(own => {
+            const box = own.getBoundingClientRect();
+            return legend && box.left < legend.right && legend.left < box.right
+                && box.top + 1 < legend.bottom && legend.top + 1 < box.bottom;
+        }).map(own => own.outerHTML.slice(0, 60));
+    })"""
+    for at, page in enumerate(pages):
+        tab.page.set_viewport_size({"width": 1280, "height": 720})
+        tab.page.evaluate("at => document.querySelectorAll('[data-testid=stSidebarNavLink]')[at].click()", at)
+        tab.settle()
+        expect(tab.headline).to_be_in_viewport(ratio=1)
+        expect(tab.page.locator(".js-plotly-plot").first).to_be_in_viewport(ratio=1)
+        tab.page.set_viewport_size({"width": 390, "height": 800})
+        tab.page.wait_for_timeout(600)
+        assert tab.page.evaluate(covered) == [], page

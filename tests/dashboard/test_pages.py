@@ -1,58 +1,17 @@
-"""Every page through AppTest, and the jobs behind them."""
+"""Every page through AppTest."""
 
-import threading
-import time
+import re
 
+import maps
 import oracles
 import pytest
-from streamlit.testing.v1 import AppTest
+from visitors import PAGES, ROAD, Visitor
 
 from sfncore import Units, load_example
-from sfncore.analyses.quickest import start_quickest
+from sfncore.analyses.one_path import reliability as one_path
 from sfncore.dashboard import running
-from sfncore.dashboard.server import SHELL
-from sfncore.dashboard.state import jobs
 from sfncore.dashboard.state.documents import apply_edits, network_document
-from sfncore.dashboard.state.jobs import Query, Registry
-from sfncore.dashboard.state.workspace import _store
-from sfncore.dashboard.widgets import JOINER, page_path
-from sfncore.engine.methods.settings import Settings
-from sfncore.examples import DATA, EXAMPLES, HOME
-
-PAGES = sorted(path.stem for path in (HOME / "pages").glob("*.py"))
-ROAD = b"id,from,to,time,capacities,probabilities\nroad,s,t,3,0 2 5,0.02 0.08 0.9\n"
-
-
-class Visitor:
-    def __init__(self):
-        self.app = AppTest.from_file(SHELL, default_timeout=120).run()
-        self.work = _store().get(self.app.session_state.visitor)
-
-    def visit(self, page, tab="File"):
-        self.app.session_state["network_tab"] = tab
-        assert not self.app.switch_page(str(page_path(page))).run().exception
-        return self.app
-
-    def upload(self, name, data, page="network", index=0, tab="File"):
-        self.visit(page, tab).file_uploader[index].upload(name, data)
-        self.app.session_state["network_tab"] = tab
-        assert not self.app.run().exception
-
-    def set(self, kind, key, value):
-        assert not getattr(self.app, kind)(key).set_value(value).run().exception
-
-    def click(self, label, tab="File"):
-        self.app.session_state["network_tab"] = tab
-        assert not next(b for b in self.app.button if b.label.startswith(label)).click().run().exception
-
-    def text(self, kind="header"):
-        return " ".join(str(element.value) for element in getattr(self.app, kind)).replace("\\", "").replace(JOINER, "")
-
-
-@pytest.fixture
-def visitor(monkeypatch):
-    monkeypatch.setattr(running, "PATIENCE", 100)
-    return Visitor()
+from sfncore.examples import DATA, EXAMPLES
 
 
 def test_it_opens_on_a_finished_result(visitor):
@@ -137,9 +96,21 @@ def test_missing_costs_can_be_filled_in(visitor):
 def test_thresholds_methods_and_levels_side_by_side(visitor):
     visitor.work.open_example("bridge6")
     visitor.visit("compare")
-    visitor.set("segmented_control", "compare_view", "Thresholds")
-    assert len(visitor.app.dataframe[0].value) == 5
-    visitor.set("segmented_control", "compare_view", "Methods")
+    visitor.set("text_input", "network_demands", "100,200,300")
+    assert list(visitor.app.dataframe[0].value["Demand"]) == ["100", "200", "300"]
+    visitor.set("selectbox", "compare_view", "Thresholds")
+    visitor.set("text_input", "thresholds", "0.01, 0")
+    visitor.set("text_input", "network_threshold_demands", "3")
+    table = visitor.app.dataframe[0].value
+    assert list(zip(table["Demand"], table["Threshold"], strict=True)) == [
+        ("3", "0.01"),
+        ("3", "0"),
+        ("6", "0.01"),
+        ("6", "0"),
+    ]
+    assert [cell == "Exact" for cell in table["Accuracy"]] == [False, True] * 2
+    assert len(visitor.app.get("plotly_chart")) == 2
+    visitor.set("selectbox", "compare_view", "Methods")
     assert list(visitor.app.dataframe[0].value["Accuracy"])[:3] == ["Exact"] * 3
     visitor.set("selectbox", "method_subject", "Maximum flow")
     assert list(visitor.app.dataframe[0].value["Method"])[-1] == "frontier"
@@ -174,10 +145,15 @@ def test_an_inexact_answer_says_so_and_can_be_refined(visitor):
     visitor.work.open_network(network_document("Grid", oracles.grid(8)), Units())
     visitor.work.values["time_limit"] = 0.3
     visitor.visit("quickest")
-    before = visitor.text("warning")
-    assert before.startswith("Not exact.")
+    before = visitor.app.caption[0]
+    assert re.fullmatch(r":orange-badge\[Not exact\] Chances are good to ±[\d.]+ points.", before.value)
+    assert "solves" in before.help
     visitor.click("Refine further")
-    assert visitor.text("warning") != before
+    assert visitor.app.caption[0].help != before.help
+    for page in ("compare", "what_if"):
+        table = visitor.visit(page).dataframe[0].value
+        assert "Not exact" in visitor.text("caption")
+        assert all(cell.startswith("about") for cell in table["Expected time"])
 
 
 def test_visitors_do_not_see_each_others_networks(visitor):
@@ -185,53 +161,6 @@ def test_visitors_do_not_see_each_others_networks(visitor):
     other = Visitor()
     other.visit("network")
     assert other.text() == EXAMPLES["town"].title
-
-
-def endless(key):
-    def work(control):
-        while not control.stopped:
-            time.sleep(0.005)
-        return "stopped"
-
-    return Query(key, "Waiting", work)
-
-
-def test_jobs_belong_to_their_visitor_and_a_new_question_displaces_the_old():
-    registry = Registry()
-    mine, theirs = (registry.job(name, "slot", endless("same")) for name in ("me", "them"))
-    newer = registry.job("me", "slot", endless("other"))
-    mine.wait(10)
-    assert (mine.running, theirs.running, newer.running) == (False, True, True)
-    theirs.stop()
-    newer.stop()
-
-
-def test_a_displaced_job_lets_go_of_its_boxes():
-    registry = Registry()
-    long = Query("long", "", lambda _: start_quickest(oracles.grid(9), 60, None, Settings()))
-    job = registry.job("me", "slot", long)
-    registry.job("me", "slot", Query("short", "", lambda _: 1))
-    job.wait(60)
-    assert job.result.stopped
-    assert job.run is None
-
-
-def test_an_abandoned_job_ends(monkeypatch):
-    monkeypatch.setattr(jobs, "ABANDONED_AFTER", 0.05)
-    job = Registry().job("gone", "slot", endless("key"))
-    job.wait(10)
-    assert job.result == "stopped"
-
-
-def test_the_cache_is_bounded(monkeypatch):
-    monkeypatch.setattr(jobs, "MOST_BYTES", 3_500)
-    registry, queries = Registry(), [Query(key, "", lambda _: bytes(1_000)) for key in range(6)]
-    for query in queries:
-        registry.job("me", "slot", query)
-        for thread in threading.enumerate():
-            if thread.name == "sfn-job":
-                thread.join(10)
-    assert [registry.has("me", query) for query in queries] == [False] * 3 + [True] * 3
 
 
 def test_a_guess_stays_on_every_page_through_edits_until_it_is_confirmed(visitor):
@@ -264,7 +193,7 @@ def test_hazards_outlast_a_mistake_and_come_back_with_their_network(visitor):
     work.open_hazards_example()
     visitor.upload("road.csv", ROAD)
     assert not work.exposed.hazards
-    work.undo("network")
+    work.undo()
     assert [hazard.name for hazard in work.exposed.hazards] == ["Flood", "Landslide"]
 
 
@@ -278,3 +207,78 @@ def test_every_page_with_several_origins(visitor):
     assert "Harbour is cut off 10" in visitor.text()
     visitor.set("number_input", "network_share", 80.0)
     assert "80% of the 1,400" in visitor.text()
+
+
+def test_an_impossible_deadline_is_called_so_on_every_page_that_has_one(visitor):
+    visitor.upload("road.csv", ROAD)
+    visitor.visit("quickest")
+    visitor.set("number_input", "demand", 10)
+    visitor.set("number_input", "deadline", 3)
+    for page in ("quickest", "compare", "sizing", "paths", "hardening", "what_if", "report", "weak_links"):
+        visitor.visit(page)
+        said = visitor.text() + visitor.text("markdown")
+        assert "A deadline of 3 time units is impossible" in said, page
+        assert f"the best possible time is {5 if page == 'paths' else 4} time units" in said, page
+    assert not visitor.app.get("plotly_chart")
+    visitor.click("Use 4 time units")
+    assert (
+        "road matters most: always at its best, it would raise the chance of being through within 4" in visitor.text()
+    )
+
+
+def test_a_suggested_deadline_follows_the_demand_until_one_is_set(visitor):
+    visitor.upload("road.csv", ROAD)
+    visitor.visit("quickest")
+    visitor.set("number_input", "demand", 90)  # takes 3 + 18 - 1 at best
+    assert visitor.app.number_input("deadline").value == 25
+    visitor.set("number_input", "deadline", 30)
+    visitor.set("number_input", "demand", 10)
+    assert visitor.app.number_input("deadline").value == 30
+
+
+def test_where_no_route_is_open_the_pages_say_so(visitor):
+    visitor.upload("cut.csv", ROAD.replace(b"0.02 0.08 0.9", b"1 0 0"))
+    for page in ("quickest", "compare", "sizing", "what_if"):
+        app = visitor.visit(page)
+        cells = [cell for table in app.dataframe for cell in table.value.to_numpy().ravel()]
+        assert "no route" in visitor.text(), page
+        assert "–" not in [*cells, *(metric.value for metric in app.metric)], page
+
+
+def test_one_path_opens_on_a_deadline_that_a_path_can_meet(visitor):
+    visitor.visit("paths")
+    assert visitor.text().startswith("There is a")
+    assert visitor.visit("quickest").number_input("deadline").value == EXAMPLES["town"].deadline
+
+
+def test_too_many_paths_for_the_side_chart_are_no_error(visitor, monkeypatch):
+    monkeypatch.setattr(one_path, "FEW_PATHS", 1)
+    monkeypatch.setattr(one_path, "MOST_PATHS", 2)
+    visitor.upload("lanes.csv", b"from,to,time,capacity\ns,t,1,1\ns,t,3,1\ns,t,3,1\n")
+    visitor.work.values |= {"demand": 1.0, "deadline": 2.0}
+    assert not visitor.visit("paths").error
+    assert "Later deadlines let in too many paths" in visitor.text("caption")
+
+
+def test_what_to_harden_becomes_a_what_if_and_a_part_of_the_report(visitor):
+    visitor.upload("road.csv", ROAD)
+    visitor.work.values |= {"demand": 10.0, "deadline": 4.0}
+    visitor.visit("hardening")
+    assert (
+        visitor.text() == "For 1, harden road: the chance of being through within 4 time units goes from 90% to 100%."
+    )
+    visitor.click("Make this a what-if")
+    assert [variant.name for variant in visitor.work.variants] == ["Harden road"]
+    visitor.visit("report")
+    assert "What to harden with 1" in visitor.text("markdown")
+
+
+def test_hardening_can_be_priced_by_the_kilometre(visitor):
+    visitor.upload("town.osm", maps.RIVER_TOWN)
+    network = visitor.work.network.outcome
+    visitor.work.put_network(network.with_terminals(str(maps.node_id((0, 2))), [str(maps.node_id((6, 2)))]))
+    visitor.upload("flood.csv", b"hazard,chance,component\nFlood,0.1,Low Bridge;High Bridge\n", index=2, tab="Hazards")
+    visitor.work.values |= {"demand": 1.0, "deadline": 9.0, "network_budget": 999.0, "network_costs": "Per kilometre"}
+    visitor.work.values["network_cost_per_kilometre"] = 1000.0
+    visitor.visit("hardening")
+    assert "for 430, harden Low Bridge" in visitor.text()  # six times 71.7 m

@@ -30,7 +30,7 @@ from sfncore.engine.workers.pool import Workers
 from sfncore.model.control import Clock, Control
 from sfncore.model.errors import refuse
 from sfncore.model.network import Network
-from sfncore.model.numbers import Number, Quantity, to_decimal, to_fraction, to_number, to_positive
+from sfncore.model.numbers import Quantity, to_decimal, to_fraction, to_number, to_positive
 from sfncore.model.study import Study
 
 METHODS: tuple[MethodName, ...] = ("auto", "decomposition", "sampling")
@@ -95,15 +95,20 @@ def _best_investment(
     space, whole = common_space(market), min(int(to_fraction(money) / unit), market.cost(market.everything))
     preparing = time.perf_counter() - began
     (warm_up := partial(_load_kernels, market, settings.method))()
-    best_time = _time_if_late(goal, space)
+    best_time = goal.time_if_late(space.top)
     with workers_for(settings, warm_up) as workers:
         clock = Clock(control, settings.seconds and max(settings.seconds / 2, settings.seconds - preparing))
         choice, method = _choose(market, space, whole, target, settings, workers, clock)
 
     def option(pick: Pick) -> Option:
-        chosen = {ids[at] for at in np.flatnonzero(pick.hardened)}
-        in_order = tuple(component.id for component in network.components if component.id in chosen)
-        return Option(in_order, to_number(market.cost(pick.hardened) * unit), pick.reliability, pick.is_best)
+        chosen = tuple(sorted((ids[at] for at in np.flatnonzero(pick.hardened)), key=lambda id: -prices[id]))
+        return Option(
+            chosen,
+            tuple(to_number(prices[id]) for id in chosen),
+            to_number(market.cost(pick.hardened) * unit),
+            pick.reliability,
+            pick.is_best,
+        )
 
     curve = [option(pick) for pick in _rising(choice)]
     enough = next((own for own in curve if target and meets(own.reliability, target)), None)
@@ -212,9 +217,3 @@ def _rising(choice: Choice) -> list[Pick]:
         if is_new and (is_chosen or pick.reliability.complement < picks[-1].reliability.complement):
             picks.append(pick)
     return picks
-
-
-def _time_if_late(goal: Goal, space: Space) -> Number | None:
-    if goal.grid is None or (steps := goal.encoding.problem.value_of(space.top)) <= goal.target:
-        return None
-    return goal.grid.listed_time(steps)

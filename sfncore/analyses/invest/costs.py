@@ -44,3 +44,11 @@ def costs_by_length(network: Network, per_kilometre: Decimal) -> dict[str, Decim
         id: (Decimal(metres) / 1000).quantize(LENGTH_DECIMALS) for id, metres in road_lengths(network).items()
     }
     return {id: per_kilometre * max(LENGTH_DECIMALS, own) for id, own in kilometres.items()}
+
+
+def suggest_budget(network: Network) -> float:
+    """About enough for the three dearest components."""
+    try:
+        return float(f"{sum(sorted(checked_costs(network, None).values())[-3:]):.1g}")
+    except InputError:  # the analysis itself will say why
+        return 3.0

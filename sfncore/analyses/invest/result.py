@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 @dataclass(frozen=True)
 class Option:
     chosen: tuple[str, ...]
-    """The ids of the components to harden."""
+    """The ids of the components to harden, the dearest first."""
+    costs: tuple[Number, ...]
     cost: Number
     reliability: Chance
     optimal: bool
@@ -70,7 +71,12 @@ class Investment(Result, Option):
             "best_time": self.best_time,
             "target": self.target,
             "for_target": least
-            and {**vars(least), "chosen": list(least.chosen), "reliability": least.reliability.value},
+            and {
+                "chosen": list(least.chosen),
+                "cost": least.cost,
+                "reliability": least.reliability.value,
+                "optimal": least.optimal,
+            },
             "samples": self.samples,
             **super().to_dict(),
         }

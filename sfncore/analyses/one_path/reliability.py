@@ -3,9 +3,11 @@
 import math
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
 import numpy as np
@@ -19,7 +21,7 @@ from sfncore.engine.problem.time_grid import time_grid
 from sfncore.engine.sweeps import boundary_points as union
 from sfncore.model.changes import independent
 from sfncore.model.control import Clock, Control
-from sfncore.model.errors import quoted, refuse
+from sfncore.model.errors import InputError, quoted, refuse
 from sfncore.model.network import Network, caveats
 from sfncore.model.numbers import Number, Quantity, to_decimal, to_fraction, to_number, to_positive
 from sfncore.model.results.chance import Chance
@@ -229,6 +231,32 @@ def path_reliability_table(
         return chance
 
     return [[cell(rate, deadline) for deadline in deadlines] for rate in system_capacities]
+
+
+def nearby_table(
+    network: Network,
+    demand: Quantity,
+    deadlines: Sequence[Number],
+    system_capacities: Sequence[Quantity | None],
+    *,
+    time_step: Quantity | None = None,
+    control: Control | None = None,
+) -> list[list[Chance]]:
+    """Like `path_reliability_table`, but without the later of the ascending deadlines if they let in too many paths."""
+    for count in (len(deadlines), (len(deadlines) + 1) // 2):
+        with suppress(InputError):
+            asked = network, demand, deadlines[:count], system_capacities
+            return path_reliability_table(*asked, time_step=time_step, control=control)
+    return [[]]
+
+
+@lru_cache(maxsize=4)
+def fastest_path_time(network: Network, demand: Decimal, time_step: Quantity | None) -> Number:
+    """With every component at its best. Infinite if there is no path."""
+    network, clock = independent(network, "The chance for one path"), Clock()
+    grid = time_grid([network], time_step, demand)
+    path = (search := PathSearch(network, demand, grid, clock)).quickest(clock)
+    return grid.listed_time(path.length + search.sending_steps(path.capacity)) if path else math.inf
 
 
 def nearby_questions(

@@ -52,7 +52,7 @@ def start_importance(
 ) -> Run[Importance]:
     began = begin()
     settings.check(METHODS)
-    encoding, target, grid, warnings = goal_of(network, demand, deadline, share, time_step, "importance")
+    encoding, target, grid, warnings = goal = goal_of(network, demand, deadline, share, time_step, "importance")
     step = float(grid.step) if grid else None
     mixture = mixture_of([encoding], settings, target)
 
@@ -66,6 +66,7 @@ def start_importance(
             tolerance=evidence.tolerance,
             samples=evidence.estimate.samples if evidence.estimate else 0,
             components=rate_components(encoding, mixture, findings, evidence, step),
+            best_time=goal.time_if_late(encoding.space.top),
         )
 
     reserved = SECONDS_TO_RATE * len(network.components) * (1 + len(mixture.scenarios) / 10)

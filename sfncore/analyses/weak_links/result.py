@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from sfncore.model.numbers import Number
 from sfncore.model.results.chance import Chance
 from sfncore.model.results.result import Result, data_frame
 
@@ -36,6 +37,13 @@ class Importance(Result):
     samples: int
     components: tuple[ComponentImportance, ...]
     """The one with the most to gain first."""
+    best_time: Number | None = None
+    """With everything hardened, if that still misses the deadline."""
+
+    @property
+    def has_a_weak_link(self) -> bool:
+        """Whether the greatest gain is beyond its margin."""
+        return self.components[0].gain > self.components[0].gain_error
 
     def to_dataframe(self) -> "pd.DataFrame":
         frame: pd.DataFrame = data_frame([vars(component) for component in self.components])
@@ -49,5 +57,6 @@ class Importance(Result):
             "components": components,
             "tolerance": self.tolerance,
             "samples": self.samples,
+            "best_time": self.best_time,
             **super().to_dict(),
         }

@@ -10,7 +10,7 @@ from sfncore.analyses.boundary_points.reliability import BoundaryMethod
 from sfncore.cli.options import Json, TableFile, with_groups
 from sfncore.cli.output import print_json, print_table, print_warnings, progress, say
 from sfncore.formats.tables.table import TableOptions
-from sfncore.views.text import sentences, tables
+from sfncore.views.text import accuracy, sentences, tables
 
 
 @with_groups
@@ -27,6 +27,6 @@ def between(
         result = sfncore.between_reliability(boundary, method=method, control=control)
     if as_json:
         return print_json(result.to_dict())
-    say(sentences.between_headline(result.reliability, boundary), sentences.chance_accuracy(result.reliability, result))
+    say(sentences.between_headline(result.reliability, boundary), str(accuracy.of_chance(result.reliability, result)))
     print_table(tables.term_rows(result, boundary))
     return print_warnings(result.warnings)

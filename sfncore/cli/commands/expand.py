@@ -55,7 +55,9 @@ def expand(
         {
             "Before": wording.chance_with_margins(losses.before),
             "After": wording.chance_with_margins(losses.after),
-            "The paper's estimate": "–" if losses.paper_estimate is None else wording.percent(losses.paper_estimate),
+            "The paper's estimate": "not available"
+            if losses.paper_estimate is None
+            else wording.percent(losses.paper_estimate),
         }
     )
     return print_warnings(warnings)

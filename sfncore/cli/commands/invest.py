@@ -10,7 +10,7 @@ from sfncore.cli.output import print_json, print_table, print_warnings, progress
 from sfncore.engine.methods.settings import Options
 from sfncore.formats.reading import ReadOptions, with_assumptions_noted
 from sfncore.model.numbers import to_decimal
-from sfncore.views.text import hazards, investment
+from sfncore.views.text import accuracy, hazards, investment
 
 
 @with_groups
@@ -48,7 +48,7 @@ def invest(
         return print_json(result.to_dict() | {"names": list(map(network.names.component, result.chosen))})
     say(hazards.in_case(network, investment.headline(result, network, limit, found.units)))
     if result.best_time is None:
-        say(*filter(None, (investment.proof(result), investment.for_target(result))))
+        say(*filter(None, (str(accuracy.of_investment(result)), investment.for_target(result))))
         print_table(investment.chosen_rows(result, network))
         print_table(investment.curve_rows(result, network))
     return print_warnings(result.warnings)

@@ -20,7 +20,7 @@ from sfncore.cli.output import (
 from sfncore.engine.methods.settings import Options
 from sfncore.formats.reading import ReadOptions, with_assumptions_noted
 from sfncore.model.study import Units
-from sfncore.views.text import hazards, sentences, wording
+from sfncore.views.text import accuracy, hazards, wording
 
 
 @with_groups
@@ -37,7 +37,7 @@ def maxflow(
     figures = {"Expected flow": wording.expected_with_margin(result, unit)} if result.capped_at is None else {}
     if demand is not None:
         figures[f"Chance of at least {demand}"] = wording.chance_with_margins(result.reliability(demand))
-    say(*filter(None, [hazards.case_of(found.network), sentences.accuracy(result)]))
+    say(*filter(None, [hazards.case_of(found.network), str(accuracy.of_distribution(result))]))
     print_figures(figures)
     print_levels(result, hazards.flow_level_rows(result, demand))
     print_distribution(result, "Flow", "Chance of at least this")

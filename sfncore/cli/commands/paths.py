@@ -9,7 +9,7 @@ from sfncore.analyses.one_path.reliability import PathMethod
 from sfncore.cli.options import Deadline, Demand, File, Json, TimeStep, with_groups
 from sfncore.cli.output import print_json, print_table, print_warnings, progress, say
 from sfncore.formats.reading import ReadOptions
-from sfncore.views.text import hazards, sentences, tables
+from sfncore.views.text import accuracy, hazards, sentences, tables
 
 
 @with_groups
@@ -38,6 +38,6 @@ def paths(
             network, sentences.there_is(result.reliability, f"one path alone carries {demand} by time {deadline}")
         )
     )
-    say(sentences.chance_accuracy(result.reliability, result))
+    say(str(accuracy.of_chance(result.reliability, result)))
     print_table(tables.path_rows(result, network.names))
     return print_warnings(result.warnings)

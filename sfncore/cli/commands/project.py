@@ -8,7 +8,7 @@ import sfncore
 from sfncore.cli.options import Deadline, Json, Seed, TableFile, with_groups
 from sfncore.cli.output import print_figures, print_json, print_warnings, progress, say
 from sfncore.formats.tables.table import TableOptions
-from sfncore.views.text import key_figures, sentences, wording
+from sfncore.views.text import accuracy, key_figures, sentences, wording
 
 
 @with_groups
@@ -30,6 +30,6 @@ def project(
         budgets = {"least_budget": least, "least_budget_interval": result.least_budget_interval(deadline, target)}
         return print_json(result.to_dict() | chance.to_dict() | {"target": target} | budgets)
     say(sentences.project_headline(chance, deadline, budget))
-    say(sentences.chance_accuracy(chance, result))
+    say(str(accuracy.of_chance(chance, result)))
     print_figures({f"Least budget for {wording.percent(target)}": key_figures.least_budget(result, deadline, target)})
     return print_warnings(result.warnings)

@@ -28,7 +28,7 @@ from sfncore.cli.output import (
 from sfncore.engine.methods.settings import Options, Settings
 from sfncore.formats.reading import ReadOptions, with_assumptions_noted
 from sfncore.model.numbers import to_decimal, to_share
-from sfncore.views.text import hazards, key_figures, origins, sentences
+from sfncore.views.text import accuracy, hazards, key_figures, origins, sentences
 
 
 @with_groups
@@ -58,7 +58,10 @@ def quickest(
     if as_json:
         return print_json(distribution_json(result, limit))
     units = found.units
-    say(hazards.in_case(network, sentences.time_headline(result, confidence, units)), sentences.accuracy(result))
+    say(
+        hazards.in_case(network, sentences.time_headline(result, confidence, units)),
+        str(accuracy.of_distribution(result)),
+    )
     print_figures(key_figures.time_figures(result, limit, units))
     print_table(origins.origin_rows(result))
     print_levels(result, hazards.time_level_rows(result, limit, confidence, units))

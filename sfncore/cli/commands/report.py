@@ -24,7 +24,7 @@ from sfncore.formats.tables.files import load
 from sfncore.model.errors import refuse
 from sfncore.model.numbers import to_decimal, to_positive
 from sfncore.model.study import Study, Units
-from sfncore.views.text import hazards, sentences
+from sfncore.views.text import accuracy, hazards, sentences
 
 
 def with_hazard_options(study: Study, reading: ReadOptions) -> Study:
@@ -74,7 +74,7 @@ def report(
         return print_json(distribution_json(result, study.deadline) | {"output": str(output)})
     say(
         hazards.in_case(study.as_given().network, sentences.time_headline(result, study.confidence, units)),
-        sentences.accuracy(result),
+        str(accuracy.of_distribution(result)),
         f"Wrote {output}.",
     )
     return print_warnings(result.warnings)

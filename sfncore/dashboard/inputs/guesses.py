@@ -2,28 +2,31 @@
 
 import streamlit as st
 
-from sfncore.dashboard.state.workspace import workspace
+from sfncore.dashboard.state.visitors import workspace
 from sfncore.dashboard.widgets import literal, page_path
 from sfncore.views.text.sentences import guesses_lead
 
 
 def _confirm(kind: str) -> None:
     work = workspace()
-    work.documents[kind] = work.documents[kind].with_guesses_confirmed()
-    if kind in work.uploads and not work.uploads[kind].error:
-        work.uploads[kind].confirm_guesses()
+    with work.changing("confirming the guesses"):
+        work.documents[kind] = work.documents[kind].with_guesses_confirmed()
+        if kind in work.uploads and not work.uploads[kind].error:
+            work.uploads[kind] = work.uploads[kind].with_guesses_confirmed()
 
 
-def show_guesses(kind: str, *, link: bool = False) -> None:
-    """With a `link` to the Network page, where they can be changed."""
+def show_guesses(kind: str, *, brief: bool = False) -> None:
+    """If `brief`, in one line that unfolds, with a link to the page where they can be changed."""
     work = workspace()
-    with st.container():  # one element either way, so that what follows keeps its place
-        if not (guesses := work.documents[kind].open_guesses):
-            return
-        with st.container(horizontal=True, wrap=False, vertical_alignment="center", key=f"{kind}_guesses"):
-            lines = [f"**{guesses_lead(len(guesses))}**", *(literal(guess.text) for guess in guesses)]
-            st.warning("  \n".join(lines), icon=":material/help:", width="stretch")
-            with st.container(width=130, gap="xsmall"):
-                st.button("Confirm", key=f"{kind}_confirm", icon=":material/check:", on_click=_confirm, args=(kind,))
-                if link and kind in work.uploads:
-                    st.page_link(page_path("network"), label="Change", icon=":material/tune:")
+    if not (guesses := work.documents[kind].open_guesses):
+        return
+    lead = guesses_lead(len(guesses))
+    with st.popover(f":orange[**{lead}**]", type="tertiary", icon=":material/help:") if brief else st.container():
+        st.warning(
+            "  \n".join([f"**{lead}**"] * (not brief) + [literal(guess.text) for guess in guesses]),
+            icon=":material/help:",
+        )
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.button("Confirm", key=f"{kind}_confirm", icon=":material/check:", on_click=_confirm, args=(kind,))
+            if brief and kind == "network" and kind in work.uploads:
+                st.page_link(page_path("network"), label="Change", icon=":material/tune:")

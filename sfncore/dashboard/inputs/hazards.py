@@ -6,11 +6,13 @@ from typing import Any
 
 import streamlit as st
 
-from sfncore.dashboard.inputs.editor import document_buttons, editor
+from sfncore.dashboard.inputs.editor import document_download, editor
 from sfncore.dashboard.inputs.pickers import pick_roads
 from sfncore.dashboard.inputs.upload import uploader
-from sfncore.dashboard.state.documents import ALL_HAZARDS, hazard_choices
-from sfncore.dashboard.state.workspace import PICKED, workspace
+from sfncore.dashboard.state.documents import hazard_choices
+from sfncore.dashboard.state.opening import open_upload
+from sfncore.dashboard.state.values import PICKED
+from sfncore.dashboard.state.visitors import workspace
 from sfncore.dashboard.widgets import kept, show_problems
 from sfncore.examples import EXAMPLES
 from sfncore.formats.native.hazards import level_cells, with_level
@@ -19,15 +21,18 @@ from sfncore.model.network import Network
 from sfncore.views.text import wording
 
 
-def hazard_picker(network: Network) -> Mapping[str, str]:
-    """The levels that are given. Without hazards there is no control."""
+def hazard_picker(network: Network, *, mixes: bool = True) -> Mapping[str, str]:
+    """The levels that are given. Without hazards there is no control. Unless the page `mixes` levels, one must be."""
     if not network.hazards:
         return {}
     choices = hazard_choices(network)
     meaning = "All hazards, each at its chance; none; or the day on which one level strikes."
-    return choices[
-        kept(st.selectbox, "Hazards", "network_given", ALL_HAZARDS, options=list(choices), width=190, help=meaning)
-    ]
+    look: dict[str, Any] = {
+        "options": list(choices)[not mixes :],
+        "width": 155,
+        "help": meaning if mixes else "This page takes one level at a time.",
+    }
+    return choices[kept(st.selectbox, "Hazards", "network_given", look["options"][0], **look)]
 
 
 def hazard_controls(network: Network) -> None:
@@ -46,9 +51,13 @@ def hazard_controls(network: Network) -> None:
                 "width": 160,
             }
             kept(
-                st.number_input, "Closed above a depth of", "closed_above", on_change=lambda: upload.open(work), **blank
+                st.number_input,
+                "Closed above a depth of",
+                "closed_above",
+                on_change=lambda: open_upload(work, upload),
+                **blank,
             )
-            kept(st.checkbox, "Spare bridges", "spare_bridges", False, on_change=lambda: upload.open(work))
+            kept(st.checkbox, "Spare bridges", "spare_bridges", False, on_change=lambda: open_upload(work, upload))
     ids = pick_roads("Roads that it closes", PICKED, network)
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False, gap="xsmall"):
         hazard = kept(st.text_input, "Hazard", "level_hazard", "Flood")
@@ -82,7 +91,7 @@ def hazard_table() -> None:
         if isinstance(work.network.outcome, Network) and isinstance(found := work.exposed, InputError):
             show_problems(found, "Your edits are kept, but the hazards need correcting.")
     with st.container(horizontal=True):
-        document_buttons("hazards")
+        document_download("hazards")
         if work.documents["hazards"].table.rows:
             st.button("Remove all", key="remove_hazards", icon=":material/delete:", on_click=work.open_hazards)
         elif work.network.name == EXAMPLES["town"].title:
@@ -92,4 +101,4 @@ def hazard_table() -> None:
                 icon=":material/flood:",
                 on_click=work.open_hazards_example,
             )
-    editor("hazards", height=280)
+    editor("hazards", height=280, error=isinstance(work.network.outcome, Network) and work.exposed)

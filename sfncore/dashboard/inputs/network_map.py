@@ -9,9 +9,9 @@ from typing import Any
 import streamlit as st
 
 from sfncore.dashboard.server import PLOTLY_SCRIPT
-from sfncore.dashboard.state.workspace import workspace
+from sfncore.dashboard.state.visitors import workspace
 from sfncore.dashboard.widgets import kept, literal
-from sfncore.model.changes import with_origin_toggled, with_shelter_toggled
+from sfncore.model.edits import with_origin_toggled, with_shelter_toggled
 from sfncore.model.errors import InputError
 from sfncore.model.names import OSM_CREDIT
 from sfncore.model.network import Network
@@ -120,4 +120,4 @@ def _pick(network: Network, layout: Layout, gesture: Gesture, name: str) -> None
     ids = list(dict.fromkeys([*ids, *(twins[id] for id in ids if id in twins)]))
     known = dict.fromkeys(work.values.get(name, ()))
     dropped = set(ids) if known.keys() >= set(ids) else set()
-    work.values[name] = [id for id in known | dict.fromkeys(ids) if id not in dropped]
+    work.set_value(name, [id for id in known | dict.fromkeys(ids) if id not in dropped], "the roads")

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from sfncore.dashboard.state.workspace import workspace
+from sfncore.dashboard.state.visitors import workspace
 from sfncore.dashboard.widgets import show_problems
 from sfncore.model.errors import InputError
 from sfncore.model.network import Network

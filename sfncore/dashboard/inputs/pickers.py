@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from sfncore.dashboard.inputs.network_tools import change_network
-from sfncore.dashboard.state.workspace import workspace
+from sfncore.dashboard.state.visitors import workspace
 from sfncore.dashboard.widgets import literal
 from sfncore.model.errors import InputError
 from sfncore.model.names import Names
@@ -38,7 +38,7 @@ def pick_roads(label: str, name: str, network: Network, placeholder: str = "Type
     def keep() -> None:
         try:
             chosen = [id for own in st.session_state[name] for id in options.get(own) or network.ids_called([own])]
-            work.values[name] = list(dict.fromkeys(ids * is_many + chosen))
+            work.set_value(name, list(dict.fromkeys(ids * is_many + chosen)), label)
         except InputError as error:
             st.toast(literal(error), icon=":material/error:")
 
@@ -53,7 +53,7 @@ def pick_roads(label: str, name: str, network: Network, placeholder: str = "Type
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             streets = wording.joined(list(dict.fromkeys(map(names.street, ids))), 3)
             st.caption(literal(f"{len(ids):,} picked: {streets}."), width="stretch")
-            st.button("Clear", key=f"{name}_clear", on_click=lambda: work.values.update({name: []}))
+            st.button("Clear", key=f"{name}_clear", on_click=work.set_value, args=(name, [], label))
     return ids
 
 

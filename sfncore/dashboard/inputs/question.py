@@ -1,96 +1,44 @@
 """The question that carries across pages: network, demand, deadline, confidence, units and settings."""
 
+import math
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any, Literal
 
 import streamlit as st
 
-from sfncore.analyses.suggest import suggest_flow, suggest_question
-from sfncore.dashboard.inputs.editor import editor, undo_button
-from sfncore.dashboard.inputs.guesses import show_guesses
+from sfncore.analyses.suggest import best_time, suggest_deadline, suggest_demand, suggest_flow
+from sfncore.dashboard.inputs.editor import editor
 from sfncore.dashboard.inputs.hazards import hazard_picker
 from sfncore.dashboard.inputs.network_map import network_map
 from sfncore.dashboard.inputs.network_tools import fill_column
+from sfncore.dashboard.inputs.page import Page
 from sfncore.dashboard.inputs.pickers import terminal_pickers
-from sfncore.dashboard.state.documents import Document
-from sfncore.dashboard.state.workspace import workspace
-from sfncore.dashboard.widgets import headline, kept, literal, page_path, quantity, show_problems
+from sfncore.dashboard.state.studies import BY_LENGTH
+from sfncore.dashboard.state.visitors import workspace
+from sfncore.dashboard.state.workspace import Workspace
+from sfncore.dashboard.widgets import kept, literal, quantity, show_problems
 from sfncore.engine.methods.settings import TIME_METHODS, MethodName, Settings
-from sfncore.examples import EXAMPLES
-from sfncore.formats.tables.cells import list_readings, plain_number
-from sfncore.model.errors import InputError, listed, refuse
+from sfncore.formats.native.rules import numbers_in
+from sfncore.model.errors import InputError
 from sfncore.model.hazards import NONE
-from sfncore.model.names import OSM_CREDIT
 from sfncore.model.network import Network, untimed_arcs
 from sfncore.model.numbers import to_positive
 from sfncore.model.study import Study
 from sfncore.views.text import wording
-from sfncore.views.text.hazards import in_case
+from sfncore.views.text.sentences import too_soon
 
 CONFIDENCES = (0.5, 0.8, 0.9, 0.95, 0.99, 0.999, 0.9999)
-EXAMPLE_ICON = ":material/lightbulb:"
+GOALS = ("A deadline", "A rate of flow")
 TIME_LIMIT = 5.0
-MOST_COMPARED = 12
+
 METHOD_HELP = (
     "auto is exact if time allows, and otherwise gives bounds and an estimate. decomposition and paper split the "
     "states into boxes, in our order and in the published one. exhaustive solves every state. sampling is plain "
     "Monte Carlo. frontier and levels are for maximum flow."
 )
-
-
-class Page:
-    """The top of a page, which is filled once there is an answer, and the row of inputs under it."""
-
-    def __init__(self, kinds: Sequence[str]) -> None:
-        self.top = st.container()
-        for kind in kinds:
-            show_guesses(kind, link=kind == "network")
-        self.inputs = st.container(horizontal=True, vertical_alignment="bottom")
-        self.given: Mapping[str, str] = {}
-        self.network: Network | None = None
-
-    def headline(self, text: str) -> None:
-        """It says which hazards it allows for."""
-        headline(in_case(self.network, text) if self.network else text)
-
-
-def open_page(title: str, example: str | None = None) -> Page:
-    """For a page about the network. `example` is one that suits it; without one, the town is offered when needed."""
-    work = workspace()
-    if example is None and isinstance(network := work.network.outcome, Network) and untimed_arcs(network):
-        example = "town"
-    with st.container(horizontal=True, vertical_alignment="center"):
-        _title(title, work.network)
-        if example and (work.network.name != EXAMPLES[example].title or work.network.edited):
-            label = f"Example: {EXAMPLES[example].title}"
-            st.button(
-                label,
-                key="page_example",
-                type="tertiary",
-                icon=EXAMPLE_ICON,
-                on_click=work.open_example,
-                args=(example,),
-            )
-        if work.history.get("network") and work.history["network"][-1].document.edited:
-            undo_button("network")
-        st.page_link(page_path("network"), label="Change network", icon=":material/hub:")
-    return Page(["network"])
-
-
-def open_plain_page(title: str, kinds: Sequence[str], example: str, open_example: Callable[[], None]) -> Page:
-    """For a page with documents of its own, of these `kinds`."""
-    with st.container(horizontal=True, vertical_alignment="center"):
-        _title(title, workspace().documents[kinds[0]])
-        st.button(example, key="page_example", type="tertiary", icon=EXAMPLE_ICON, on_click=open_example)
-    return Page(kinds)
-
-
-def _title(title: str, document: Document[Any]) -> None:
-    credit = f" · :gray[{OSM_CREDIT}]" * (isinstance(document.outcome, Network) and document.outcome.names.are_from_osm)
-    st.markdown(f"**{title}** · {literal(document.name)}{' (edited)' * document.edited}{credit}", width="stretch")
 
 
 def need_network(page: Page, *, times: bool = True, hazards: Literal["all", "given", "none"] = "all") -> Network:
@@ -123,79 +71,131 @@ def need_network(page: Page, *, times: bool = True, hazards: Literal["all", "giv
 
 
 def _under_chosen_hazards(page: Page, network: Network, honoured: str) -> Network:
+    if honoured == "none":
+        page.given = dict.fromkeys((hazard.name for hazard in network.hazards), NONE)
+        return network.given(page.given)
     with page.inputs:
-        page.given = {} if honoured == "none" else hazard_picker(network)
-    left_out = [hazard.name for hazard in network.hazards if hazard.name not in page.given and honoured != "all"]
-    if left_out:
-        reason = "takes every component at its best" if honoured == "none" else "takes one given level at a time"
-        st.caption(literal(f"This page {reason}, so it leaves out {listed(left_out)}."))
-    page.given = {**page.given, **dict.fromkeys(left_out, NONE)}
+        page.given = hazard_picker(network, mixes=honoured == "all")
+    if honoured == "given":
+        page.given = {**dict.fromkeys((hazard.name for hazard in network.hazards), NONE), **page.given}
     return network.given(page.given)
 
 
-def ask(page: Page, network: Network, *, demand: bool = True, deadline: bool = True, confidence: bool = True) -> Study:
-    """Draw the inputs that this page uses. The others keep their values."""
-    work = workspace()
-    values, units = work.values, work.units
-    total = work.network.outcome.total_amount if isinstance(work.network.outcome, Network) else None
-    if values.get("network_total") != total and (
-        total or values.get("network_total")
-    ):  # the demand follows the amounts
-        values["network_total"] = total
-        for name in {"demand", "deadline"} - (work.typed & {"deadline"}):
-            values.pop(name, None)
+def _suggest(work: Workspace, network: Network) -> None:
+    """A demand follows the origins' amounts, and a deadline the demand, until the user sets one."""
+    values, calm = work.values, network.with_hazards(())
+    outdated = work.note_question() | {"demand", "deadline"} - values.keys()
+    if "demand" in outdated:
+        values["demand"] = suggest_demand(calm)
+        outdated |= work.note_question()
+    if "deadline" in outdated:
+        share = _exactly(values.get("network_share", 100)) / 100
+        values["deadline"] = suggest_deadline(calm, values["demand"], share, values.get("time_step"))
+
+
+def ask(
+    page: Page,
+    network: Network,
+    *,
+    deadline: bool = True,
+    confidence: bool = True,
+    soonest: Callable[[Study], float] = lambda _: 0,
+) -> Study:
+    """Draw the inputs that this page uses; the others keep their values. No deadline before `soonest` is suggested."""
+    work, units = workspace(), workspace().units
     try:
-        if not {"demand", "deadline"} <= values.keys():
-            suggested = suggest_question(network.with_hazards(()), values.get("demand"), values.get("time_step"))
-            values |= {"demand": suggested[0], "deadline": values.get("deadline", suggested[1])}
+        _suggest(work, network)
         with page.inputs:
-            if demand:
-                quantity(f"Demand ({units.amount})", "demand", values["demand"], help="How much must get through.")
-            if network.has_places or values.get("network_share", 100) != 100:
-                look: dict[str, Any] = {"min_value": 1.0, "max_value": 100.0, "step": 5.0, "width": 140}
+            quantity(f"Demand ({units.amount})", "demand", work.values["demand"], width=130)
+            if network.has_places or work.values.get("network_share", 100) != 100:
+                look: dict[str, Any] = {"min_value": 1.0, "max_value": 100.0, "step": 5.0, "width": 110}
                 quantity(
                     "Share out (%)", "network_share", 100, help="The time is that until so many have arrived.", **look
                 )
-            if deadline:
-                quantity(f"Deadline ({units.time})", "deadline", values["deadline"], step=1.0)
+            study = _study(work, network, _exactly(work.values["deadline"]))
+            study = replace(study, deadline=_deadline(work, soonest(study))) if deadline else study
             if confidence:
-                options = sorted({*CONFIDENCES, values.get("confidence", 0.95)})
-                look = {
-                    "format_func": wording.percent,
-                    "width": 120,
-                    "help": "How sure a promise must be.",
-                }
-                kept(st.selectbox, "Confidence", "confidence", 0.95, options=options, **look)
-            units_popover()
-        return Study(
-            name=work.network.name,
-            network=network,
-            demand=to_positive(f"{values['demand']:.15g}", "demand"),
-            deadline=Decimal(f"{values['deadline']:.15g}"),
-            confidence=values.get("confidence", 0.95),
-            time_step=Decimal(f"{values['time_step']:.15g}") if values.get("time_step") else None,
-            share=Decimal(f"{values.get('network_share', 100):.15g}") / 100,
-            units=units,
-            demands=_saved_demands(values.get("network_demands", "")),
-            baseline=work.baseline,
-            variants=work.variants,
-        ).under(network)
+                options = sorted({*CONFIDENCES, work.values.get("confidence", 0.95)})
+                look = {"format_func": wording.percent, "width": 105, "help": "How sure a promise must be."}
+                study = replace(
+                    study, confidence=kept(st.selectbox, "Confidence", "confidence", 0.95, options=options, **look)
+                )
+        units_popover(page)
+        return study
     except InputError as error:
         show_problems(error)
         st.stop()
 
 
-def numbers_in(text: str) -> tuple[Decimal, ...]:
-    """Positive numbers, separated by spaces, commas or semicolons."""
-    numbers = [to_positive(plain_number(token), "value") for token in list_readings(text.strip())[0]]
-    if len(numbers) > MOST_COMPARED:
-        refuse(f"There are {len(numbers)} values.", f"Compare at most {MOST_COMPARED} at a time.")
-    return tuple(dict.fromkeys(numbers))
+def _deadline(work: Workspace, soonest: float) -> Decimal:
+    label = f"Deadline ({work.units.time})"
+    if "deadline" in work.typed or not work.values["deadline"] < soonest < math.inf:
+        return quantity(label, "deadline", work.values["deadline"], step=1.0, width=130)
+
+    def make_common() -> None:
+        work.set_value("deadline", work.values["network_page_deadline"], label)
+
+    work.values["network_page_deadline"] = float(math.ceil(soonest))
+    return quantity(label, "network_page_deadline", soonest, step=1.0, width=130, on_change=make_common)
 
 
-def numbers_input(label: str, name: str, default: str, **options: Any) -> tuple[Decimal, ...]:
+def _exactly(value: float) -> Decimal:
+    return Decimal(f"{value:.15g}")
+
+
+def _study(work: Workspace, network: Network, deadline: Decimal) -> Study:
+    values = work.values
+    rate = values.get("network_costs") == BY_LENGTH and values.get("network_cost_per_kilometre")
+    return Study(
+        name=work.network.name,
+        network=network,
+        demand=to_positive(_exactly(values["demand"]), "demand"),
+        deadline=deadline,
+        confidence=values.get("confidence", 0.95),
+        time_step=_exactly(values["time_step"]) if values.get("time_step") else None,
+        share=_exactly(values.get("network_share", 100)) / 100,
+        units=work.units,
+        demands=_saved_demands(values.get("network_demands", "")),
+        baseline=work.baseline,
+        variants=work.variants,
+        budget=None if values.get("network_budget") is None else _exactly(values["network_budget"]),
+        target=values.get("network_target"),
+        cost_per_kilometre=_exactly(rate) if rate else None,
+    ).under(network)
+
+
+def ask_goal(page: Page) -> tuple[Study, bool]:
+    """For a page that rates components for a deadline or else for a rate of flow, which is then the study's demand."""
+    with page.inputs:
+        goal = kept(st.selectbox, "For", "weak_goal", GOALS[0], options=GOALS, width=125)
+    network, work = need_network(page, times=goal == GOALS[0]), workspace()
+    if goal == GOALS[0]:
+        return ask(page, network, confidence=False), True
+    return Study(
+        name=work.network.name, network=network, demand=flow_demand(page, network), deadline=0, units=work.units
+    ), False
+
+
+def is_impossible(
+    page: Page, study: Study, *, leads: bool = False, hardened: bool = False, networks: Sequence[Network] = ()
+) -> bool:
+    """Say so if it is, in all of the `networks`. If that `leads`, it takes the place of the page's own sentence."""
+    with page.status, st.spinner("Preparing. The first time takes a minute."):
+        found = [
+            best_time(own, study.demand, study.share, study.time_step, hardened) for own in networks or [study.network]
+        ]
+    if any(own is None or own.exactly <= study.deadline for own in found):
+        return False
+    even = "even with everything hardened" * hardened
+    page.offer_deadline(
+        too_soon(study.deadline, best := min(own.listed for own in found if own), study.units, even), best, leads=leads
+    )
+    return True
+
+
+def numbers_input(label: str, name: str, default: str, *, zero: bool = False, **options: Any) -> tuple[Decimal, ...]:
     try:
-        return numbers_in(kept(st.text_input, label, name, default, **options) or "")
+        return numbers_in(kept(st.text_input, label, name, default, **options) or "", zero=zero)
     except InputError as error:
         show_problems(error)
         st.stop()
@@ -213,9 +213,10 @@ def one_source(page: Page, network: Network) -> Network:
             network.source,
             options=network.sources,
             format_func=network.names.node,
-            width=170,
+            width=150,
+            help="This page takes one origin at a time, and does not allow for the shelters' room.",
         )
-    st.caption("This page takes one source at a time, and does not allow for the shelters' room.")
+
     return network.with_places({source: None}, dict.fromkeys(network.sinks))
 
 
@@ -233,8 +234,8 @@ def _saved_demands(text: str) -> tuple[Decimal, ...]:
         return ()
 
 
-def units_popover() -> None:
-    with st.popover("Units", icon=":material/straighten:"):
+def units_popover(page: Page) -> None:
+    with page.tools, st.popover("Units", type="tertiary", icon=":material/straighten:"):
         kept(st.text_input, "What flows, in the plural", "amount_unit", max_chars=40)
         kept(st.text_input, "Unit of time, in the plural", "time_unit", max_chars=40)
         meaning = "Transit times round up to whole steps. By default 1; fractions are not rounded."
@@ -253,7 +254,7 @@ def units_popover() -> None:
 def settings(page: Page, methods: Sequence[MethodName] = TIME_METHODS) -> Settings:
     """The expert settings, folded away. The cluster is the operator's choice, never a visitor's."""
     small: dict[str, Any] = {"value": None, "min_value": 0.0, "max_value": 1.0, "format": "%g", "placeholder": "None"}
-    with page.inputs, st.popover("Settings", icon=":material/tune:"):
+    with page.tools, st.popover("Settings", type="tertiary", icon=":material/tune:"):
         method = kept(st.selectbox, "Method", "method", "auto", options=methods, help=METHOD_HELP)
         chosen = Settings(method, scheduler=os.environ.get("SFN_SCHEDULER") or None)
         if method in ("auto", "sampling"):

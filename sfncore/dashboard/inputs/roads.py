@@ -6,7 +6,8 @@ import streamlit as st
 
 from sfncore.dashboard.inputs.network_tools import change_network
 from sfncore.dashboard.inputs.pickers import pick_roads
-from sfncore.dashboard.state.workspace import PICKED, workspace
+from sfncore.dashboard.state.values import PICKED
+from sfncore.dashboard.state.visitors import workspace
 from sfncore.dashboard.widgets import kept, page_path
 from sfncore.formats.native.rules import parse_rule
 from sfncore.model.changes import apply_states, close, harden

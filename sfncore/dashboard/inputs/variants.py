@@ -1,19 +1,19 @@
 """Making, listing and saving what-if variants."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, replace
 
 import streamlit as st
 
 from sfncore.dashboard.inputs.pickers import pick_roads
 from sfncore.dashboard.inputs.roads import CHANGES, variant_name
-from sfncore.dashboard.state.workspace import PICKED, workspace
+from sfncore.dashboard.state.studies import whole_study
+from sfncore.dashboard.state.values import PICKED
+from sfncore.dashboard.state.visitors import workspace
 from sfncore.dashboard.widgets import download, kept, literal, page_path, quantity
 from sfncore.engine.methods.settings import Settings
 from sfncore.formats.native.study import study_to_bytes
 from sfncore.model.changes import differences, widen
-from sfncore.model.network import Network
-from sfncore.model.study import Study, Variant
+from sfncore.model.study import Study
 from sfncore.views.text.wording import number
 
 MOST_LINES = 30
@@ -55,9 +55,14 @@ def list_variants(study: Study) -> None:
                 )
             if index == len(study.variants):
                 st.button("Keep as a variant", on_click=work.add_variant, args=("Edited", variant.network))
-            elif st.button("Remove", key=f"remove_{index}", icon=":material/delete:"):
-                work.variants = work.variants[:index] + work.variants[index + 1 :]
-                st.rerun()
+            else:
+                st.button(
+                    "Remove",
+                    key=f"remove_{variant.name}",
+                    icon=":material/delete:",
+                    on_click=work.remove_variant,
+                    args=(variant.name,),
+                )
 
 
 def baseline_controls(study: Study) -> None:
@@ -66,19 +71,14 @@ def baseline_controls(study: Study) -> None:
         st.markdown("Keep the network as it is now. Later edits to it then show here as a variant.")
         name = st.text_input("Name of the baseline", study.scenarios[0].name, max_chars=60).strip() or "Baseline"
         if st.button("Keep as the baseline", key="keep_baseline"):
-            work.baseline = None
-            work.baseline = Variant(work.free_name(name), study.network)
+            work.set_baseline(name, study.network)
             st.rerun()
     if st.button("Edit freely", icon=":material/edit:", help="Keeps the baseline, and opens the network's table."):
-        work.baseline = study.scenarios[0]
+        work.set_baseline(study.scenarios[0].name, study.scenarios[0].network)
         st.switch_page(page_path("network"))
 
 
 def study_download(study: Study, settings: Settings, given: Mapping[str, str]) -> None:
-    """It holds all the hazards, whichever are `given`."""
-    exposed = workspace().exposed
-    study = replace(
-        study.under(exposed) if isinstance(exposed, Network) else study, options=asdict(settings), given=given
-    )
-    meaning = "Networks, names, units and the question in one file. Upload it on the Network page to carry on."
+    study = whole_study(workspace(), study, settings, given)
+    meaning = "Every input of every page in one file. Upload it on the Network page to carry on."
     download("Download study", f"{study.name}.sfn.json", lambda: study_to_bytes(study), help=meaning, key="study")

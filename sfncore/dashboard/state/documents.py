@@ -23,6 +23,7 @@ from sfncore.views.text.hazards import NO_HAZARD, level_name
 
 Model = TypeVar("Model")
 ALL_HAZARDS = "All hazards"
+MARK = "⚠️"  # before a bad cell's text, in an editor
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +88,10 @@ def apply_edits(table: Table, edits: Mapping[str, Any]) -> Table:
 
     def changed(cells: Sequence[str], new: Mapping[str, object]) -> list[str]:
         pairs = zip(table.header, cells, strict=True)
-        return [re.sub(" +", " ", str(new[name] or "")).strip() if name in new else cell for name, cell in pairs]
+        return [
+            re.sub(" +", " ", str(new[name] or "").replace(MARK, "")).strip() if name in new else cell
+            for name, cell in pairs
+        ]
 
     edited = {int(index): cells for index, cells in edits.get("edited_rows", {}).items()}
     deleted = set(edits.get("deleted_rows", ()))
@@ -110,6 +114,21 @@ def read_project_table(table: Table) -> Project:
 
 def read_parts_table(table: Table) -> list[Part]:
     return parse_parts(without_blank_rows(table))[0]
+
+
+PARSERS: dict[str, Callable[[Table], Any]] = {
+    "network": read_network_table,
+    "hazards": without_blank_rows,
+    "project": read_project_table,
+    "parts": read_parts_table,
+    "points": without_blank_rows,
+}
+
+
+def with_distinct_headers(table: Table) -> Table:
+    """A data frame needs them. A repeat keeps its meaning, as a bracketed part of a header is only its unit."""
+    header = [f"{name} ({at + 1})" if name in table.header[:at] else name for at, name in enumerate(table.header)]
+    return replace(table, header=header)
 
 
 def _opened(

@@ -5,11 +5,15 @@ import threading
 import time
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import Any, Generic, TypeVar
 
 from sfncore.analyses.run import Run
 from sfncore.engine.jit import is_first_compilation
+from sfncore.engine.workers.pool import core_count
+from sfncore.engine.workers.sharing import SharedPool
 from sfncore.model.control import Control
 
 Answer = TypeVar("Answer")
@@ -43,8 +47,14 @@ class _Watched(Control):
 
 
 class Job(Generic[Answer]):
-    def __init__(self, query: Query[Answer], is_abandoned: Callable[[], bool], on_end: Callable[[], None]) -> None:
-        self.query, self._is_abandoned, self._on_end = query, is_abandoned, on_end
+    def __init__(
+        self,
+        query: Query[Answer],
+        is_abandoned: Callable[[], bool],
+        on_end: Callable[[], None],
+        sharing: Callable[[], AbstractContextManager[None]],
+    ) -> None:
+        self.query, self._is_abandoned, self._on_end, self._sharing = query, is_abandoned, on_end, sharing
         self.result: Answer | None = None
         self.error: Exception | None = None
         self.run: Run[Answer] | None = None
@@ -78,13 +88,17 @@ class Job(Generic[Answer]):
         self.control = _Watched(self._report, self._is_abandoned)
         self.began = time.monotonic()
         self._done.clear()
-        threading.Thread(target=self._work, daemon=True, name="sfn-job").start()
+        threading.Thread(target=self._work_in_turn, daemon=True, name="sfn-job").start()
 
     def _report(self, share: float) -> None:
         self.progress, self.compiling = max(self.progress, share), False
 
     def _show(self, result: Answer) -> None:
         self.result, self.version = result, self.version + 1
+
+    def _work_in_turn(self) -> None:
+        with self._sharing():
+            self._work()
 
     def _work(self) -> None:
         try:
@@ -110,6 +124,11 @@ class Job(Generic[Answer]):
             self._on_end()
 
 
+@cache
+def _pool() -> SharedPool:
+    return SharedPool(core_count())
+
+
 class Registry:
     def __init__(self) -> None:
         self._jobs: OrderedDict[tuple[str, Hashable], Job[Any]] = OrderedDict()
@@ -125,6 +144,11 @@ class Registry:
                 self._seen[visitor] = time.monotonic()
             return running
 
+    def forget(self, visitor: str) -> None:
+        with self._lock:
+            for key in [key for key in self._jobs if key[0] == visitor]:
+                self._jobs.pop(key).discard()
+
     def has(self, visitor: str, query: Query[Any]) -> bool:
         return (visitor, query.key) in self._jobs
 
@@ -134,7 +158,9 @@ class Registry:
             self._seen[visitor] = time.monotonic()
             if (visitor, query.key) not in self._jobs:
                 self._displace(visitor, slot)
-                self._jobs[visitor, query.key] = Job(query, lambda: self._is_abandoned(visitor), self._trim)
+                self._jobs[visitor, query.key] = Job(
+                    query, lambda: self._is_abandoned(visitor), self._trim, partial(_pool().working_for, visitor)
+                )
             self._jobs.move_to_end((visitor, query.key))
             job = self._jobs[visitor, query.key]
             if job.running:

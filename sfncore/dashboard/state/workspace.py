@@ -1,61 +1,69 @@
-"""What one visitor is working on. It is kept on the server, so that a reload finds it again."""
+"""What one visitor is working on, in however many tabs, and the steps by which they got there."""
 
-import secrets
 import threading
-import time
-from collections import OrderedDict
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
-import streamlit as st
-
-from sfncore.dashboard.server import COOKIE
 from sfncore.dashboard.state import documents
 from sfncore.dashboard.state.documents import Document
+from sfncore.dashboard.state.uploads import Upload
+from sfncore.dashboard.state.values import OWN_TO_NETWORK, VIEWS
 from sfncore.examples import DATA, EXAMPLES, load_example
 from sfncore.formats.assumptions import Assumptions
 from sfncore.formats.native.boundary_points import points_to_table
-from sfncore.formats.native.hazards import hazards_to_table, recognise_hazards
+from sfncore.formats.native.hazards import recognise_hazards
 from sfncore.formats.native.network import network_to_table
-from sfncore.formats.native.study import OPTIONS
 from sfncore.formats.reading import read_boundary_points, read_project
 from sfncore.formats.tables.files import load
 from sfncore.formats.tables.table import Table, read_table
 from sfncore.model.boundary import BoundaryPoints
 from sfncore.model.errors import InputError
 from sfncore.model.network import Network
-from sfncore.model.study import Study, Units, Variant
+from sfncore.model.study import Units, Variant
 
-MOST_UNDOS = 10
-MOST_VISITORS, MOST_ROWS, IDLE_SECONDS = 500, 1_500_000, 7 * 86_400
+MOST_STEPS, LEAST_STEPS, MOST_ROWS = 50, 5, 600_000  # that can be undone; fewer if their tables have so many rows
 HAZARD_TABLE = "Hazard table"
-OWN_TO_NETWORK = "network_"
-"""Prefix of the values that make sense for one network only."""
-PICKED = "network_picked"
-"""The ids of the roads that are picked, which the maps of several pages share."""
 
 
-@dataclass(frozen=True)
-class Snapshot:
-    document: Document[Any]
+class Step(NamedTuple):
+    """A change, and everything as it was on its other side."""
+
+    name: str
+    documents: dict[str, Document[Any]]
     values: dict[str, Any]
+    typed: set[str]
+    uploads: dict[str, Upload]
     baseline: Variant | None
     variants: tuple[Variant, ...]
-    hazards: Document[Table] | None = None  # if they went with the network
 
 
-@dataclass
+@dataclass(eq=False)
 class Workspace:
     visitor: str
     documents: dict[str, Document[Any]] = field(default_factory=dict)  # network, hazards, project, parts, points
     values: dict[str, Any] = field(default_factory=dict)  # what the widgets hold
     typed: set[str] = field(default_factory=set)  # the values that the user set, rather than an example
-    uploads: dict[str, Any] = field(default_factory=dict)
-    history: dict[str, list[Snapshot]] = field(default_factory=dict)
+    uploads: dict[str, Upload] = field(default_factory=dict)
     baseline: Variant | None = None
     variants: tuple[Variant, ...] = ()
+    is_own: bool = False  # whether the visitor has changed anything
     seen: float = 0.0
+
+    def __post_init__(self) -> None:
+        self.done: list[Step] = []
+        self.undone: list[Step] = []
+        self.lock, self._is_changing = threading.RLock(), False
+
+    @classmethod
+    def new(cls, visitor: str) -> "Workspace":
+        work = cls(visitor)
+        work.open_example("town")
+        work.open_project_example()
+        work.open_points_example()
+        work.done, work.is_own = [], False
+        return work
 
     @property
     def network(self) -> Document[Network]:
@@ -72,102 +80,124 @@ class Workspace:
 
     @property
     def rows(self) -> int:
-        earlier = (snapshot.document for snapshots in self.history.values() for snapshot in snapshots)
-        return sum(len(document.table.rows) for document in (*self.documents.values(), *earlier))
+        states = (self.documents, *(step.documents for step in (*self.done, *self.undone)))
+        return sum(len(document.table.rows) for document in {own for state in states for own in state.values()})
+
+    def _step(self, name: str) -> Step:
+        copies = dict(self.documents), dict(self.values), set(self.typed), dict(self.uploads)
+        return Step(name, *copies, self.baseline, self.variants)
+
+    @contextmanager
+    def changing(self, name: str) -> Iterator[None]:
+        """All that the block changes is one step of Undo."""
+        with self.lock:
+            is_part, self._is_changing, before = self._is_changing, True, self._step(name)
+            try:
+                yield
+            finally:
+                self._is_changing = is_part
+                if not is_part and before._replace(uploads=self.uploads) != self._step(name):
+                    self.done, self.undone, self.is_own = [*self.done[1 - MOST_STEPS :], before], [], True
+                    while len(self.done) > LEAST_STEPS and self.rows > MOST_ROWS:
+                        del self.done[0]
+
+    def undo(self) -> None:
+        self._cross(self.done, self.undone)
+
+    def redo(self) -> None:
+        self._cross(self.undone, self.done)
+
+    def _cross(self, steps: list[Step], others: list[Step]) -> None:
+        with self.lock:
+            if not steps:
+                return
+            step = steps.pop()
+            others.append(self._step(step.name))
+            views = {name: value for name, value in self.values.items() if name in VIEWS}
+            _, self.documents, self.values, self.typed, self.uploads, self.baseline, self.variants = step
+            self.values |= views
+
+    def set_value(self, name: str, value: Any, label: str) -> None:
+        """As the user's own choice."""
+        if name in VIEWS:
+            self.values[name] = value
+            return
+        with self.changing(f"the change to {label}"):
+            self.values[name] = value
+            self.typed.add(name)
 
     def put(self, kind: str, document: Document[Any]) -> None:
-        """Replace a document in a way that can be undone."""
-        if kind in self.documents:
-            history = self.history.setdefault(kind, [])
-            history.append(Snapshot(self.documents[kind], dict(self.values), self.baseline, self.variants))
-            while len(history) > MOST_UNDOS or (len(history) > 1 and self.rows > MOST_ROWS / 3):
-                del history[0]
-        self.documents[kind] = document
+        with self.changing(f"the change to {document.name}"):
+            self.documents[kind] = document
 
     def put_network(self, network: Network) -> None:
         """An edit that was made on the model, and not in the table."""
         self.put("network", self.network.with_table(network_to_table(network), network))
 
-    def undo(self, kind: str) -> None:
-        if not self.history.get(kind):
-            return
-        snapshot = self.history[kind].pop()
-        self.documents[kind] = snapshot.document
-        self.uploads.pop(kind, None)
-        if kind == "network":
-            self.values, self.baseline, self.variants = snapshot.values, snapshot.baseline, snapshot.variants
-            if snapshot.hazards:
-                self.put("hazards", snapshot.hazards)
-
     def open_network(self, document: Document[Network], units: Units) -> None:
         """Another version of the same network keeps the question and the what-ifs. A different one starts afresh."""
-        old = self.network.outcome if self.documents else None
-        self.put("network", document)
-        if isinstance(old, Network) and isinstance(new := document.outcome, Network):
-            ends = [{(arc.tail, arc.head) for arc in network.arcs} for network in (old, new)]
-            if 2 * len(ends[0] & ends[1]) > max(map(len, ends)) and units in (self.units, Units()):
-                return
-        self._start_afresh(units, keep=self.typed)
+        with self.changing(f"opening {document.name}"):
+            old, self.documents["network"] = self.network.outcome, document
+            if isinstance(old, Network) and isinstance(new := document.outcome, Network):
+                ends = [{(arc.tail, arc.head) for arc in network.arcs} for network in (old, new)]
+                if 2 * len(ends[0] & ends[1]) > max(map(len, ends)) and units in (self.units, Units()):
+                    return
+            self.start_afresh(units, keep=self.typed)
 
-    def _start_afresh(self, units: Units, keep: set[str]) -> None:
+    def start_afresh(self, units: Units, keep: set[str]) -> None:
+        """For another network, of whose question only the values to `keep` are known."""
         stale = {"demand", "deadline", "time_step"} - keep
         self.values = {k: v for k, v in self.values.items() if k not in stale and not k.startswith(OWN_TO_NETWORK)}
         self.values |= {"amount_unit": units.amount, "time_unit": units.time}
-        self.baseline, self.variants, self.typed = None, (), keep
-        if history := self.history.get("network"):
-            history[-1] = replace(history[-1], hazards=self.documents["hazards"])
+        self.baseline, self.variants, self.typed = None, (), keep & self.values.keys()
         self.documents["hazards"] = documents.hazards_document(HAZARD_TABLE)
-        self.uploads.pop("hazards", None)
-        self.history.pop("hazards", None)
+        self.uploads = {kind: own for kind, own in self.uploads.items() if kind not in ("hazards", "places")}
 
     def open_hazards(self, name: str = HAZARD_TABLE, table: Table | None = None, warnings: Sequence[str] = ()) -> None:
         """With no table, none."""
-        self.put("hazards", documents.hazards_document(name, table, warnings))
-        if table is None:
+        with self.changing("the change to the hazards"):
+            self.documents["hazards"] = documents.hazards_document(name, table, warnings)
             self.uploads.pop("hazards", None)
 
     def open_hazards_example(self, name: str = "town") -> None:
-        self.put("hazards", _example_hazards(name))
-        self.uploads.pop("hazards", None)
+        table = read_table(load(DATA / f"{name}_hazards.csv"), recognise_hazards, {}, Assumptions())
+        self.open_hazards("Example hazards (made up)", table)
 
     def open_example(self, name: str) -> None:
         example = EXAMPLES[name]
-        self.put("network", documents.network_document(example.title, load_example(name), [example.note]))
-        self._start_afresh(example.units, keep=set())
-        self.values |= {"demand": float(example.demand), "deadline": float(example.deadline)}
-        self.values["network_total"] = load_example(name).total_amount
-        if example.opens_with_hazards:
-            self.documents["hazards"] = _example_hazards(name)
-        self.uploads.pop("network", None)
+        with self.changing(f"opening {example.title}"):
+            self.documents["network"] = documents.network_document(example.title, load_example(name), [example.note])
+            self.start_afresh(example.units, keep=set())
+            self.values |= {"demand": float(example.demand), "deadline": float(example.deadline)}
+            self.note_question()
+            self.uploads.pop("network", None)
+            if example.opens_with_hazards:
+                self.open_hazards_example(name)
 
-    def open_study(self, study: Study) -> None:
-        self.put("network", documents.network_document(study.name, study.network, ["A saved study."]))
-        self._start_afresh(study.units, keep=set())
-        self.documents["hazards"] = documents.hazards_document(HAZARD_TABLE, hazards_to_table(study.network.hazards))
-        self.baseline, self.variants = study.baseline, study.variants
-        choices = documents.hazard_choices(study.network)
-        self.values["network_given"] = next((name for name, own in choices.items() if own == study.given), None)
-        self.values |= {
-            "demand": float(study.demand),
-            "deadline": float(study.deadline),
-            "confidence": study.confidence,
-            "time_step": study.time_step and float(study.time_step),
-            "network_share": 100 * float(study.share),
-            "network_total": study.network.total_amount,
-            "network_demands": " ".join(map(str, study.demands)),
-        }
-        for name in OPTIONS:
-            self.values.pop(name, None)
-        self.values |= {k: v if k in ("method", "seed") else float(v) for k, v in study.options.items()}
+    def note_question(self) -> set[str]:
+        """Which of the demand and the deadline were suggested for something else, when this was last called."""
+        if isinstance(network := self.network.outcome, InputError):
+            return set()
+        question = float(self.values.get("demand", 0)), float(self.values.get("network_share", 100))
+        asked = {"demand": str(network.total_amount), "deadline": str(question)}
+        outdated = {name for name, own in asked.items() if self.values.get(f"network_{name}_for", own) != own}
+        self.values |= {f"network_{name}_for": own for name, own in asked.items()}
+        return outdated - (self.typed - {"demand"} if network.total_amount else self.typed)
 
     def open_project_example(self) -> None:
         note = "The boundary-point paper's case study. Its precedence is reconstructed, and gives the published table."
-        self.put("project", documents.project_document("Factory", read_project(DATA / "factory.csv"), [note]))
-        self.values |= {"project_deadline": 135.0, "project_budget": 116_000.0}
+        with self.changing("opening the example"):
+            self.documents["project"] = documents.project_document(
+                "Factory", read_project(DATA / "factory.csv"), [note]
+            )
+            self.values |= {"project_deadline": 135.0, "project_budget": 116_000.0}
+            self.uploads.pop("project", None)
 
     def open_points(self, name: str, points: BoundaryPoints) -> None:
-        self.put("parts", documents.parts_document(name, points.parts))
-        self.put("points", documents.points_document(name, points_to_table(points)))
+        with self.changing(f"opening {name}"):
+            self.documents["parts"] = documents.parts_document(name, points.parts)
+            self.documents["points"] = documents.points_document(name, points_to_table(points))
+            self.uploads = {kind: own for kind, own in self.uploads.items() if kind not in ("parts", "points")}
 
     def open_points_example(self) -> None:
         self.open_points(
@@ -176,61 +206,22 @@ class Workspace:
 
     def add_variant(self, name: str, network: Network) -> None:
         """The first variant fixes the baseline, so that later edits do not shift it."""
-        if self.baseline is None and isinstance(current := self.network.outcome, Network):
-            self.baseline = Variant("Baseline", current)
         network = network.with_hazards(())  # the hazards of the day are put on it when it is used
-        if all((own.network, own.network.hardened) != (network, network.hardened) for own in self.variants):
-            self.variants = (*self.variants, Variant(self.free_name(name), network))
+        with self.changing(f"adding {name}"):
+            if self.baseline is None and isinstance(current := self.network.outcome, Network):
+                self.baseline = Variant("Baseline", current)
+            if all((own.network, own.network.hardened) != (network, network.hardened) for own in self.variants):
+                self.variants = (*self.variants, Variant(self.free_name(name), network))
+
+    def remove_variant(self, name: str) -> None:
+        with self.changing(f"removing {name}"):
+            self.variants = tuple(variant for variant in self.variants if variant.name != name)
+
+    def set_baseline(self, name: str, network: Network) -> None:
+        with self.changing("setting the baseline"):
+            self.baseline = None
+            self.baseline = Variant(self.free_name(name), network)
 
     def free_name(self, name: str) -> str:
         taken = {variant.name for variant in (self.baseline, *self.variants) if variant}
         return next(n for n in (name, *(f"{name} ({k})" for k in range(2, len(taken) + 2))) if n not in taken)
-
-
-def _example_hazards(name: str) -> Document[Table]:
-    table = read_table(load(DATA / f"{name}_hazards.csv"), recognise_hazards, {}, Assumptions())
-    return documents.hazards_document("Example hazards (made up)", table)
-
-
-class _Store:
-    def __init__(self) -> None:
-        self._workspaces: OrderedDict[str, Workspace] = OrderedDict()
-        self._lock = threading.Lock()
-
-    def get(self, visitor: str) -> Workspace:
-        with self._lock:
-            if visitor not in self._workspaces:
-                self._make_room()
-                work = self._workspaces[visitor] = Workspace(visitor)
-                work.open_example("town")
-                work.open_project_example()
-                work.open_points_example()
-            self._workspaces.move_to_end(visitor)
-            self._workspaces[visitor].seen = time.time()
-            return self._workspaces[visitor]
-
-    def _make_room(self) -> None:
-        """Forget the idle, and past the limits those who changed nothing, before anyone else."""
-        rows = sum(work.rows for work in self._workspaces.values())
-        for work in sorted(self._workspaces.values(), key=_has_own_work):
-            if len(self._workspaces) >= MOST_VISITORS or rows > MOST_ROWS or time.time() - work.seen > IDLE_SECONDS:
-                rows -= self._workspaces.pop(work.visitor).rows
-
-
-def _has_own_work(work: Workspace) -> bool:
-    return bool(work.history or work.variants or any(document.edited for document in work.documents.values()))
-
-
-@st.cache_resource(show_spinner=False)
-def _store() -> _Store:
-    return _Store()
-
-
-def workspace() -> Workspace:
-    """A browser that refuses cookies gets one for as long as its tab stays connected."""
-    if "visitor" not in st.session_state:
-        cookie = st.context.cookies.get(COOKIE)
-        st.session_state.visitor = (
-            cookie if isinstance(cookie, str) and len(cookie) >= 32 else secrets.token_urlsafe(24)
-        )
-    return _store().get(st.session_state.visitor)

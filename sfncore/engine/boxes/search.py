@@ -18,11 +18,29 @@ from sfncore.model.control import Clock
 from sfncore.model.results.evidence import Evidence
 from sfncore.model.results.masses import Masses, MassSum
 
-MOST_BYTES = 400_000_000
+MOST_BYTES, MOST_BYTES_IN_ALL = 400_000_000, 600_000_000  # of boxes: in one run, and in the process
+ALWAYS_ALLOWED = 0.02  # of a run's own limit, so that a newcomer is not shut out
 SLICE_BRANCHES, SLICE_STEPS = 50_000, 1_500_000  # the most that one slice stores
 GENTLE_DROP, STEEPEST_DROP = 4.0, 1e12
 
 _scratch = threading.local()
+
+
+class _Stored:
+    """Counts the bytes of one search, for as long as it lives."""
+
+    in_all = 0
+    _lock = threading.RLock()
+
+    def __init__(self) -> None:
+        self.bytes = 0
+
+    def add(self, count: int) -> None:
+        with self._lock:
+            self.bytes, _Stored.in_all = self.bytes + count, _Stored.in_all + count
+
+    def __del__(self) -> None:
+        self.add(-self.bytes)
 
 
 class Slice(NamedTuple):
@@ -90,7 +108,7 @@ class BoxSearch:
         self._decided, self._set_aside = MassSum(), MassSum()
         self._by_state: Floats | None = None
         self._flying: dict[int, list[Batch]] = {}
-        self._most_bytes, self._bytes, self._slices = share * MOST_BYTES, 0, 0
+        self._most_bytes, self._stored, self._slices = share * MOST_BYTES, _Stored(), 0
         self._progress = self._aside = 0.0
         self._level, self._drop, self._solves_at_level = 1.0, GENTLE_DROP, 0
         self._store(Batch(storage.whole_space()))
@@ -106,7 +124,7 @@ class BoxSearch:
 
     @property
     def is_full(self) -> bool:
-        return self._bytes > self._most_bytes
+        return self._stored.bytes > self._most_bytes * (ALWAYS_ALLOWED if _Stored.in_all > MOST_BYTES_IN_ALL else 1)
 
     def run(self, workers: Workers, clock: Clock, effort: float = math.inf) -> None:
         """For about this much more effort."""
@@ -123,7 +141,7 @@ class BoxSearch:
         return min(128, 3 + self._slices // 32)
 
     def _store(self, batch: Batch) -> None:
-        self._bytes += batch.bytes
+        self._stored.add(batch.bytes)
         if self._likeliest_first:
             heapq.heappush(self.waiting, batch)
         else:
@@ -161,7 +179,7 @@ class BoxSearch:
         self._flying[number := self._slices] = taken
 
         def exchange(left: list[Batch]) -> None:
-            self._bytes -= sum(batch.bytes for batch in self._flying.pop(number))
+            self._stored.add(-sum(batch.bytes for batch in self._flying.pop(number)))
             for batch in left:
                 self._store(batch)
 

@@ -3,7 +3,7 @@
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from sfncore.engine.jit import Ints
+from sfncore.engine.workers.sharing import current_share
 from sfncore.model.control import Clock
 from sfncore.model.errors import refuse
 
@@ -47,9 +48,10 @@ class Workers:
         if count is not None and not 1 <= count <= MOST_WORKERS:
             cause = f"The number of workers must be from 1 to {MOST_WORKERS}, not {count}."
             refuse(cause, "Leave it out to use all cores.")
-        self.slots = count or core_count()
+        share = current_share()
+        self.slots = count or (share.pool.size if share else core_count())
         self.warnings: list[str] = []
-        self._threads = ThreadPoolExecutor(self.slots, thread_name_prefix="sfn")
+        self._threads: Executor = share or ThreadPoolExecutor(self.slots, thread_name_prefix="sfn")
 
     def close(self) -> None:
         self._threads.shutdown(cancel_futures=True)

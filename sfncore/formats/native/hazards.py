@@ -107,15 +107,16 @@ class _Components:
             return name
         return min(found) if len(found := self._alike.get(self._key(name), ())) == 1 else None
 
+    def _all(self, name: str) -> list[str]:
+        return [found] if (found := self._one(name)) else list(self._network.names.components_called(name))
+
     def named(self, cell: str) -> list[str]:
-        if id := self._one(cell):
-            return [id]
-        if street := self._network.names.components_called(cell):
-            return list(street)
+        if whole := self._all(cell):
+            return whole
         names = [name.strip() for name in re.split(r"[;,|\n]", cell) if name.strip()]
-        if names and all(ids := [self._one(name) or "" for name in names]):
-            return ids
-        unknown = next((name for name in names if not self._one(name)), cell)
+        if names and all(found := list(map(self._all, names))):
+            return [id for ids in found for id in ids]
+        unknown = next((name for name in names if not self._all(name)), cell)
         remedy = "Use an id from the network's id column, or a street's name."
         if unknown in self._network.node_numbers:
             remedy = "It is a node: give it a row of kind node in the network, or strike the roads that meet there."

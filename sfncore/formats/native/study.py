@@ -20,9 +20,9 @@ from sfncore.model.guess import Guess, guesses_in
 from sfncore.model.hazards import Hazard
 from sfncore.model.network import Network
 from sfncore.model.numbers import to_decimal, to_positive, to_share, written
-from sfncore.model.study import Study, Units, Variant
+from sfncore.model.study import Sheet, Study, Units, Variant
 
-FORMAT, VERSION = "sfn-study", 2
+FORMAT, VERSION = "sfn-study", 3
 OPTIONS: dict[str, Callable[[Any], bool]] = {  # never a scheduler: a file must not choose where work is sent
     "method": lambda value: isinstance(value, str),
     "threshold": lambda value: 0 <= value <= 1,
@@ -70,6 +70,11 @@ def study_to_bytes(study: Study) -> bytes:
         "given": dict(study.given),
         "baseline": study.baseline and named(study.baseline),
         "variants": [named(variant) for variant in study.variants],
+        "budget": None if study.budget is None else number(study.budget),
+        "target": study.target,
+        "cost_per_kilometre": None if study.cost_per_kilometre is None else number(study.cost_per_kilometre),
+        "sheets": {kind: sheet._asdict() for kind, sheet in study.sheets.items()},
+        "inputs": dict(study.inputs),
     }
     return json.dumps(content, indent=1, ensure_ascii=False).encode()
 
@@ -90,6 +95,8 @@ def read_study(file: Source) -> Study:
             raise KeyError("format")
         if str(content["version"]) == "1":
             content = _from_version_1(content)
+        if str(content["version"]) == "2":
+            content = _from_version_2(content)
         if str(content["version"]) != str(VERSION):
             cause = (
                 f"The study has format version {quoted(content['version'])}, and this release reads up to {VERSION}."
@@ -110,6 +117,28 @@ def _from_version_1(content: dict[str, Any]) -> dict[str, Any]:
         "variants": [own | calm for own in content["variants"]],
     }
     return content | calm | variants | {"version": 2, "given": {}}
+
+
+def _from_version_2(content: dict[str, Any]) -> dict[str, Any]:
+    """It had only the question about the network."""
+    return (
+        content | dict.fromkeys(("budget", "target", "cost_per_kilometre")) | {"version": 3, "sheets": {}, "inputs": {}}
+    )
+
+
+def _sheet(saved: dict[str, Any]) -> Sheet:
+    rows = tuple(tuple(map(_text, cells)) for cells in saved["rows"])
+    if len(set(map(len, rows))) != 1 or saved["decimal_mark"] not in (None, ".", ","):
+        raise ValueError("a table is malformed")
+    return Sheet(_text(saved["name"]), rows, saved["decimal_mark"])
+
+
+def _input(value: Any) -> Any:
+    if isinstance(value, list):
+        return list(map(_text, value))
+    if not isinstance(value, str | None) and not 0 <= value < 1e300:
+        raise ValueError("an input is out of range")
+    return _text(value) if isinstance(value, str) else value
 
 
 def _text(value: Any) -> str:
@@ -152,4 +181,9 @@ def _study(content: dict[str, Any]) -> Study:
         baseline=variant(content["baseline"]) if content["baseline"] else None,
         variants=tuple(map(variant, content["variants"])),
         options={name: _option(name, value) for name, value in content["options"].items()},
+        budget=None if content["budget"] is None else to_decimal(content["budget"], "budget"),
+        target=None if content["target"] is None else to_share(content["target"], "target"),
+        cost_per_kilometre=None if (rate := content["cost_per_kilometre"]) is None else to_positive(rate, "cost"),
+        sheets={_text(kind): _sheet(saved) for kind, saved in content["sheets"].items()},
+        inputs={_text(name): _input(value) for name, value in content["inputs"].items()},
     )

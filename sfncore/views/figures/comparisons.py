@@ -71,7 +71,7 @@ def heat_map(
         colorscale=RELIABILITY,
         **CELLS,
     )
-    return figure([trace], x, y, height=max(260, 110 + 36 * len(rows)), xaxis=CATEGORIES, yaxis=CATEGORIES)
+    return figure([trace], x, y, height=min(390, max(240, 90 + 34 * len(rows))), xaxis=CATEGORIES, yaxis=CATEGORIES)
 
 
 def demand_heat_map(results: Sequence[TimeDistribution], units: Units) -> go.Figure:
@@ -100,24 +100,26 @@ def time_against_demand(results: Sequence[TimeDistribution], confidence: float, 
     return chart.update_traces(mode="lines+markers")
 
 
-def tolerance_against_runtime(results: Mapping[float, TimeDistribution]) -> go.Figure:
-    """By threshold. An exact run has no place on a log axis, so it is marked by a line."""
-    approximate = {threshold: result for threshold, result in results.items() if result.tolerance}
-    exact = min((result.seconds for result in results.values() if result.exact), default=None)
-    trace = go.Scatter(
-        x=[result.seconds for result in approximate.values()],
-        y=[result.tolerance for result in approximate.values()],
-        text=[f"{threshold:g}" for threshold in approximate],
-        mode="lines+markers+text",
-        textposition="top right",
-        cliponaxis=False,
-        line=series_line(0),
-        name="By threshold",
+def tolerance_against_runtime(by_demand: Sequence[Mapping[float, TimeDistribution]]) -> go.Figure:
+    """Each by threshold. An exact run has no place on a log axis, so it is marked by a line."""
+    traces, tolerances = (
+        [],
+        [own.tolerance for results in by_demand for own in results.values() if own.tolerance] or [1e-16, 1],
     )
-    traces = [trace]
-    if exact and approximate:
-        line = {"color": GREY, "dash": "dash"}
-        traces.append(go.Scatter(x=[exact] * 2, y=[min(trace.y), max(trace.y)], name="Exact", mode="lines", line=line))
+    for at, results in enumerate(by_demand):
+        approximate = {threshold: result for threshold, result in results.items() if result.tolerance}
+        name, line = f"Demand {wording.number(next(iter(results.values())).demand)}", series_line(at)
+        look = {
+            "mode": "lines+markers+text",
+            "textposition": "top right",
+            "cliponaxis": False,
+            "line": line | {"dash": "solid"},
+        }
+        xs, ys = [own.seconds for own in approximate.values()], [own.tolerance for own in approximate.values()]
+        traces.append(go.Scatter(x=xs, y=ys, text=[f"{threshold:g}" for threshold in approximate], name=name, **look))
+        if exact := min((result.seconds for result in results.values() if result.exact), default=None):
+            upright = {"x": [exact] * 2, "y": [min(tolerances), max(tolerances)], "mode": "lines"}
+            traces.append(go.Scatter(**upright, name=f"{name}, exact", line=line | {"dash": "dot", "width": 1.5}))
     runtime = {"type": "log", "dtick": "D2", "tickformat": ".2~g"}
     return figure(traces, "Runtime (s)", "Tolerance (probability set aside)", xaxis=runtime, yaxis=LOG_AXIS)
 
@@ -129,8 +131,9 @@ def bar_comparison(values: Mapping[str, float], axis: str) -> go.Figure:
 
 
 def importance_weights(result: Importance, measure: str) -> dict[str, float]:
-    """Each component that matters, the most first, scaled so that the most is 1."""
-    values = {c.id: value for c in result.components if (value := getattr(c, measure)) and value > 0}
+    """Each component that matters beyond its margin, the most first, scaled so that the most is 1."""
+    figures = ((c.id, getattr(c, measure) or 0, getattr(c, f"{measure}_error") or 0) for c in result.components)
+    values = {id: value for id, value, error in figures if value > error}
     largest = max(values.values(), default=1.0)
     return {id: values[id] / largest for id in sorted(values, key=values.__getitem__, reverse=True)}
 
@@ -158,7 +161,7 @@ def importance_chart(result: Importance, names: Names, measure: str, axis: str) 
         "ticktext": [_on_two_lines(names.component(id)) for id in weights],
         "tickfont": {"size": 11},
     }
-    return figure([bars], axis, height=400, yaxis={"autorange": "reversed", "type": "category", **labels})
+    return figure([bars], axis, height=380, yaxis={"autorange": "reversed", "type": "category", **labels})
 
 
 def _on_two_lines(name: str, most: int = 60) -> str:
@@ -274,4 +277,4 @@ def points_chart(points: BoundaryPoints, most: int = 10) -> go.Figure:
         else ""
     )
     yaxis = CATEGORIES | {"autorange": "reversed"}
-    return figure([trace], cut, height=90 + 28 * len(shown), xaxis=CATEGORIES, yaxis=yaxis)
+    return figure([trace], cut, height=min(400, 90 + 28 * len(shown)), xaxis=CATEGORIES, yaxis=yaxis)

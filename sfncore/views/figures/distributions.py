@@ -13,6 +13,7 @@ from sfncore.views.figures.style import BLUE, LOG_AXIS, ORANGE, SHARE_AXIS, figu
 from sfncore.views.text import wording
 
 MOST_POINTS = 1_500
+USEFUL_BOUNDS = 0.25  # wider ones would only bury an estimate
 MOST_BARS = 200
 SHOWN = 0.998  # on a linear scale the far tail is invisible, so the axis ends where this much is covered
 
@@ -110,7 +111,9 @@ def _steps(result: Distribution, xs: list[Number], ys: list[float], span: Sequen
 
 def _bands(result: Distribution, span: Sequence[float], log: bool) -> list[go.Scatter]:
     curve = _curve(result)
-    bands = [("Certain bounds", 0.15, [c.bounds for c in curve.values()])] * (result.tolerance < 1)
+    bands = [("Certain bounds", 0.15, [c.bounds for c in curve.values()])] * (
+        result.tolerance < (USEFUL_BOUNDS if result.samples else 1)
+    )
     bands += [("95% interval", 0.35, [c.interval or c.bounds for c in curve.values()])] * bool(result.samples)
     traces = []
     for name, opacity, ranges in bands:

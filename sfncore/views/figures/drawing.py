@@ -71,8 +71,8 @@ def _dots(nodes: Sequence[str], layout: Layout, **look: Any) -> go.Scatter:
 def _canvas(traces: list[go.Scatter], height: int, layout: Layout, **more: Any) -> go.Figure:
     yaxis = {"visible": False, **({"scaleanchor": "x"} if layout.to_scale else {})}
     side = 0 if layout.is_map else 25
-    margin, legend = {"l": side, "r": side, "t": side, "b": 30}, {"y": 0, "yanchor": "top"}
-    look: dict[str, Any] = {"margin": margin, "legend": legend, "hovermode": "closest", "showlegend": True}
+    margin = {"l": side, "r": side, "t": side, "b": 15}
+    look: dict[str, Any] = {"margin": margin, "hovermode": "closest", "showlegend": True}
     return figure(traces, height=height, xaxis={"visible": False}, yaxis=yaxis, **look, **more)
 
 

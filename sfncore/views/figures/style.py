@@ -32,12 +32,13 @@ def weight_colour(share: float) -> str:
     return str(sample_colorscale(WEIGHT, [min(1.0, max(0.0, share))])[0])
 
 
-def figure(traces: list[Any], x: str = "", y: str = "", *, height: int = 360, **layout: Any) -> go.Figure:
+def figure(traces: list[Any], x: str = "", y: str = "", *, height: int = 350, **layout: Any) -> go.Figure:
     base = {
         "template": "none",
         "height": height,
-        "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
-        "legend": {"orientation": "h", "yanchor": "bottom", "y": 1.02, "x": 0},
+        "margin": {"l": 10, "r": 10, "t": 25, "b": 10},
+        # Under the axis, where neither the toolbar nor a label can cover it when it wraps on a phone.
+        "legend": {"orientation": "h", "yref": "container", "yanchor": "bottom", "y": 0, "x": 0},
         "xaxis": {"title": {"text": plain(x)}, "automargin": True, "zeroline": False},
         "yaxis": {"title": {"text": plain(y)}, "automargin": True, "zeroline": False},
     }
@@ -59,8 +60,6 @@ def mark(at: float, label: str) -> dict[str, Any]:
     return {
         "shapes": [{"type": "line", "x0": at, "x1": at, "y0": 0, "y1": 1, "yref": "paper", "line": line}],
         "annotations": [{"x": at, **note}],
-        "margin": {"t": 50},
-        "legend": {"y": 1.08},
     }
 
 

@@ -1,6 +1,7 @@
 """The report's HTML."""
 
 import datetime
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
@@ -10,6 +11,7 @@ import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
 from sfncore.analyses.invest.result import Investment
+from sfncore.analyses.suggest import best_time
 from sfncore.analyses.weak_links.result import Importance
 from sfncore.model.changes import describe_states, differences
 from sfncore.model.guess import guesses_in, without_guesses
@@ -20,7 +22,7 @@ from sfncore.model.study import Study
 from sfncore.views.figures import comparisons
 from sfncore.views.figures.distributions import distribution_chart, running_total_chart
 from sfncore.views.figures.drawing import network_drawing
-from sfncore.views.text import hazards, investment, key_figures, origins, sentences, tables, wording
+from sfncore.views.text import accuracy, hazards, investment, key_figures, origins, sentences, tables, wording
 
 WIDTH = 680  # pixels: fits A4 and US Letter, so that printing need not resize the charts
 MOST_LISTED, MOST_DRAWN = 80, 30_000  # components and arcs
@@ -63,7 +65,7 @@ def _tag(name: str, text: str, kind: str = "") -> str:
 
 
 def _chart(figure: go.Figure, height: int = 300) -> str:
-    figure.update_layout(template="plotly_white", width=WIDTH, height=height, font_size=12)
+    figure.update_layout(template="plotly_white", width=WIDTH, height=height + 30, font_size=12)
     return (
         f"<figure>{figure.to_html(full_html=False, include_plotlyjs=False, config={'displayModeBar': False})}</figure>"
     )
@@ -95,7 +97,10 @@ def _answer(findings: Findings) -> Iterator[str]:
     axis, deadline = comparisons.time_axis(study.units), float(study.deadline)
     yield _tag("p", f"{study.name} · {datetime.date.today().isoformat()}", "aside")
     yield _tag("h1", hazards.in_case(study.network, sentences.time_headline(result, study.confidence, study.units)))
-    yield _tag("p", sentences.accuracy(result), "aside" if result.exact else "caution")
+    yield _tag("p", accuracy.of_distribution(result).lead, "aside" if result.exact else "caution")
+    best = best_time(study.network, study.demand, study.share, study.time_step, False)
+    if best and study.deadline < best.exactly < math.inf:
+        yield _tag("p", sentences.too_soon(study.deadline, best.listed, study.units), "caution")
     if guesses := guesses_in(result.warnings):
         lead = _tag("strong", sentences.guesses_lead(len(guesses)))
         yield f'<div class="guesses">{lead}{_list([guess.text for guess in guesses])}</div>'
@@ -138,7 +143,9 @@ def _demands(findings: Findings) -> Iterator[str]:
 def _weak_links(findings: Findings) -> Iterator[str]:
     study, result = findings.study, findings.weak_links
     yield _tag("h2", "Weak links")
-    yield _tag("p", sentences.importance_headline(result, study.network.names))
+    yield _tag("p", sentences.importance_headline(result, study.network.names, study.deadline, study.units))
+    if result.best_time is not None:
+        return
     if weights := comparisons.importance_weights(result, "gain"):
         yield _chart(
             comparisons.importance_chart(
@@ -149,7 +156,7 @@ def _weak_links(findings: Findings) -> Iterator[str]:
         yield _drawing(study.network, weights)
     yield _table(tables.importance_rows(result, study.network, study.units, 10))
     meaning = "Gain: the chance with it always at its best, minus as it is. Birnbaum: at its best, minus at its worst."
-    yield _tag("p", f"{meaning} {sentences.importance_accuracy(result)}", "aside")
+    yield _tag("p", f"{meaning} {accuracy.of_importance(result)}", "aside")
 
 
 def _investment(findings: Findings) -> Iterator[str]:
@@ -159,7 +166,7 @@ def _investment(findings: Findings) -> Iterator[str]:
     yield _tag("h2", f"What to harden with {wording.number(result.budget)}")
     yield _tag("p", investment.headline(result, network, study.deadline, study.units))
     if result.best_time is None:
-        yield _tag("p", f"{investment.proof(result)} {investment.for_target(result)}", "aside")
+        yield _tag("p", f"{accuracy.of_investment(result)} {investment.for_target(result)}", "aside")
         if result.chosen:
             yield _drawing(network, dict.fromkeys(result.chosen, 1.0))
             yield _list(network.names.summary(result.chosen), MOST_LISTED)
@@ -189,7 +196,7 @@ def _background(findings: Findings) -> Iterator[str]:
         "Demand": wording.counted(study.demand, study.units.amount),
         "Deadline": wording.duration(study.deadline, study.units),
         "Time step": f"{wording.time_step(result, study.units)}, in every part of this report.",
-        "Accuracy": sentences.accuracy(result) + f" Seed {result.seed}." * (result.seed is not None),
+        "Accuracy": str(accuracy.of_distribution(result)) + f" Seed {result.seed}." * (result.seed is not None),
     }
     yield _pairs(facts.items())
     yield _tag("p", METHOD)

@@ -123,11 +123,7 @@ def time_level_rows(result: TimeDistribution, deadline: wording.Value | None, co
 
 def flow_level_rows(result: FlowDistribution, demand: Quantity | None) -> Rows:
     def more(own: FlowDistribution) -> dict[str, str]:
-        return (
-            {}
-            if own.expected is None
-            else {"Expected flow": "about " * (not own.exact) + wording.number(own.expected, 4)}
-        )
+        return {} if own.expected is None else {"Expected flow": wording.expected(own, "")}
 
     return level_rows(result, None if demand is None else lambda own: own.reliability(demand), "Carries enough", more)
 

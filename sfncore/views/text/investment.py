@@ -33,19 +33,6 @@ def headline(result: Investment, network: Network, deadline: Decimal | float | N
     return f"Nothing within a budget of {wording.number(result.budget)} {verb} the chance of {goal} from {before}."
 
 
-def proof(result: Investment) -> str:
-    """Whether it is the best, and if not, how far from that it can be."""
-    if result.optimal:
-        return "Proved best: no set within the budget does better, and no cheaper one does as well."
-    start = f"{'Stopped early. ' * result.stopped}The best found, not proved best."
-    most = wording.percent(result.upper_bound)
-    if not result.samples:
-        return f"{start} Its chance is exact, and no set within the budget reaches more than {most}."
-    low, high = (wording.points(end).removesuffix(" points") if end else "0" for end in result.gain.interval or (0, 1))
-    gain = f"It gains {low} to {high} points on {result.samples:,} fresh samples"
-    return f"{start} {gain}, and no set within the budget reaches more than {most}; both with 95% confidence."
-
-
 def for_target(result: Investment) -> str:
     if result.target is None:
         return ""
@@ -53,15 +40,18 @@ def for_target(result: Investment) -> str:
     if least and not least.chosen:
         return f"A chance of {target} needs no hardening."
     if least:
-        verb = "is" if least.optimal else "found is"
-        return f"The least budget for a chance of {target} {verb} {wording.number(least.cost)}."
+        found = "" if least.optimal else " found"
+        return f"The least budget{found} for a chance of {target} is {wording.number(least.cost)}."
     if (result.ceiling.interval or result.ceiling.bounds)[1] < result.target:
         return f"No budget reaches {target}: with everything hardened the chance is {wording.chance(result.ceiling)}."
     return f"No set that reaches {target} was found in the time allowed."
 
 
 def chosen_rows(result: Investment, network: Network) -> tables.Rows:
-    return [tables.identity(network, id) for id in result.chosen]
+    return [
+        tables.identity(network, id) | {"Cost": wording.number(cost)}
+        for id, cost in zip(result.chosen, result.costs, strict=True)
+    ]
 
 
 def curve_rows(result: Investment, network: Network) -> tables.Rows:

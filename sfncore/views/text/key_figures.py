@@ -52,7 +52,7 @@ def all_routes_figures(result: PathReliability, flow: TimeDistribution, deadline
 
 def losses_figures(result: ExpansionReliability) -> Figures:
     meaning = f"The chance that the maximum flow exceeds {number(result.exceeds)}"
-    paper = "–" if result.paper_estimate is None else percent(result.paper_estimate)
+    paper = "not available" if result.paper_estimate is None else percent(result.paper_estimate)
     return {
         "With the plan": (chance(result.after), f"{meaning}: {margins(result.after)}."),
         "Without it": (chance(result.before), f"{meaning}: {margins(result.before)}."),

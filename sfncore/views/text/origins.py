@@ -8,7 +8,7 @@ from sfncore.model.network import Network
 from sfncore.model.results.distribution import TimeDistribution
 from sfncore.model.study import Units
 from sfncore.views.text import wording
-from sfncore.views.text.tables import Rows, route_text
+from sfncore.views.text.tables import Rows, routes_told_apart
 
 
 def ends_summary(network: Network) -> str:
@@ -54,13 +54,14 @@ def route_rows(plan: Plan, units: Units, names: Names) -> Rows:
         first, last = map(wording.number, (route.first_departure, route.last_departure))
         return f"{first} to {last}" if first != last else f"{first} only"
 
+    texts = routes_told_apart([names.route(own[0].nodes, own[0].components) for own in spells.values()])
     return [
         {
-            "Route": route_text(names.route(own[0].nodes, own[0].components)),
+            "Route": text,
             f"Per {units.time.removesuffix('s')}": "; ".join(wording.number(route.rate, 4) for route in own),
             "Departures": "; ".join(map(when, own)),
             "Travel time": wording.number(own[0].length),
             "In all": wording.number(sum(route.amount for route in own), 6),
         }
-        for own in spells.values()
+        for own, text in zip(spells.values(), texts, strict=True)
     ]

@@ -15,7 +15,6 @@ from sfncore.model.network import Network
 from sfncore.model.results.chance import Chance
 from sfncore.model.results.comparison import Comparison
 from sfncore.model.results.distribution import Distribution, FlowDistribution, TimeDistribution
-from sfncore.model.results.result import Result
 from sfncore.model.study import Study, Units
 from sfncore.views.text.wording import (
     Value,
@@ -24,7 +23,6 @@ from sfncore.views.text.wording import (
     counted,
     duration,
     joined,
-    margins,
     number,
     percent,
     percentile,
@@ -43,20 +41,6 @@ def there_is(value: Chance, that: str) -> str:
         return f"The chance that {that} is {text}."
     article = "an" if text[0] == "8" or text.partition(".")[0].rstrip("%") in ("11", "18") else "a"
     return f"There is {article} {text} chance that {that}."
-
-
-def accuracy(result: Distribution) -> str:
-    """Whether the result is exact and, if not, how far off it can be."""
-    work = counted(result.solves, "sweep states" if result.method == "frontier" else "solves")
-    effort = f"{work} in {seconds(result.seconds)}"
-    if result.exact:
-        return f"Exact: {effort} ({result.method})."
-    start = "Stopped early, so not exact" if result.stopped else "Not exact"
-    certain = f"No probability is off by more than {points(result.tolerance)}"
-    if not result.samples:
-        return f"{start}. {certain}, the share left undecided; {effort}."
-    likely = f"Each running total is within {points(result.margin)} with 95% confidence"
-    return f"{start}. {likely}.{f' {certain}.' * (result.tolerance < 1)} {effort}, {result.samples:,} of them samples."
 
 
 def everything(demand: Value, units: Units, share: Value = 1) -> str:
@@ -101,26 +85,29 @@ def goal_of(deadline: Value | None, units: Units) -> str:
     return "carrying the demand" if deadline is None else f"being through within {duration(deadline, units)}"
 
 
-def too_soon(deadline: Value, best: Value, units: Units, even: str = "even if nothing fails") -> str:
+def too_soon(deadline: Value, best: Value, units: Units, even: str = "") -> str:
+    even = even and f"{even}, "
     if best == math.inf:
-        return f"No deadline can be met: {even}, no route is open for all that must get through."
+        return f"No deadline can be met: {even}no route is open for all that must get through."
     impossible = f"A deadline of {duration(deadline, units)} is impossible"
-    return f"{impossible}: {even}, the best possible time is {duration(best, units)}."
+    return f"{impossible}: {even}the best possible time is {duration(best, units)}."
 
 
-def importance_headline(result: Importance, names: Names) -> str:
-    first = result.components[0]
+def importance_headline(result: Importance, names: Names, deadline: Value | None, units: Units) -> str:
+    first, goal = result.components[0], goal_of(deadline, units)
+    if deadline is not None and result.best_time is not None:
+        return too_soon(deadline, result.best_time, units, "even with everything hardened")
+    before = chance(result.reliability)
     if first.gain <= 0 and result.exact:
-        return "Making any one component fully reliable would not change the chance of success."
-    if first.gain <= first.gain_error:
-        return "No component stands out yet: the differences are within the margin of error."
+        return f"No one component, made fully reliable, changes the chance of {goal} from {before}."
+    if not result.has_a_weak_link:
+        return f"No component stands out from the margin of error; the chance of {goal} is {before}."
     risk = max(first.gain_error, result.reliability.complement - first.gain)
     risk *= risk > ROUNDING * result.reliability.complement
-    after = percent(1 - risk, risk)
-    before = chance(result.reliability)
-    about = "about " * (not result.exact)
-    name = names.component(first.id)
-    return f"{name} matters most: always at its best, it would raise the chance from {before} to {about}{after}."
+    change = f"from {before} to {'about ' * (not result.exact)}{percent(1 - risk, risk, first.gain_error)}"
+    return (
+        f"{names.component(first.id)} matters most: always at its best, it would raise the chance of {goal} {change}."
+    )
 
 
 def expansion_headline(result: Expansion) -> str:
@@ -152,22 +139,6 @@ def hazards_summary(network: Network) -> list[str]:
     ]
 
 
-def importance_accuracy(result: Importance) -> str:
-    effort = f"All components from one run of {counted(result.solves, 'solves')} in {seconds(result.seconds)}."
-    if result.exact:
-        return f"Exact. {effort}"
-    margin = "a 95% margin" if result.samples else "the most that a figure can be off"
-    return f"{'Stopped early, so not' if result.stopped else 'Not'} exact: ± is {margin}. {effort}"
-
-
-def chance_accuracy(value: Chance, result: Result) -> str:
-    """For an analysis whose answer is one probability."""
-    effort = f"in {seconds(result.seconds)} ({result.method})"
-    if result.exact:
-        return f"Exact. The probability is {value.value:.10g}, found {effort}."
-    return f"{'Stopped early, so not' if result.stopped else 'Not'} exact: {margins(value)}, {effort}."
-
-
 def between_headline(value: Chance, boundary: BoundaryPoints) -> str:
     sides = ["at or above a lower point"] * bool(boundary.lower) + ["at or below an upper point"] * bool(boundary.upper)
     return there_is(value, f"the state is {' and '.join(sides)}")
@@ -175,18 +146,22 @@ def between_headline(value: Chance, boundary: BoundaryPoints) -> str:
 
 def demands_headline(results: Sequence[TimeDistribution], confidence: float, units: Units) -> str:
     def outcome(result: TimeDistribution) -> str:
-        time = percentile(result, confidence, units) if result.percentile(confidence) < math.inf else "an unknown time"
+        time = percentile(result, confidence, units)
         return f"{counted(result.demand, units.amount)} {'needs' if result.demand == 1 else 'need'} {time}"
 
-    extremes = dict.fromkeys(map(outcome, (results[0], results[-1])))
+    if not (timely := [own for own in results if own.percentile(confidence) < math.inf]):
+        return time_headline(results[0], confidence, units)
+    extremes = dict.fromkeys(map(outcome, (timely[0], timely[-1])))
     return f"With {percent(confidence)} confidence, {' and '.join(extremes)}."
 
 
-def thresholds_headline(results: Mapping[float, TimeDistribution]) -> str:
+def thresholds_headline(results: Mapping[float, TimeDistribution], units: Units) -> str:
     threshold = min(results, key=lambda level: (results[level].tolerance, -level))
     best = results[threshold]
     outcome = "gives the exact answer" if best.exact else f"leaves a probability of {best.tolerance:.2g} undecided"
-    return f"A threshold of {threshold:g} {outcome}, in {seconds(best.seconds)}."
+    return (
+        f"For {counted(best.demand, units.amount)}, a threshold of {threshold:g} {outcome}, in {seconds(best.seconds)}."
+    )
 
 
 def methods_headline(results: Mapping[MethodName, Distribution]) -> str:

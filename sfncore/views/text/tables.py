@@ -1,6 +1,7 @@
 """Results as tables of text, for the page and the report."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -47,7 +48,7 @@ def rows_left_out(result: Distribution, rows: Rows) -> list[str]:
 
 def _key_figures(result: TimeDistribution, study: Study) -> dict[str, str]:
     return {
-        "Expected time": wording.duration(result.expected, study.units, 4),
+        "Expected time": wording.expected(result, study.units.time),
         f"With {wording.percent(study.confidence)} confidence": wording.percentile(
             result, study.confidence, study.units
         ),
@@ -64,11 +65,17 @@ def demand_rows(results: Sequence[TimeDistribution], study: Study) -> Rows:
     return [{"Demand": wording.number(r.demand), **_key_figures(r, study), **_accuracy(r)} for r in results]
 
 
-def time_change(after: float | None, before: float | None) -> str:
+def time_change(after: float | None, before: float | None, digits: int = 3) -> str:
     if after is None or before is None or math.inf in (after, before):
-        return "no change" if after == before else "–"
+        return (
+            "no change"
+            if after == before
+            else "there was no route"
+            if before in (None, math.inf)
+            else "there was a route"
+        )
     change = 0 if math.isclose(after, before, rel_tol=1e-12) else after - before
-    return f"{'+' * (change > 0)}{wording.number(change, 3)}"
+    return f"{'+' * (change > 0)}{wording.number(change, digits)}"
 
 
 def scenario_rows(comparison: Comparison, study: Study) -> Rows:
@@ -76,8 +83,9 @@ def scenario_rows(comparison: Comparison, study: Study) -> Rows:
     results, rows = comparison.results, []
     base = results[0]
     for index, (scenario, result) in enumerate(zip(study.scenarios, results, strict=False)):
+        is_estimate = not (result.exact and base.exact) and None not in (result.expected, base.expected)
         changes = (
-            time_change(result.expected, base.expected),
+            "about " * is_estimate + time_change(result.expected, base.expected, 2 if is_estimate else 3),
             time_change(result.percentile(study.confidence), base.percentile(study.confidence)),
             wording.change(comparison.change(index, study.deadline)),
         )
@@ -96,8 +104,9 @@ def identity(network: Network, id: str) -> dict[str, str]:
 def importance_rows(result: Importance, network: Network, units: Units, most: int) -> Rows:
     def figure(value: float | None, error: float | None, scale: int = 1) -> str:
         if value is None:
-            return "–"
-        text = wording.number(scale * value if abs(value) > 1e-14 or scale > 1 else 0, 3)
+            return wording.NO_ROUTE
+        shown = scale * value if abs(value) > 1e-14 or scale > 1 else 0
+        text = wording.number(round(shown, 1 - math.floor(math.log10(scale * error))) if error else shown, 3)
         return text if result.exact else f"{text} ± {'?' if error is None else wording.number(scale * error, 2)}"
 
     has_times = any(component.time_saved is not None for component in result.components)
@@ -119,21 +128,40 @@ def importance_rows(result: Importance, network: Network, units: Units, most: in
     ]
 
 
-def route_text(nodes: Sequence[str], most: int = 14) -> str:
-    return " → ".join(nodes if len(nodes) <= most else [*nodes[: most - 4], "…", *nodes[-3:]])
+def routes_told_apart(routes: Sequence[Sequence[str]], most: int = 7) -> list[str]:
+    """A long one keeps its ends, and the stops that fewest of the others have.
+
+    >>> routes_told_apart(["sabcxdeft", "sabcydeft"], 3)
+    ['s → … → x → … → t', 's → … → y → … → t']
+    """
+    counts, texts = Counter(stop for route in routes for stop in set(route)), list[str]()
+    taken: dict[str, Sequence[str]] = {}
+    for route in routes:
+        ranked = [0, len(route) - 1, *sorted(range(1, len(route) - 1), key=lambda at: counts[route[at]])]
+        for size in range(most, max(most, len(route)) + 1):
+            kept = set(ranked[:size])
+            text = " → ".join(stop if at in kept else "…" for at, stop in enumerate(route) if kept & {at, at - 1})
+            if taken.setdefault(text, route) == route:
+                break
+        texts.append(text)
+    return texts
 
 
 def path_rows(result: PathReliability, names: Names) -> Rows:
     return [
         {
-            "Path": route_text(names.route(path.nodes, path.components)),
+            "Path": text,
             "Transit time": wording.number(path.length),
             "Full capacity": wording.number(path.capacity),
             "Time for the demand": wording.number(path.time),
             "Valid": "Yes" if path.valid else "No",
-            "Capacity needed": wording.number(path.needs),
+            "Capacity needed": wording.number(path.needs) if path.needs else "None is enough",
         }
-        for path in result.paths
+        for path, text in zip(
+            result.paths,
+            routes_told_apart([names.route(own.nodes, own.components) for own in result.paths]),
+            strict=True,
+        )
     ]
 
 
@@ -170,15 +198,17 @@ def _effort(result: Distribution) -> dict[str, str]:
     return {"Seconds": f"{result.seconds:.3g}", "Solves": f"{result.solves:,}", **_accuracy(result)}
 
 
-def threshold_rows(results: Mapping[float, TimeDistribution]) -> Rows:
+def threshold_rows(results: Sequence[Mapping[float, TimeDistribution]]) -> Rows:
     return [
         {
+            "Demand": wording.number(r.demand),
             "Threshold": f"{level:g}",
             "Tolerance": f"{r.tolerance:.3g}",
-            "Expected time": wording.number(r.expected),
+            "Expected time": wording.expected(r, ""),
             **_effort(r),
         }
-        for level, r in results.items()
+        for own in results
+        for level, r in own.items()
     ]
 
 
@@ -223,7 +253,7 @@ def lower_point_rows(result: PathReliability, names: Names, most_columns: int = 
 def group_rows(result: ExpansionReliability, names: Names) -> Rows:
     return [
         {
-            "Paths": "; ".join(route_text(list(map(names.node, path))) for path in g.paths),
+            "Paths": "; ".join(routes_told_apart([list(map(names.node, path)) for path in g.paths])),
             "Samples": f"{g.samples:,}",
             "Chance": wording.percent(g.probability),
         }

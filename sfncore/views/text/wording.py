@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from decimal import Decimal
+from decimal import ROUND_FLOOR, Context, Decimal
 
 from sfncore.model.results.chance import Chance
 from sfncore.model.results.comparison import Change
@@ -11,6 +11,7 @@ from sfncore.model.study import Units
 
 Value = float | Decimal
 SMALLEST_SHOWN = 1e-8
+NEVER, NO_ROUTE = "never (no route)", "no route"
 REGULAR_PLURALS = {
     "seconds",
     "minutes",
@@ -45,6 +46,19 @@ def counted(value: Value | None, unit: str, digits: int = 10) -> str:
     return f"{number(value, digits)} {unit[:-1] if value == 1 and is_regular else unit}".strip()
 
 
+def to_its_margin(value: Value, ends: tuple[Value, Value] | None) -> str:
+    """With no more digits than are known.
+
+    >>> to_its_margin(5314.9654, (5290, 5340)), to_its_margin(35.2179, (35.1, 35.7)), to_its_margin(2.25, None)
+    ('5,310', '35.2', '2.25')
+    """
+    if not ends or not (width := float(ends[1]) - float(ends[0])) > 0:
+        return number(value, 6)
+    return number(
+        round(float(value), -math.floor(math.log10(max(min(width, float(value) / 10), float(value) / 1e4) or 1)))
+    )
+
+
 def joined(names: Sequence[str], most: int = 4) -> str:
     shown = [*names[: most - 1], f"{len(names) - most + 1:,} more"] if len(names) > most else list(names)
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
@@ -55,15 +69,15 @@ def portion(demand: Value, share: Value, units: Units) -> str:
 
 
 def duration(value: Value | None, units: Units, digits: int = 10) -> str:
-    return "never" if value == math.inf else "–" if value is None else counted(value, units.time, digits)
+    return NEVER if value == math.inf else NO_ROUTE if value is None else counted(value, units.time, digits)
 
 
 def rate_unit(units: Units) -> str:
     return f"{units.amount} per {units.time.removesuffix('s')}"
 
 
-def percent(share: float, complement: float | None = None) -> str:
-    """Never 100% or 0% unless it is exactly that.
+def percent(share: float, complement: float | None = None, margin: float = 0.0) -> str:
+    """Never 100% or 0% unless it is exactly that; and otherwise no finer than its `margin`.
 
     >>> percent(0.9256), percent(0.99996), percent(0.00004), percent(1.0, 1e-20)
     ('92.6%', '99.996%', '0.004%', 'over 99.999999%')
@@ -74,7 +88,9 @@ def percent(share: float, complement: float | None = None) -> str:
     if (tail := min(share, rest)) < SMALLEST_SHOWN:
         return "over 99.999999%" if rest < share else "under 0.000001%"
     places = max(1, 1 - math.floor(math.log10(100 * tail)))
-    return f"{100 * share:.{places}f}".rstrip("0").rstrip(".") + "%"
+    if margin:
+        places = min(places, max(0, -math.floor(math.log10(100 * min(tail, margin)))))
+    return f"{Decimal(f'{100 * share:.{places}f}').normalize():f}%"
 
 
 def chance(value: Chance) -> str:
@@ -84,7 +100,9 @@ def chance(value: Chance) -> str:
         return f"at least {percent(low)}"
     if not value.exact and value.value <= 0:
         return f"at most {percent(high)}"
-    return ("" if value.exact else "about " if value.interval else "at least ") + percent(value.value, value.complement)
+    return ("" if value.exact else "about " if value.interval else "at least ") + percent(
+        value.value, value.complement, (high - low) / 2 * bool(value.interval)
+    )
 
 
 def points(change: float, *, signed: bool = False) -> str:
@@ -126,23 +144,35 @@ def percentile(result: TimeDistribution, confidence: float, units: Units) -> str
     if earliest == latest:
         return duration(time, units)
     if time == math.inf:
-        return "probably never" if result.samples else "not known yet"
+        return f"probably {NEVER}" if result.samples else "not known yet"
     return f"{'about' if result.samples else 'at most'} {duration(time, units)}"
 
 
-def expected_with_margin(result: Distribution, unit: str) -> str:
+def expected(result: Distribution, unit: str) -> str:
     if result.expected is None:
-        return "–"
-    text, ends = counted(result.expected, unit, 6), result.expected_interval or result.expected_bounds
-    if result.exact or ends is None:
-        return text
-    return f"{text} ({'95% interval' if result.samples else 'certainly'} {number(ends[0], 7)} to {number(ends[1], 7)})"
+        return NO_ROUTE if result.exact or result.samples else "not known yet"
+    if result.exact:
+        return counted(result.expected, unit, 4)
+    ends = result.expected_interval or result.expected_bounds or (0, math.inf)
+    return f"about {to_its_margin(result.expected, ends)} {unit}".strip()
+
+
+def expected_with_margin(result: Distribution, unit: str) -> str:
+    if result.expected is None or result.exact:
+        return expected(result, unit) if result.expected is None else counted(result.expected, unit, 6)
+    if (ends := result.expected_interval or result.expected_bounds) is None:
+        return expected(result, unit)
+    kind = "95% interval" if result.samples else "certainly"
+    return f"{expected(result, unit)} ({kind} {number(ends[0], 5)} to {number(ends[1], 5)})"
 
 
 def assured(result: FlowDistribution, confidence: float, unit: str) -> str:
-    least, most = result.assured_bounds(confidence)
-    hedge = "" if least == most else "about " if result.samples else "at least "
-    return hedge + counted(result.assured(confidence), unit)
+    (least, most), amount = result.assured_bounds(confidence), result.assured(confidence)
+    if least != most and result.samples:
+        low, high = result.assured_interval(confidence) or (least, most)
+        return f"about {to_its_margin(amount, (low, max(high, low + amount / 1_000)))} {unit}".strip()
+    shown = float(Context(4, ROUND_FLOOR).create_decimal(str(amount))) if 0 < amount < 1_000 else math.floor(amount)
+    return "at least " * (least != most or shown != amount) + counted(shown, unit)  # a promise is never rounded up
 
 
 def percentile_with_margin(result: TimeDistribution, confidence: float, units: Units) -> str:

@@ -1,0 +1,96 @@
+"""One pool of threads for many visitors, who take turns at all of it.
+
+The turn is that of whoever has had least. A newcomer starts with some credit, so that a short question is answered
+about as fast as on an idle machine, and after that shares evenly.
+"""
+
+import math
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Hashable, Iterator
+from concurrent.futures import Executor, Future
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import partial
+from typing import Any
+
+CREDIT = 3.0  # seconds of the whole pool
+HELD_FOR = 0.06  # seconds that a turn waits for its holder's next slice, before others may use the pool
+
+_current = ContextVar["Share | None"]("share", default=None)
+
+
+def current_share() -> "Share | None":
+    """That of the visitor for whom this thread works, if any."""
+    return _current.get()
+
+
+class Share(Executor):
+    def __init__(self, pool: "SharedPool") -> None:
+        self.pool, self.jobs, self.running = pool, 0, 0
+        self.waiting = deque[tuple[Future[Any], Callable[[], Any]]]()
+        self.used, self.active_at = -math.inf, 0.0  # seconds of the whole pool; and when
+
+    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> "Future[Any]":
+        future = Future[Any]()
+        with self.pool.changed:
+            self.waiting.append((future, partial(fn, *args, **kwargs)))
+            self.pool.changed.notify()
+        return future
+
+
+class SharedPool:
+    def __init__(self, size: int) -> None:
+        self.size, self.changed = size, threading.Condition()
+        self._shares: dict[Hashable, Share] = {}
+        for _ in range(size):
+            threading.Thread(target=self._work, daemon=True, name="sfn-shared").start()
+
+    @contextmanager
+    def working_for(self, visitor: Hashable) -> Iterator[None]:
+        """The analyses that this thread runs in the block use the visitor's share."""
+        with self.changed:
+            most = max((own.used for own in self._shares.values()), default=0.0)
+            self._shares = {key: own for key, own in self._shares.items() if own.jobs or own.used > most - CREDIT}
+            share = self._shares.setdefault(visitor, Share(self))
+            share.used = share.used if share.jobs else max(share.used, most - CREDIT)
+            share.jobs, share.active_at = share.jobs + 1, time.monotonic()
+        token = _current.set(share)
+        try:
+            yield
+        finally:
+            _current.reset(token)
+            with self.changed:
+                share.jobs -= 1
+                self.changed.notify_all()
+
+    def _whose_turn(self) -> Share | None:
+        """Someone well behind the others keeps the turn between slices, while preparing the next."""
+        now, holder = time.monotonic(), None
+        for share in sorted(self._shares.values(), key=lambda own: own.used):
+            if holder is not None and share.used > holder.used + 4 * HELD_FOR:
+                break
+            if share.waiting:
+                return share
+            if holder is None and share.jobs and (share.running or now - share.active_at < HELD_FOR):
+                holder = share
+        return None
+
+    def _work(self) -> None:
+        while True:
+            with self.changed:
+                while (share := self._whose_turn()) is None:
+                    self.changed.wait(HELD_FOR / 2 if any(own.waiting for own in self._shares.values()) else None)
+                future, work = share.waiting.popleft()
+                share.running += 1
+            began = time.monotonic()
+            if future.set_running_or_notify_cancel():
+                try:
+                    future.set_result(work())
+                except Exception as error:
+                    future.set_exception(error)
+            del future, work  # an idle thread would keep a finished run's arrays
+            with self.changed:
+                share.running, share.active_at = share.running - 1, time.monotonic()
+                share.used += (share.active_at - began) / self.size

@@ -1,0 +1,93 @@
+"""Background jobs, and the pool that they share."""
+
+import threading
+import time
+
+import oracles
+
+from sfncore.analyses.quickest import start_quickest
+from sfncore.dashboard.state import jobs
+from sfncore.dashboard.state.jobs import Query, Registry
+from sfncore.engine.boxes import search
+from sfncore.engine.methods.settings import Settings
+from sfncore.engine.workers.pool import MILLISECOND, threads
+from sfncore.engine.workers.sharing import SharedPool, current_share
+from sfncore.model.control import Clock
+
+
+def endless(key):
+    def work(control):
+        while not control.stopped:
+            time.sleep(0.005)
+        return "stopped"
+
+    return Query(key, "Waiting", work)
+
+
+def test_jobs_belong_to_their_visitor_and_a_new_question_displaces_the_old():
+    registry = Registry()
+    mine, theirs = (registry.job(name, "slot", endless("same")) for name in ("me", "them"))
+    newer = registry.job("me", "slot", endless("other"))
+    mine.wait(10)
+    assert (mine.running, theirs.running, newer.running) == (False, True, True)
+    theirs.stop()
+    newer.stop()
+
+
+def test_a_displaced_job_lets_go_of_its_boxes():
+    registry = Registry()
+    long = Query("long", "", lambda _: start_quickest(oracles.grid(9), 60, None, Settings()))
+    job = registry.job("me", "slot", long)
+    registry.job("me", "slot", Query("short", "", lambda _: 1))
+    job.wait(60)
+    assert job.result.stopped
+    assert job.run is None
+
+
+def test_an_abandoned_job_ends(monkeypatch):
+    monkeypatch.setattr(jobs, "ABANDONED_AFTER", 0.05)
+    job = Registry().job("gone", "slot", endless("key"))
+    job.wait(10)
+    assert job.result == "stopped"
+
+
+def test_the_cache_is_bounded(monkeypatch):
+    monkeypatch.setattr(jobs, "MOST_BYTES", 3_500)
+    registry, queries = Registry(), [Query(key, "", lambda _: bytes(1_000)) for key in range(6)]
+    for query in queries:
+        registry.job("me", "slot", query)
+        for thread in threading.enumerate():
+            if thread.name == "sfn-job":
+                thread.join(10)
+    assert [registry.has("me", query) for query in queries] == [False] * 3 + [True] * 3
+
+
+def test_a_newcomer_goes_before_those_who_have_had_their_share():
+    pool, order, gate = SharedPool(1), [], threading.Event()
+    with pool.working_for("regular"):
+        regular = current_share()
+        regular.submit(gate.wait)
+        waiting = [regular.submit(order.append, "regular") for _ in range(3)]
+        regular.used += 100
+        with pool.working_for("newcomer"):
+            waiting += [current_share().submit(order.append, "newcomer") for _ in range(3)]
+            gate.set()
+            for future in waiting:
+                future.result(10)
+    assert order == ["newcomer"] * 3 + ["regular"] * 3
+
+
+def test_all_runs_store_their_boxes_under_one_cap(monkeypatch):
+    instance = start_quickest(oracles.grid(7), 30, None, Settings()).scenarios[0].cases[0]
+
+    def stored():
+        boxes = search.BoxSearch(instance, likeliest_first=True)
+        with threads() as workers:
+            boxes.run(workers, Clock(), 200 * MILLISECOND)
+        return sum(batch.bytes for batch in boxes.waiting)
+
+    monkeypatch.setattr(search, "ALWAYS_ALLOWED", 0)
+    monkeypatch.setattr(search, "MOST_BYTES_IN_ALL", -1)
+    capped = stored()
+    monkeypatch.undo()
+    assert 10 * capped < stored()
