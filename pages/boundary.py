@@ -6,7 +6,7 @@ from sfncore.analyses.boundary_points.of_flow import flow_boundary_points
 from sfncore.analyses.boundary_points.reliability import between_reliability
 from sfncore.analyses.suggest import suggest_flow
 from sfncore.dashboard import widgets
-from sfncore.dashboard.inputs.editor import document_download, editor
+from sfncore.dashboard.inputs.editor import document_buttons, editor
 from sfncore.dashboard.inputs.page import Page
 from sfncore.dashboard.inputs.upload import upload_outcome, uploader
 from sfncore.dashboard.running import answer
@@ -51,7 +51,7 @@ for column, (kind, (title, meaning)) in zip(st.columns(2), TABLES.items(), stric
             and boundary_points(work.documents["parts"], work.documents[kind]),
         )
         with st.container(horizontal=True):
-            document_download(kind)
+            document_buttons(kind)
 
 if isinstance(network := work.network.outcome, Network):
     with st.expander(widgets.literal(f"Generate points from {work.network.name}"), icon=":material/hub:"):

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from sfncore.dashboard import widgets
-from sfncore.dashboard.inputs.editor import document_download, editor
+from sfncore.dashboard.inputs.editor import document_buttons, editor
 from sfncore.dashboard.inputs.guesses import show_guesses
 from sfncore.dashboard.inputs.hazards import hazard_controls, hazard_picker, hazard_table
 from sfncore.dashboard.inputs.history import history_buttons
@@ -64,7 +64,7 @@ else:
             (road_controls if roads.open else hazard_controls)(network)
     with left:
         drawing = st.container()
-        with st.container(horizontal=True, vertical_alignment="bottom"):
+        with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
             struck = hazards.strike_weights(exposed.given(hazard_picker(exposed)))
             legend = " The thicker and redder, the more of its capacity a road loses." * bool(struck)
             st.caption(widgets.literal(sentences.network_summary(network)) + legend, width="stretch")
@@ -79,9 +79,7 @@ else:
     show_guesses("network")
     reading_options("network")
     with st.container(horizontal=True, vertical_alignment="center"):
-        document_download("network")
+        document_buttons("network")
         widgets.download("Template", "template.csv", (DATA / "template.csv").read_bytes)
-        st.caption(
-            "Double-click a cell to change it. Add a row at the bottom; to delete rows, select them at the left."
-        )
+        st.caption("Double-click a cell to change it. Select rows at the left to delete them.")
     editor("network", height=320)

@@ -7,7 +7,7 @@ import streamlit as st
 from sfncore.analyses.boundary_points.of_project import project_boundary_points
 from sfncore.analyses.project import project_distribution
 from sfncore.dashboard import widgets
-from sfncore.dashboard.inputs.editor import document_download, editor
+from sfncore.dashboard.inputs.editor import document_buttons, editor
 from sfncore.dashboard.inputs.page import Page
 from sfncore.dashboard.inputs.question import CONFIDENCES
 from sfncore.dashboard.inputs.upload import upload_outcome, uploader
@@ -31,7 +31,7 @@ uploader(
 upload_outcome("project")
 editor("project")
 with st.container(horizontal=True):
-    document_download("project")
+    document_buttons("project")
 
 with body:
     if isinstance(project := document.outcome, InputError):

@@ -42,7 +42,7 @@ with left:
         "The sentence above, the key figures and the drawing",
         "The distribution of the time",
         *["The hazards, and the risk from each"] * bool(study.network.struck),
-        f"The demands {', '.join(map(wording.number, study.compared_demands))}, from the Compare page",
+        f"The demands {'; '.join(map(wording.number, study.compared_demands))}, from the Compare page",
         f"The weak links. {weakest}",
         *[f"What to harden with {wording.number(study.budget)}"] * (study.budget is not None),
         *(f"What if: {variant.name}" for variant in study.scenarios[1:]),

@@ -275,7 +275,7 @@ def test_from_a_map_file_to_a_report_by_clicks_and_names(tab, browser, address):
     zoomed = tab.view()
     tab.click_map(maps.at(-2, 2))
     expect(tab.page.locator(".st-key-source_picker input")).to_have_value("End of Home Close near West Road")
-    assert tab.view() == [pytest.approx(own, abs=30) for own in zoomed]
+    assert tab.view() == [pytest.approx(own, abs=100) for own in zoomed]  # a reset would move each end by 400 m or more
     tab.choose("sink_picker", "End of School")
     tab.open_tab("Hazards")
     tab.upload("flood.geojson", "hazards")

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from sfncore.dashboard.inputs.history import history_buttons
 from sfncore.dashboard.state.documents import MARK, Document, apply_edits, without_blank_rows
 from sfncore.dashboard.state.merging import merged
 from sfncore.dashboard.state.visitors import workspace
@@ -60,6 +61,7 @@ class _Mount:
 
 def _frame(table: Table, problems: Sequence[Problem]) -> pd.DataFrame:
     frame = table_to_frame(table).drop(columns=HIDDEN, errors="ignore")
+    frame = frame[sorted(frame.columns, key=lambda name: name not in ("id", "name"))] if "kind" in frame else frame
     for name in LISTS & set(frame.columns):  # the grid's spaces are so narrow that 1 2 3 looks like 123
         frame[name] = frame[name].str.replace(r"(?<=\d) (?=\d)", "   ", regex=True)
     frame.index = pd.Index([row for row, _ in table.rows], dtype=int)
@@ -147,8 +149,9 @@ def _bad_rows(kind: str, document: Document[Any], problems: Sequence[Problem]) -
         _grid(_frame(bad, problems[: 10 * MOST_MARKED]), key, save)
 
 
-def document_download(kind: str) -> None:
-    """It works on an invalid table too."""
+def document_buttons(kind: str) -> None:
+    """Download, which works on an invalid table too; and Undo again, since the top of the page is out of view."""
     document = workspace().documents[kind]
     name = f"{document.name.rsplit('.', 1)[0]}{f' {kind}' * (kind in ('parts', 'points'))}.csv"
     download("Download CSV", name, without_blank_rows(document.table).to_csv, key=f"{kind}_download")
+    history_buttons(f"{kind}_")

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from sfncore.dashboard.inputs.editor import document_download, editor
+from sfncore.dashboard.inputs.editor import document_buttons, editor
 from sfncore.dashboard.inputs.pickers import pick_roads
 from sfncore.dashboard.inputs.upload import uploader
 from sfncore.dashboard.state.documents import hazard_choices
@@ -91,7 +91,7 @@ def hazard_table() -> None:
         if isinstance(work.network.outcome, Network) and isinstance(found := work.exposed, InputError):
             show_problems(found, "Your edits are kept, but the hazards need correcting.")
     with st.container(horizontal=True):
-        document_download("hazards")
+        document_buttons("hazards")
         if work.documents["hazards"].table.rows:
             st.button("Remove all", key="remove_hazards", icon=":material/delete:", on_click=work.open_hazards)
         elif work.network.name == EXAMPLES["town"].title:

@@ -8,12 +8,18 @@ from sfncore.dashboard.state.visitors import store, workspace
 from sfncore.dashboard.widgets import literal
 
 
-def history_buttons() -> None:
+def history_buttons(place: str = "") -> None:
     work = workspace()
     for label, steps, act in (("Undo", work.done, work.undo), ("Redo", work.undone, work.redo)):
         meaning, name = literal(f"{label} {steps[-1].name}.") if steps else None, label.lower()
         st.button(
-            label, key=name, type="tertiary", icon=f":material/{name}:", help=meaning, on_click=act, disabled=not steps
+            label,
+            key=f"{place}{name}",
+            type="tertiary",
+            icon=f":material/{name}:",
+            help=meaning,
+            on_click=act,
+            disabled=not steps,
         )
 
 

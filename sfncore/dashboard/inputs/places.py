@@ -50,7 +50,7 @@ def _places_table(network: Network) -> None:
             "num_rows": "dynamic",
             "placeholder": "",
             "hide_index": True,
-            "height": 38 + 35 * min(5, len(known) + 1),
+            "height": 38 + min(260, 35 * (len(known) + 1)),
         }
         edited = st.data_editor(
             pd.DataFrame(known, columns=HEADER), key=f"places_table_{version}", column_config=looks, **look
