@@ -4,6 +4,7 @@ import threading
 import time
 
 import oracles
+import pytest
 
 from sfncore.analyses.quickest import start_quickest
 from sfncore.dashboard.state import jobs
@@ -62,14 +63,15 @@ def test_the_cache_is_bounded(monkeypatch):
     assert [registry.has("me", query) for query in queries] == [False] * 3 + [True] * 3
 
 
-def test_a_newcomer_goes_before_those_who_have_had_their_share():
+@pytest.mark.parametrize("visitor", ["another", "regular"])
+def test_a_new_job_goes_before_those_that_have_had_their_share(visitor):
     pool, order, gate = SharedPool(1), [], threading.Event()
     with pool.working_for("regular"):
         regular = current_share()
         regular.submit(gate.wait)
         waiting = [regular.submit(order.append, "regular") for _ in range(3)]
         regular.used += 100
-        with pool.working_for("newcomer"):
+        with pool.working_for(visitor):
             waiting += [current_share().submit(order.append, "newcomer") for _ in range(3)]
             gate.set()
             for future in waiting:

@@ -1,10 +1,9 @@
 """One pool of threads for many visitors, who take turns at all of it.
 
-The turn is that of whoever has had least. A newcomer starts with some credit, so that a short question is answered
-about as fast as on an idle machine, and after that shares evenly.
+The turn is that of the job that has had least. A new job starts with what credit its visitor has left, so that a short
+question is answered about as fast as on an idle machine. After that visitors share evenly, however many jobs each has.
 """
 
-import math
 import threading
 import time
 from collections import deque
@@ -22,15 +21,15 @@ _current = ContextVar["Share | None"]("share", default=None)
 
 
 def current_share() -> "Share | None":
-    """That of the visitor for whom this thread works, if any."""
+    """That of the job that this thread runs, if any."""
     return _current.get()
 
 
 class Share(Executor):
-    def __init__(self, pool: "SharedPool") -> None:
-        self.pool, self.jobs, self.running = pool, 0, 0
+    def __init__(self, pool: "SharedPool", visitor: Hashable, used: float) -> None:
+        self.pool, self.visitor, self.running = pool, visitor, 0
         self.waiting = deque[tuple[Future[Any], Callable[[], Any]]]()
-        self.used, self.active_at = -math.inf, 0.0  # seconds of the whole pool; and when
+        self.used, self.active_at = used, time.monotonic()  # seconds of the whole pool; and when
 
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> "Future[Any]":
         future = Future[Any]()
@@ -43,37 +42,38 @@ class Share(Executor):
 class SharedPool:
     def __init__(self, size: int) -> None:
         self.size, self.changed = size, threading.Condition()
-        self._shares: dict[Hashable, Share] = {}
+        self._shares: list[Share] = []
+        self._spent: dict[Hashable, float] = {}  # where each visitor's last job ended
         for _ in range(size):
             threading.Thread(target=self._work, daemon=True, name="sfn-shared").start()
 
     @contextmanager
     def working_for(self, visitor: Hashable) -> Iterator[None]:
-        """The analyses that this thread runs in the block use the visitor's share."""
+        """The analyses that this thread runs in the block are one job of the visitor's."""
         with self.changed:
-            most = max((own.used for own in self._shares.values()), default=0.0)
-            self._shares = {key: own for key, own in self._shares.items() if own.jobs or own.used > most - CREDIT}
-            share = self._shares.setdefault(visitor, Share(self))
-            share.used = share.used if share.jobs else max(share.used, most - CREDIT)
-            share.jobs, share.active_at = share.jobs + 1, time.monotonic()
+            least = max([*self._spent.values(), *(own.used for own in self._shares)], default=0.0) - CREDIT
+            self._spent = {key: used for key, used in self._spent.items() if used > least}
+            share = Share(self, visitor, self._spent.get(visitor, least))
+            self._shares.append(share)
         token = _current.set(share)
         try:
             yield
         finally:
             _current.reset(token)
             with self.changed:
-                share.jobs -= 1
+                self._shares.remove(share)
+                self._spent[visitor] = share.used
                 self.changed.notify_all()
 
     def _whose_turn(self) -> Share | None:
         """Someone well behind the others keeps the turn between slices, while preparing the next."""
         now, holder = time.monotonic(), None
-        for share in sorted(self._shares.values(), key=lambda own: own.used):
+        for share in sorted(self._shares, key=lambda own: own.used):
             if holder is not None and share.used > holder.used + 4 * HELD_FOR:
                 break
             if share.waiting:
                 return share
-            if holder is None and share.jobs and (share.running or now - share.active_at < HELD_FOR):
+            if holder is None and (share.running or now - share.active_at < HELD_FOR):
                 holder = share
         return None
 
@@ -81,7 +81,7 @@ class SharedPool:
         while True:
             with self.changed:
                 while (share := self._whose_turn()) is None:
-                    self.changed.wait(HELD_FOR / 2 if any(own.waiting for own in self._shares.values()) else None)
+                    self.changed.wait(HELD_FOR / 2 if any(own.waiting for own in self._shares) else None)
                 future, work = share.waiting.popleft()
                 share.running += 1
             began = time.monotonic()
@@ -93,4 +93,5 @@ class SharedPool:
             del future, work  # an idle thread would keep a finished run's arrays
             with self.changed:
                 share.running, share.active_at = share.running - 1, time.monotonic()
-                share.used += (share.active_at - began) / self.size
+                jobs = sum(own.visitor == share.visitor for own in self._shares)
+                share.used += jobs * (share.active_at - began) / self.size
