@@ -83,6 +83,7 @@ def thresholds() -> None:
         queries.quickest(replace(study, demand=demand), queries.with_method(chosen, method, 0, level))
         for level, demand in asked
     ]
+    runs = [replace(run, live=False) for run in runs]  # an interim result has not reached its threshold
     by_demand: dict[object, dict[float, TimeDistribution]] = {}
     for (level, demand), result in zip(asked, page.answers(runs, "compare"), strict=False):
         by_demand.setdefault(demand, {})[level] = result

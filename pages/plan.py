@@ -49,11 +49,11 @@ if end:
 with left:
     loads = {id: load for id, load in plan.under_way(now).items() if load > 0}
     weights = {id: load / max(loads.values()) for id, load in loads.items()}
-    notes = {id: f"{wording.counted(load, units.amount, 4)} under way" for id, load in loads.items()}
+    notes = {id: f"{wording.counted(load, units.amount, 3)} under way" for id, load in loads.items()}
     network_map(network, weights, notes, closed=set(closed), picks="network_closed")
     st.caption("The thicker and redder, the more is under way at that moment. Click a road to close or reopen it.")
 with right:
-    arrived = f"Arrived by then: {wording.counted(plan.arrived(now), units.amount, 5)}"
+    arrived = f"Arrived by then: {wording.counted(plan.arrived(now), units.amount, 3)}"
     widgets.chart(arrivals_chart(plan, units, network.names, now).update_layout(height=290), "arrivals", arrived)
 
 ways = [network.names.route(route.nodes, route.components) for route in plan.routes]

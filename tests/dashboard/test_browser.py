@@ -301,7 +301,8 @@ def test_from_a_map_file_to_a_report_by_clicks_and_names(tab, browser, address):
     tab.lasso(*(maps.at(*own) for own in ((2, -0.2), (4, -0.2), (4, 5.1), (2, 5.1))))
     tab.press("Close")
     tab.press("Add variant")
-    expect(tab.headline).to_contain_text("Close Low Bridge and High Bridge")
+    expect(tab.headline).to_contain_text("Close High Bridge and Low Bridge")
+    expect(tab.headline).to_contain_text("from 90% to 0%")
     assert {url.split("/")[2] for url in tab.requests if url.startswith("http")} == {address.split("/")[2]}
 
 

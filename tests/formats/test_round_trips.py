@@ -136,6 +136,15 @@ def test_a_study_of_format_version_1_opens():
     ]
 
 
+def test_a_study_of_format_version_3_opens():
+    study = sfncore.read_study(Path(__file__).parents[1] / "data" / "study_v3.json")
+    assert (study.budget, study.target, study.cost_per_kilometre) == (4.5, 0.9, 20)
+    assert study.network.names.component("ford") == "Mill Lane"
+    assert dict(study.network["ford"].extra)["geometry"] == "LINESTRING (4 52, 4.002 52)"
+    assert study.sheets["project"].rows[1] == ("dig", "2 soon", "0,5 0,5")
+    assert study.inputs == {"thresholds": "0.1 0", "network_closed": ["ford"]}
+
+
 def test_a_study_from_a_later_release_is_named_as_such():
     with pytest.raises(InputError, match="format version “99”"):
         sfncore.read_study(b'{"format": "sfn-study", "version": 99}')

@@ -12,7 +12,7 @@ from sfncore.dashboard.inputs.history import history_buttons
 from sfncore.dashboard.state.documents import MARK, Document, apply_edits, without_blank_rows
 from sfncore.dashboard.state.merging import merged
 from sfncore.dashboard.state.visitors import workspace
-from sfncore.dashboard.widgets import download
+from sfncore.dashboard.widgets import download, literal
 from sfncore.formats.interop import table_to_frame
 from sfncore.formats.tables.table import Table
 from sfncore.model.errors import InputError, Problem
@@ -144,7 +144,8 @@ def _bad_rows(kind: str, document: Document[Any], problems: Sequence[Problem]) -
         edits = {numbers[int(at)] - 1: cells for at, cells in st.session_state[key]["edited_rows"].items()}
         _save(kind, document, apply_edits(document.table, {"edited_rows": edits}))
 
-    st.caption(f"The rows to correct. {MARK} marks the cell.")
+    first = next(own for own in problems if own.row == numbers[0])
+    st.caption(literal(f"The rows to correct. {MARK} marks the cell. {first}"))
     with st.container(key=f"{kind}_bad_rows"):
         _grid(_frame(bad, problems[: 10 * MOST_MARKED]), key, save)
 

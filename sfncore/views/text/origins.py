@@ -51,7 +51,7 @@ def route_rows(plan: Plan, units: Units, names: Names) -> Rows:
         spells[route.nodes[0], *route.components].append(route)
 
     def when(route: Route) -> str:
-        first, last = map(wording.number, (route.first_departure, route.last_departure))
+        first, last = (wording.number(own, 4) for own in (route.first_departure, route.last_departure))
         return f"{first} to {last}" if first != last else f"{first} only"
 
     texts = routes_told_apart([names.route(own[0].nodes, own[0].components) for own in spells.values()])
@@ -60,8 +60,8 @@ def route_rows(plan: Plan, units: Units, names: Names) -> Rows:
             "Route": text,
             f"Per {units.time.removesuffix('s')}": "; ".join(wording.number(route.rate, 4) for route in own),
             "Departures": "; ".join(map(when, own)),
-            "Travel time": wording.number(own[0].length),
-            "In all": wording.number(sum(route.amount for route in own), 6),
+            "Travel time": wording.number(own[0].length, 4),
+            "In all": wording.number(sum(route.amount for route in own), 4),
         }
         for own, text in zip(spells.values(), texts, strict=True)
     ]

@@ -66,12 +66,13 @@ def time_headline(result: TimeDistribution, confidence: float, units: Units) -> 
         time_for_rest = percentile(rest, confidence, units)
         others = f"the other {counted(rest.demand, units.amount, 6)} are through within {time_for_rest}"
         return f"No time can be promised for everyone: {risk}. With {percent(confidence)} confidence, {others}."
-    if len(result.origins) > 1 and (result.samples or result.no_route.bounds[0] > 1 - confidence):
+    is_often_cut_off = result.no_route.value > 1 - confidence
+    if len(result.origins) > 1 and is_often_cut_off:
         risk = f"the chance that too many are cut off from a shelter with room is {chance(result.no_route)}"
         return f"No time can be promised with {percent(confidence)} confidence: {risk}. Try a lower share."
     if result.exact and result.expected is None:
         return "Nothing gets through: no route leads from the source to the sink."
-    if result.samples or result.no_route.bounds[0] > 1 - confidence:
+    if is_often_cut_off:
         risk = chance(result.no_route)
         return f"No time can be promised with {percent(confidence)} confidence: the chance of no route is {risk}."
     return f"Too little is decided so far to promise a time with {percent(confidence)} confidence."
