@@ -2,17 +2,20 @@
 
 import threading
 import time
+from itertools import islice
 
 import oracles
 import pytest
 
+import sfncore
 from sfncore.analyses.quickest import start_quickest
 from sfncore.dashboard.state import jobs
 from sfncore.dashboard.state.jobs import Query, Registry
 from sfncore.engine.boxes import search
 from sfncore.engine.methods.settings import Settings
+from sfncore.engine.workers import memory
 from sfncore.engine.workers.pool import MILLISECOND, threads
-from sfncore.engine.workers.sharing import SharedPool, current_share
+from sfncore.engine.workers.sharing import SharedPool, current_share, in_turns
 from sfncore.model.control import Clock
 
 
@@ -88,8 +91,37 @@ def test_all_runs_store_their_boxes_under_one_cap(monkeypatch):
             boxes.run(workers, Clock(), 200 * MILLISECOND)
         return sum(batch.bytes for batch in boxes.waiting)
 
-    monkeypatch.setattr(search, "ALWAYS_ALLOWED", 0)
-    monkeypatch.setattr(search, "MOST_BYTES_IN_ALL", -1)
+    monkeypatch.setattr(memory, "ALWAYS_ALLOWED", 0)
+    monkeypatch.setattr(memory, "MOST_BYTES_IN_ALL", -1)
     capped = stored()
     monkeypatch.undo()
     assert 10 * capped < stored()
+
+
+def test_a_sweep_runs_on_the_shared_pool_and_keeps_to_the_cap(monkeypatch):
+    bridge = sfncore.load_example("bridge6")
+    with SharedPool(1).working_for("me"):
+        swept = sfncore.max_flow_distribution(bridge, method="frontier")
+    assert swept.reliability(3).value == pytest.approx(0.611415, abs=1e-6)
+    monkeypatch.setattr(memory, "ALWAYS_ALLOWED", 0)
+    monkeypatch.setattr(memory, "MOST_BYTES_IN_ALL", -1)
+    with pytest.raises(sfncore.InputError, match="busy server"):
+        sfncore.max_flow_distribution(bridge, method="frontier")
+
+
+def test_work_that_waits_for_its_turn_can_be_left_and_taken_up_again():
+    gate, steps = threading.Event(), []
+
+    def work():
+        for step in range(3):
+            steps.append(step)
+            yield step / 3
+
+    progress = work()
+    with SharedPool(1).working_for("me"):
+        current_share().submit(gate.wait)
+        assert list(islice(in_turns(progress), 3)) == [0, 0, 0]
+        assert steps == []
+        gate.set()
+        list(in_turns(progress))
+    assert steps == [0, 1, 2]

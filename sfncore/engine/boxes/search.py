@@ -13,34 +13,17 @@ from sfncore.engine.boxes.storage import Batch
 from sfncore.engine.findings import ByState, Findings
 from sfncore.engine.jit import Floats, Ints
 from sfncore.engine.problem.instance import Instance
+from sfncore.engine.workers.memory import Allowance
 from sfncore.engine.workers.pool import LONGEST_SLICE, MILLISECOND, Task, Workers, unset_flag
 from sfncore.model.control import Clock
 from sfncore.model.results.evidence import Evidence
 from sfncore.model.results.masses import Masses, MassSum
 
-MOST_BYTES, MOST_BYTES_IN_ALL = 400_000_000, 600_000_000  # of boxes: in one run, and in the process
-ALWAYS_ALLOWED = 0.02  # of a run's own limit, so that a newcomer is not shut out
+MOST_BYTES = 400_000_000  # of boxes, in one run
 SLICE_BRANCHES, SLICE_STEPS = 50_000, 1_500_000  # the most that one slice stores
 GENTLE_DROP, STEEPEST_DROP = 4.0, 1e12
 
 _scratch = threading.local()
-
-
-class _Stored:
-    """Counts the bytes of one search, for as long as it lives."""
-
-    in_all = 0
-    _lock = threading.RLock()
-
-    def __init__(self) -> None:
-        self.bytes = 0
-
-    def add(self, count: int) -> None:
-        with self._lock:
-            self.bytes, _Stored.in_all = self.bytes + count, _Stored.in_all + count
-
-    def __del__(self) -> None:
-        self.add(-self.bytes)
 
 
 class Slice(NamedTuple):
@@ -108,7 +91,7 @@ class BoxSearch:
         self._decided, self._set_aside = MassSum(), MassSum()
         self._by_state: Floats | None = None
         self._flying: dict[int, list[Batch]] = {}
-        self._most_bytes, self._stored, self._slices = share * MOST_BYTES, _Stored(), 0
+        self._stored, self._slices = Allowance(share * MOST_BYTES), 0
         self._progress = self._aside = 0.0
         self._level, self._drop, self._solves_at_level = 1.0, GENTLE_DROP, 0
         self._store(Batch(storage.whole_space()))
@@ -124,7 +107,7 @@ class BoxSearch:
 
     @property
     def is_full(self) -> bool:
-        return self._stored.bytes > self._most_bytes * (ALWAYS_ALLOWED if _Stored.in_all > MOST_BYTES_IN_ALL else 1)
+        return self._stored.is_spent
 
     def run(self, workers: Workers, clock: Clock, effort: float = math.inf) -> None:
         """For about this much more effort."""

@@ -61,5 +61,5 @@ class SweepAlone(Sweep):
         if self.outgrown:
             refuse(
                 f"The frontier sweep outgrew its memory: this network's frontier is {self.width} nodes wide.",
-                "Use the method auto, or give a smaller demand.",
+                "Use the method auto, or give a smaller demand. On a busy server, try again later.",
             )

@@ -14,6 +14,8 @@ from sfncore.engine.problem.instance import Instance
 from sfncore.engine.sweeps.frontier_order import Order
 from sfncore.engine.sweeps.frontier_steps import CutStep, step_cuts
 from sfncore.engine.sweeps.merging import ALL, RowTable, TableFullError, packed, single_row
+from sfncore.engine.workers.memory import Allowance
+from sfncore.engine.workers.sharing import in_turns
 from sfncore.model.control import Clock
 from sfncore.model.results.evidence import Evidence
 from sfncore.model.results.masses import Masses
@@ -45,7 +47,7 @@ class Sweep:
     def advance(self, clock: Clock) -> None:
         self._chunks = self._chunks or self._sweep()
         try:
-            for share in self._chunks:
+            for share in in_turns(self._chunks):
                 clock.report(share)
                 if clock.halted:
                     return
@@ -85,7 +87,7 @@ class Sweep:
         space, shape = self._instance.space, (self._planes, 1 << max(0, self.width - 6))
         size, merges = shape[0] * shape[1], 0
         chunk = max(1, CHUNK_WORDS // size)
-        table = single_row(np.zeros(size, np.uint64))
+        table, held = single_row(np.zeros(size, np.uint64)), Allowance(2 * MOST_TABLE_BYTES)
         carry, stepped = np.empty(shape[1], np.uint64), np.empty((chunk, *shape), np.uint64)
         for turn, (component, step) in enumerate(self._steps()):
             states = range(space.first_state[component], space.first_state[component + 1])
@@ -97,6 +99,9 @@ class Sweep:
                     following.add(stepped[: len(rows)].reshape(-1, size), mass * space.probability[state])
                     merges += len(rows)
                     yield turn / len(self._order.components)
+                held.add(table.bytes + following.bytes - held.bytes)
+                if held.is_spent:
+                    raise TableFullError
             table = following
         digits = (table.rows.reshape(-1, *shape)[:, :, 0] & np.uint64(1)).astype(np.int64)
         flows = (digits << np.arange(self._planes)).sum(axis=1)

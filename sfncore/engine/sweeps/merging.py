@@ -46,7 +46,8 @@ class TableFullError(Exception):
 
 class RowTable:
     def __init__(self, width: int, expected: int = 1, most_bytes: float = np.inf) -> None:
-        self._most_rows = most_bytes / (8 * width + 8 + 32)  # a row, its mass, and up to four slots
+        self._row_bytes = 8 * width + 8 + 32  # a row, its mass, and up to four slots
+        self._most_rows = most_bytes / self._row_bytes
         self._width, self._count = width, 0
         self._allocate(int(max(1, min(expected, self._most_rows))))
 
@@ -57,6 +58,10 @@ class RowTable:
     @property
     def mass(self) -> Floats:
         return self._mass[: self._count]
+
+    @property
+    def bytes(self) -> int:
+        return self._count * self._row_bytes
 
     def __len__(self) -> int:
         return self._count

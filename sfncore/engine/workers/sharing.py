@@ -8,7 +8,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Hashable, Iterator
-from concurrent.futures import Executor, Future
+from concurrent.futures import Executor, Future, wait
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import partial
@@ -16,6 +16,7 @@ from typing import Any
 
 CREDIT = 3.0  # seconds of the whole pool
 HELD_FOR = 0.06  # seconds that a turn waits for its holder's next slice, before others may use the pool
+STRETCH = 0.03  # seconds of work that cannot be sliced, in one turn
 
 _current = ContextVar["Share | None"]("share", default=None)
 
@@ -23,6 +24,26 @@ _current = ContextVar["Share | None"]("share", default=None)
 def current_share() -> "Share | None":
     """That of the job that this thread runs, if any."""
     return _current.get()
+
+
+def in_turns(progress: Iterator[float]) -> Iterator[float]:
+    """Runs work that yields its progress on the shared pool, if there is one. It yields while it waits, too."""
+    if (share := current_share()) is None:
+        # Not `yield from`, which would close the work along with this.
+        for done in progress:  # noqa: UP028
+            yield done
+        return
+
+    def stretch() -> float | None:
+        until = time.monotonic() + STRETCH
+        return next((done for done in progress if time.monotonic() > until), None)
+
+    latest: float | None = 0.0
+    while latest is not None:
+        yield latest
+        future = share.submit(stretch)
+        if wait([future], HELD_FOR).done or not future.cancel():
+            latest = future.result()
 
 
 class Share(Executor):
