@@ -1,6 +1,7 @@
 """What to harden with a budget, and what more would buy."""
 
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
@@ -38,7 +39,13 @@ if timed and is_impossible(page, study, leads=True, hardened=True):
     st.stop()
 
 study = replace(study, budget=budget, target=target, cost_per_kilometre=rate)
+asked, longer = queries.investment(study, chosen, timed=timed).key, st.session_state.setdefault("longer_searches", {})
+if asked in longer:
+    chosen = replace(chosen, time_limit=longer[asked], may_settle=False)
 if result := page.answer(queries.investment(study, chosen, timed=timed), "hardening"):
+    if chosen.time_limit and not (result.optimal or result.stopped):
+        search = partial(longer.update, {asked: 3 * chosen.time_limit})
+        page.status.button("Search longer", type="tertiary", icon=":material/play_arrow:", on_click=search)
     page.lead(
         investment.headline(result, network, study.deadline if timed else None, study.units),
         accuracy.of_investment(result),

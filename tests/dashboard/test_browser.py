@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -20,7 +21,7 @@ import sfncore
 
 ROAD = "id,from,to,transit_time,capacities,probabilities\nroad,s,t,3,0 2 5,0.02 0.08 0.9\n"
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=120_000)
 
 
 @pytest.fixture(scope="module")
@@ -63,6 +64,7 @@ class Tab:
             beside.page.context if beside else browser.new_context(viewport={"width": 1366, "height": 1200})
         ).new_page()
         self.headline = self.page.get_by_test_id("stMain").locator("h2")
+        self.page.set_default_timeout(120_000)  # a page may be the first to need a kernel
         self.requests = []
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.goto(f"{address}/network")
@@ -132,13 +134,20 @@ class Tab:
         box.press("Enter")
         self.settle()
 
-    def edit(self, row, column, text, *, confirm=True, grid="network_editor"):
+    def edit(self, row, column, text, *, confirm=True, grid="network_editor", x=110):
         """The grid is a canvas, so the cell is reached by keyboard from the first."""
-        self.page.locator(f".st-key-{grid} .dvn-scroller").click(position={"x": 110, "y": 52})
-        for key in ["Escape"] * self.page.locator(".gdg-input").count() + ["ArrowDown"] * row + ["ArrowRight"] * column:
-            self.page.wait_for_timeout(100)
+        self.page.bring_to_front()
+        self.page.locator(f".st-key-{grid} .dvn-scroller").click(position={"x": x, "y": 52})
+        selected = self.page.locator(f".st-key-{grid} td[aria-selected=true]")
+        expect(selected).to_have_id(re.compile("-0$"))
+        self.page.wait_for_timeout(300)
+        if self.page.locator(".gdg-input").count():  # a click on the selected cell opens it
+            self.page.keyboard.press("Escape")
+            expect(self.page.locator(".gdg-input")).to_have_count(0)
+        for key in ["ArrowDown"] * row + ["ArrowRight"] * column:
+            before = selected.get_attribute("id")
             self.page.keyboard.press(key)
-        self.page.wait_for_timeout(200)
+            expect(selected).not_to_have_id(before)
         self.page.keyboard.press("Enter")
         self.page.locator(".gdg-input").fill(text)
         if confirm:
@@ -354,6 +363,20 @@ def test_undo_takes_back_one_cell_and_two_tabs_keep_both_their_edits(tab, browse
     other.page.get_by_test_id("stToast").get_by_role("button").click()
     other.press("Undo")
     assert times_in(other) == ["6", "7"]
+
+
+def test_places_typed_in_two_tabs_are_both_kept(tab, browser, address):
+    Path("two.csv").write_text(
+        "kind,from,to,time,capacity,amount\nsource,a,,,,5\nsource,b,,,,7\nsink,t,,,,\n,a,t,1,1,\n,b,t,1,1,\n"
+    )
+    tab.upload("two.csv")
+    other = Tab(browser, address, beside=tab)
+    for row, own in enumerate((tab, other)):
+        own.open_tab("Places")
+        own.edit(row, 0, f"{row + 1}0", grid="places_editor", x=330)
+    for own in (tab, other):
+        own.press("Use this table")
+    assert dict(sfncore.read_network(other.download("Download CSV")).origins) == {"a": 10, "b": 20}
 
 
 def test_work_outlasts_a_killed_server(browser):

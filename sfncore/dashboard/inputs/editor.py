@@ -10,7 +10,7 @@ import streamlit as st
 
 from sfncore.dashboard.inputs.history import history_buttons
 from sfncore.dashboard.state.documents import MARK, Document, apply_edits, without_blank_rows
-from sfncore.dashboard.state.merging import merged
+from sfncore.dashboard.state.merging import COLLIDED, merged
 from sfncore.dashboard.state.visitors import workspace
 from sfncore.dashboard.widgets import download, literal
 from sfncore.formats.interop import table_to_frame
@@ -84,8 +84,7 @@ def _save(kind: str, seen: Document[Any], table: Table) -> Document[Any]:
         else:
             work.documents[kind] = edited
             work.uploads.pop(kind, None)
-            note = "Another tab had changed the same. This is your version here; Undo brings back that one."
-            st.toast(note, icon=":material/call_split:", duration="infinite")
+            st.toast(COLLIDED, icon=":material/call_split:", duration="infinite")
     return edited
 
 

@@ -5,6 +5,8 @@ from difflib import SequenceMatcher
 
 from sfncore.formats.tables.table import Table
 
+COLLIDED = "Another tab had changed the same. This is your version here; Undo brings back that one."
+
 Row = dict[str, str]
 
 

@@ -123,7 +123,7 @@ def _roads(
     arcs, is_small = network.arcs, len(network.arcs) <= MOST_DETAILED
     size = 1.0 if len(arcs) <= 150 else 0.7
     if chosen := [at for at, arc in enumerate(arcs) if arc.id in picked]:
-        yield _lines(_covering(layout, tuple(chosen)), SKY, 10 * size).update(name="Picked", showlegend=True)
+        yield _lines(_covering(layout, tuple(chosen)), SKY, 14 * size).update(name="Picked", showlegend=True)
     shades: dict[int, list[int]] = defaultdict(list)
     for at, arc in enumerate(arcs):
         shades[CLOSED if arc.id in closed else round(weights[arc.id] * SHADES) if arc.id in weights else PLAIN].append(
