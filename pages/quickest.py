@@ -8,7 +8,7 @@ from sfncore.dashboard import widgets
 from sfncore.dashboard.inputs.page import open_page
 from sfncore.dashboard.inputs.question import ask, is_impossible, need_network, settings
 from sfncore.dashboard.state import queries
-from sfncore.views.figures.comparisons import time_axis
+from sfncore.views.figures.comparisons import time_axis, worth_charting
 from sfncore.views.figures.distributions import distribution_chart, running_total_chart
 from sfncore.views.geojson import origins_layer
 from sfncore.views.text import accuracy, hazards, key_figures, origins, sentences, tables, wording
@@ -25,11 +25,12 @@ page.lead(sentences.time_headline(result, study.confidence, units), accuracy.of_
 
 left, right, figures = st.columns([5, 5, 3])
 log = widgets.kept(st.toggle, "Log scale, to see the rare long delays", "log_scale", False)
+charted, axis = worth_charting(result, units)
 with left:
-    bars = distribution_chart(result, time_axis(units), deadline, "Deadline", log=log)
+    bars = distribution_chart(charted, axis, deadline, "Deadline", log=log)
     widgets.chart(bars, "distribution", "How likely is each time?")
 with right:
-    curve = running_total_chart({"Estimate": result}, time_axis(units), deadline, "Deadline", log=log)
+    curve = running_total_chart({"Estimate": charted}, axis, deadline, "Deadline", log=log)
     widgets.chart(curve, "total", "How likely is it to take longer?" if log else "How likely are we through by then?")
 
 in_time = result.reliability(study.deadline)

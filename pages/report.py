@@ -8,7 +8,7 @@ from sfncore.dashboard.inputs.page import open_page
 from sfncore.dashboard.inputs.question import ask, is_impossible, need_network, settings
 from sfncore.dashboard.state import queries
 from sfncore.model.errors import InputError
-from sfncore.views.figures.comparisons import time_axis
+from sfncore.views.figures.comparisons import worth_charting
 from sfncore.views.figures.distributions import distribution_chart
 from sfncore.views.report.page import Findings, render
 from sfncore.views.text import accuracy, sentences, wording
@@ -51,5 +51,5 @@ with left:
     st.markdown("\n".join(f"- {widgets.literal(line)}" for line in contents))
 with right:
     widgets.chart(
-        distribution_chart(findings.main, time_axis(study.units), float(study.deadline), "Deadline"), "preview"
+        distribution_chart(*worth_charting(findings.main, study.units), float(study.deadline), "Deadline"), "preview"
     )

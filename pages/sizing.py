@@ -8,7 +8,7 @@ from sfncore.dashboard import widgets
 from sfncore.dashboard.inputs.page import open_page
 from sfncore.dashboard.inputs.question import ask, is_impossible, need_network, settings
 from sfncore.dashboard.state import queries
-from sfncore.views.figures.comparisons import time_axis
+from sfncore.views.figures.comparisons import worth_charting
 from sfncore.views.figures.distributions import running_total_chart
 from sfncore.views.text import accuracy, sentences, wording
 from sfncore.views.text.tables import promise_rows
@@ -23,9 +23,12 @@ left, right = st.columns(2)
 
 for times in results[:1]:
     with left:
-        title = f"{wording.portion(study.demand, study.share, units)}: {wording.percentile(times, confidence, units)}"
-        promise = promised if (promised := times.percentile(confidence)) < math.inf else None
-        curve = running_total_chart({"Estimate": times}, time_axis(units), promise, "Promise")
+        charted, axis = worth_charting(times, units)
+        title = (
+            f"{wording.portion(charted.demand, study.share, units)}: {wording.percentile(charted, confidence, units)}"
+        )
+        promise = promised if (promised := charted.percentile(confidence)) < math.inf else None
+        curve = running_total_chart({"Estimate": charted}, axis, promise, "Promise")
         widgets.chart(curve, "deadlines", f"The earliest deadline for {title}")
 
 if len(results) == len(asked):

@@ -60,6 +60,9 @@ def origins_of(
         )
         if all(chance.exact for chance in chances):
             break
+    for at in (at for at, own in enumerate(chances) if not (own.exact or own.complement)):
+        if all(own.cases[at].is_hopeless() for own in mixture.scenarios if own.weight):
+            chances[at] = Chance.of(1, 0)
     names = map(network.names.node, network.sources)
     return tuple(map(Origin, network.sources, map(to_number, amounts), chances, names)), loading
 

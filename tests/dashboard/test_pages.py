@@ -209,6 +209,19 @@ def test_every_page_with_several_origins(visitor):
     assert "80% of the 1,400" in visitor.text()
 
 
+def test_a_district_that_a_flood_cuts_off_leaves_an_answer_for_the_rest(visitor):
+    visitor.work.open_example("coast")
+    visitor.work.values |= {"time_limit": 1, "network_given": "Flood: 200-year"}
+    app = visitor.visit("quickest")
+    assert "Harbour is cut off. With 95% confidence, the other 980 vehicles" in visitor.text()
+    assert "Not exact" in visitor.text("caption")
+    assert "for the other 980" in app.get("plotly_chart")[0].proto.spec
+    visitor.visit("compare")
+    assert "the 700 vehicles never all arrive is 100%" in visitor.text()
+    visitor.visit("hardening")
+    assert "from 0% to" in visitor.text()
+
+
 def test_an_impossible_deadline_is_called_so_on_every_page_that_has_one(visitor):
     visitor.upload("road.csv", ROAD)
     visitor.visit("quickest")

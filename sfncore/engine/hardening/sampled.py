@@ -172,6 +172,8 @@ def choose_on_samples(trials: Trials, budget: int, target: float | None, clock: 
     before, ceiling, chosen, *more = (
         Pick(own, chance(weight), False) for own, weight in zip(sets, passed, strict=True)
     )
+    if not passed[0] and all(own.is_hopeless() for own in market.scenarios):
+        before = before._replace(reliability=Chance.of(0, 1))
     before, chosen = before._replace(is_best=True), chosen._replace(is_best=is_proved)
     # The best set of all passes on no more of the first draws than the bound, and it was not chosen by them.
     most = search.passing + search.bound

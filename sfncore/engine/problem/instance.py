@@ -18,6 +18,10 @@ class Instance(NamedTuple):
     keeps_loads: bool = False
     """Whether boxes keep the loads of each flow whose value is below the worst."""
 
+    def is_hopeless(self) -> bool:
+        """Whether even the best state has the worst value."""
+        return self.problem.value_of(self.space.top) >= self.problem.worst
+
 
 class Scenario(NamedTuple):
     """A part of the state space, such as one level of a flood. An answer is the weighted sum over them."""

@@ -17,6 +17,7 @@ from sfncore.model.numbers import Number
 from sfncore.model.results.chance import Chance
 from sfncore.model.results.distribution import TimeDistribution
 from sfncore.model.study import Units
+from sfncore.views.figures.distributions import without_values
 from sfncore.views.figures.style import (
     BLUE,
     GREY,
@@ -41,6 +42,13 @@ CATEGORIES = {"type": "category", "showgrid": False}
 
 def time_axis(units: Units) -> str:
     return "Time" if units.time == Units.time else f"Time ({units.time})"
+
+
+def worth_charting(result: TimeDistribution, units: Units) -> tuple[TimeDistribution, str]:
+    """With its axis. Where not everyone ever arrives, it is the result for the rest."""
+    if result.rest and not result.probabilities:
+        return result.rest, f"{time_axis(units)} for the other {wording.number(result.rest.demand, 6)}"
+    return result, time_axis(units)
 
 
 def round_steps(low: float, high: float, most: int, *, least_step: float = 0.0) -> list[Number]:
@@ -87,6 +95,8 @@ def demand_heat_map(results: Sequence[TimeDistribution], units: Units) -> go.Fig
 
 
 def time_against_demand(results: Sequence[TimeDistribution], confidence: float, units: Units) -> go.Figure:
+    if not any(result.probabilities for result in results):
+        return without_values(results[0])
     demands = [result.demand for result in results]
     lines: dict[str, Sequence[float | None]] = {
         "Expected, if a route is open": [result.expected for result in results],
@@ -161,7 +171,8 @@ def importance_chart(result: Importance, names: Names, measure: str, axis: str) 
         "ticktext": [_on_two_lines(names.component(id)) for id in weights],
         "tickfont": {"size": 11},
     }
-    return figure([bars], axis, height=380, yaxis={"autorange": "reversed", "type": "category", **labels})
+    downward = [max(len(weights), 5) - 0.5, -0.5]  # a lone bar would fill the chart
+    return figure([bars], axis, height=380, yaxis={"range": downward, "type": "category", **labels})
 
 
 def _on_two_lines(name: str, most: int = 60) -> str:

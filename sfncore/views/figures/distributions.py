@@ -40,6 +40,12 @@ def _window(results: Sequence[Distribution], target: float | None, *, whole: boo
     return {"range": [min(ends) - pad, max(ends) + pad], **({"dtick": step} if has_few_steps else {})}
 
 
+def without_values(result: Distribution) -> go.Figure:
+    text = "Nothing to draw: it never all arrives." if result.exact else "Nothing to draw so far."
+    note = {"text": text, "xref": "paper", "yref": "paper", "x": 0.5, "y": 0.5, "showarrow": False}
+    return figure([], height=150, xaxis={"visible": False}, yaxis={"visible": False}, annotations=[note])
+
+
 def _bars(result: Distribution) -> list[tuple[float, float, str]]:
     """Position, probability and label. Values too many to tell apart are grouped."""
     pairs = result.probabilities
@@ -63,6 +69,8 @@ def distribution_chart(
     result: Distribution, axis: str, target: float | None = None, label: str = "", *, log: bool = False
 ) -> go.Figure:
     """Bars, coloured by whether they meet the `target`."""
+    if not result.probabilities:
+        return without_values(result)
     groups: dict[bool, list[tuple[float, float, str]]] = {True: [], False: []}
     for bar in (bars := _bars(result)):
         groups[target is None or (bar[0] <= target if _is_time(result) else bar[0] >= target)].append(bar)
@@ -132,6 +140,8 @@ def running_total_chart(
 ) -> go.Figure:
     """The chance of doing at least this well; on the log scale, of doing worse. One inexact result gets its bands."""
     first = next(iter(results.values()))
+    if not any(result.probabilities for result in results.values()):
+        return without_values(first)
     window = _window(list(results.values()), target, whole=log)
     span = window.get("range", (0, 1))
     traces = _bands(first, span, log) if len(results) == 1 and not first.exact else []

@@ -94,10 +94,11 @@ def _pairs(pairs: Iterable[tuple[str, str]]) -> str:
 
 def _answer(findings: Findings) -> Iterator[str]:
     study, result = findings.study, findings.main
-    axis, deadline = comparisons.time_axis(study.units), float(study.deadline)
+    (charted, axis), deadline = comparisons.worth_charting(result, study.units), float(study.deadline)
     yield _tag("p", f"{study.name} · {datetime.date.today().isoformat()}", "aside")
     yield _tag("h1", hazards.in_case(study.network, sentences.time_headline(result, study.confidence, study.units)))
-    yield _tag("p", accuracy.of_distribution(result).lead, "aside" if result.exact else "caution")
+    known = accuracy.of_distribution(result)
+    yield _tag("p", known.lead, "aside" if known.is_sure else "caution")
     best = best_time(study.network, study.demand, study.share, study.time_step, False)
     if best and study.deadline < best.exactly < math.inf:
         yield _tag("p", sentences.too_soon(study.deadline, best.listed, study.units), "caution")
@@ -113,8 +114,8 @@ def _answer(findings: Findings) -> Iterator[str]:
                 "p", f"The {MOST_LISTED} of {len(result.origins):,} origins that are most often cut off.", "aside"
             )
     yield _tag("h2", "How long it takes")
-    yield _chart(distribution_chart(result, axis, deadline, "Deadline"))
-    yield _chart(running_total_chart({"Estimate": result}, axis, deadline, "Deadline"))
+    yield _chart(distribution_chart(charted, axis, deadline, "Deadline"))
+    yield _chart(running_total_chart({"Estimate": charted}, axis, deadline, "Deadline"))
 
 
 def _hazards(findings: Findings) -> Iterator[str]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from sfncore.analyses.invest.result import Investment
 from sfncore.analyses.weak_links.result import Importance
 from sfncore.model.results.chance import Chance
-from sfncore.model.results.distribution import Distribution
+from sfncore.model.results.distribution import Distribution, TimeDistribution
 from sfncore.model.results.result import Result
 from sfncore.views.text.wording import counted, margins, percent, points, seconds
 
@@ -41,7 +41,7 @@ def _effort(result: Result, samples: int = 0) -> str:
     )
 
 
-def of_distribution(result: Distribution) -> Accuracy:
+def _of_one(result: Distribution) -> Accuracy:
     effort = _effort(result, result.samples)
     if result.exact:
         return Accuracy("Exact", "", effort)
@@ -57,8 +57,13 @@ def of_distribution(result: Distribution) -> Accuracy:
 
 
 def of_several(results: Sequence[Distribution]) -> Accuracy:
-    """That of the least certain."""
-    return of_distribution(max(results, key=lambda result: (not result.exact, result.margin)))
+    """That of the least certain, counting the results for the origins that are not cut off."""
+    rests = [own.rest for own in results if isinstance(own, TimeDistribution) and own.rest]
+    return _of_one(max([*results, *rests], key=lambda result: (not result.exact, result.margin)))
+
+
+def of_distribution(result: Distribution) -> Accuracy:
+    return of_several([result])
 
 
 def of_importance(result: Importance) -> Accuracy:

@@ -58,11 +58,9 @@ def time_headline(result: TimeDistribution, confidence: float, units: Units) -> 
     if result.rest and result.rest.percentile(confidence) < math.inf:
         remote = [own for own in result.origins if own not in result.rest.origins]
         names, rest = joined([own.name for own in remote]), result.rest
-        risk = (
-            f"{names} is cut off {chance(remote[0].cut_off)} of the time"
-            if len(remote) == 1
-            else f"{names} are cut off too often"
-        )
+        often = f" {chance(remote[0].cut_off)} of the time" if len(remote) == 1 else " too often"
+        is_always = all(own.cut_off.bounds[0] == 1 for own in remote)
+        risk = f"{names} {'is' if len(remote) == 1 else 'are'} cut off{often * (not is_always)}"
         time_for_rest = percentile(rest, confidence, units)
         others = f"the other {counted(rest.demand, units.amount, 6)} are through within {time_for_rest}"
         return f"No time can be promised for everyone: {risk}. With {percent(confidence)} confidence, {others}."
@@ -151,7 +149,9 @@ def demands_headline(results: Sequence[TimeDistribution], confidence: float, uni
         return f"{counted(result.demand, units.amount)} {'needs' if result.demand == 1 else 'need'} {time}"
 
     if not (timely := [own for own in results if own.percentile(confidence) < math.inf]):
-        return time_headline(results[0], confidence, units)
+        lead, never = f"No time can be promised with {percent(confidence)} confidence", results[0].no_route
+        risk = f"the chance that the {counted(results[0].demand, units.amount)} never all arrive is {chance(never)}"
+        return f"{lead}: {risk}." if never.value > 1 - confidence else f"{lead} so far."
     extremes = dict.fromkeys(map(outcome, (timely[0], timely[-1])))
     return f"With {percent(confidence)} confidence, {' and '.join(extremes)}."
 
@@ -198,7 +198,7 @@ def scenarios_headline(comparison: Comparison | None, study: Study) -> str:
 def plan_headline(plan: Plan, study: Study) -> str:
     units, is_several = study.units, study.network.has_places
     if not plan.routes:
-        cut_off = "too many are cut off from a shelter with room"
+        cut_off = "too many are cut off from a shelter with room. Try a lower share"
         return f"In this state, {cut_off if is_several else 'no route is open, so nothing gets through'}."
     routes = counted(len({(route.nodes[0], route.components) for route in plan.routes}), "routes")
     who = everything(study.demand, units, study.share)
