@@ -24,9 +24,8 @@ left, right = st.columns(2)
 for times in results[:1]:
     with left:
         charted, axis = worth_charting(times, units)
-        title = (
-            f"{wording.portion(charted.demand, study.share, units)}: {wording.percentile(charted, confidence, units)}"
-        )
+        who = wording.portion(charted.demand, study.share, units)
+        title = f"{who}: {wording.percentile(charted, confidence, units)}"
         promise = promised if (promised := charted.percentile(confidence)) < math.inf else None
         curve = running_total_chart({"Estimate": charted}, axis, promise, "Promise")
         widgets.chart(curve, "deadlines", f"The earliest deadline for {title}")

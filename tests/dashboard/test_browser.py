@@ -307,10 +307,12 @@ def test_from_a_map_file_to_a_report_by_clicks_and_names(tab, browser, address):
     tab.click_map(maps.at(1.5, 0))
     expect(tab.headline).to_contain_text("using 1 route")
     tab.go("What if", "what if a road")
+    tab.lasso(*(maps.at(*own) for own in ((1, 1), (1, 1.5), (0.05, 1.5), (0.05, 1))))  # empty, and closed beside a road
+    expect(tab.page.get_by_role("button", name="Add variant")).to_be_disabled()
     tab.lasso(*(maps.at(*own) for own in ((2, -0.2), (4, -0.2), (4, 5.1), (2, 5.1))))
     tab.press("Close")
     tab.press("Add variant")
-    expect(tab.headline).to_contain_text("Close High Bridge and Low Bridge")
+    expect(tab.headline).to_contain_text("Close Low Bridge and High Bridge")
     expect(tab.headline).to_contain_text("from 90% to 0%")
     assert {url.split("/")[2] for url in tab.requests if url.startswith("http")} == {address.split("/")[2]}
 

@@ -217,7 +217,7 @@ def test_a_district_that_a_flood_cuts_off_leaves_an_answer_for_the_rest(visitor)
     assert "Not exact" in visitor.text("caption")
     assert "for the other 980" in app.get("plotly_chart")[0].proto.spec
     visitor.visit("compare")
-    assert "the 700 vehicles never all arrive is 100%" in visitor.text()
+    assert "no route for some of the 700 vehicles is 100%" in visitor.text()
     visitor.visit("hardening")
     assert "from 0% to" in visitor.text()
 

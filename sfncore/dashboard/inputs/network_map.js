@@ -43,11 +43,15 @@ function showTiles(Plotly, root) {
 function listen(Plotly, root) {
   root.addEventListener("pointerdown", (down) => {
     if (down.button || !down.target.classList.contains("nsewdrag")) return;
+    let farthest = 0; // a lasso ends where it began
+    const move = (to) => (farthest = Math.max(farthest, Math.hypot(to.clientX - down.clientX, to.clientY - down.clientY)));
     const release = (up) => {
-      if (Math.hypot(up.clientX - down.clientX, up.clientY - down.clientY) > SLIP) return;
+      window.removeEventListener("pointermove", move);
+      if (move(up) > SLIP) return;
       const { box, west, north, pixel } = view(root);
       root.report({ spot: [west + (up.clientX - box.left) * pixel[0], north - (up.clientY - box.top) * pixel[1]], pixel });
     };
+    window.addEventListener("pointermove", move);
     window.addEventListener("pointerup", release, { once: true });
   }, true);
   root.on("plotly_selected", (event) => {

@@ -150,7 +150,7 @@ def demands_headline(results: Sequence[TimeDistribution], confidence: float, uni
 
     if not (timely := [own for own in results if own.percentile(confidence) < math.inf]):
         lead, never = f"No time can be promised with {percent(confidence)} confidence", results[0].no_route
-        risk = f"the chance that the {counted(results[0].demand, units.amount)} never all arrive is {chance(never)}"
+        risk = f"the chance of no route for some of the {counted(results[0].demand, units.amount)} is {chance(never)}"
         return f"{lead}: {risk}." if never.value > 1 - confidence else f"{lead} so far."
     extremes = dict.fromkeys(map(outcome, (timely[0], timely[-1])))
     return f"With {percent(confidence)} confidence, {' and '.join(extremes)}."
