@@ -35,7 +35,8 @@ SECTIONS = {
     ],
 }
 
-st.set_page_config(page_icon=":material/schedule:", layout="wide", initial_sidebar_state=250)
+# The browser would fetch a Material icon for the tab from another host.
+st.set_page_config(page_icon="⏱️", layout="wide", initial_sidebar_state=250)
 st.html(Path(__file__).with_name("spacing.css"))
 page = st.navigation(
     {

@@ -307,7 +307,7 @@ def test_from_a_map_file_to_a_report_by_clicks_and_names(tab, browser, address):
     tab.click_map(maps.at(1.5, 0))
     expect(tab.headline).to_contain_text("using 1 route")
     tab.go("What if", "what if a road")
-    tab.lasso(*(maps.at(*own) for own in ((1, 1), (1, 1.5), (0.05, 1.5), (0.05, 1))))  # empty, and closed beside a road
+    tab.lasso(*(maps.at(*own) for own in ((1, 1), (2, 1.5), (1, 1.5), (0.2, 0.7))))  # empty, and closed beside a road
     expect(tab.page.get_by_role("button", name="Add variant")).to_be_disabled()
     tab.lasso(*(maps.at(*own) for own in ((2, -0.2), (4, -0.2), (4, 5.1), (2, 5.1))))
     tab.press("Close")
@@ -413,6 +413,7 @@ def test_every_page_fits_a_small_screen_and_a_phone(tab, address):
         tab.page.set_viewport_size({"width": 1280, "height": 720})
         tab.page.evaluate("at => document.querySelectorAll('[data-testid=stSidebarNavLink]')[at].click()", at)
         tab.settle()
+        expect(tab.page.locator("link[rel~=icon]")).to_have_attribute("href", re.compile("^data:"))
         expect(tab.headline).to_be_in_viewport(ratio=1)
         expect(tab.page.locator(".js-plotly-plot").first).to_be_in_viewport(ratio=1)
         tab.page.set_viewport_size({"width": 390, "height": 800})
