@@ -4,6 +4,7 @@ import json
 import random
 import subprocess
 import time
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
@@ -36,6 +37,7 @@ def _states_a_second(town: sfncore.Network, python: str) -> tuple[float, float, 
     """Ours and the peer's on the same states, in which no origin is cut off; and whether the times agree."""
     demand = town.total_amount or Decimal(1)
     encoding = encode_transshipment(town, demand, Decimal(1), time_grid([town], None, demand), "tuned")
+    encoding = replace(encoding, problem=encoding.problem.for_the_time_alone())
     problem, space, generator = encoding.problem, encoding.space, np.random.default_rng(0)
     scratch, totals = problem.new_scratch(unset_flag()), np.cumsum(space.probability)
     states, times, seconds = list[list[int]](), list[int](), 0.0
@@ -70,7 +72,7 @@ def run_origins(python: str, towns: list[tuple[str, int, float]]) -> bool:
     header = "Case", "States a second", "OR-Tools", "Ratio", "Agrees", f"Margin in {SECONDS:g} s", "Peak MB"
     table("Several origins", *header)
     all_agree = True
-    for name, origins, each in [("roads28", 300, 100), *towns]:
+    for name, origins, each in [("roads28", 3, 1_000), ("roads28", 300, 100), *towns]:
         ours, theirs, agrees = _states_a_second(evacuating(networks.load(name), origins, int(each)), python)
         all_agree &= agrees
         run = measure(_margin, name, origins, int(each), cap=2 * SECONDS, repeats=1)

@@ -18,6 +18,7 @@ from playwright.sync_api import Page, sync_playwright
 import sfncore
 from benchmarks import networks
 from sfncore.examples import DATA, EXAMPLES
+from sfncore.model.network import untimed_arcs
 
 SFN = str(Path(sys.executable).with_name("sfn"))
 
@@ -102,7 +103,8 @@ def _dashboard(chromium: str) -> Iterator[tuple[str, float]]:
         with _serving(port):
             _open_dashboard(page, port)
             yield "Moving the deadline", statistics.median(_move_deadline(page, deadline) for deadline in range(30, 37))
-            firsts = {name: _first_comparison(page, port, own.title) for name, own in EXAMPLES.items()}
+            timed = [name for name in EXAMPLES if not untimed_arcs(sfncore.load_example(name))]
+            firsts = {name: _first_comparison(page, port, EXAMPLES[name].title) for name in timed}
             yield (
                 f"Compare to its first chart, on the slowest example ({max(firsts, key=firsts.get)})",
                 max(firsts.values()),

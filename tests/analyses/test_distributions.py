@@ -11,6 +11,7 @@ from oracles import close_to, random_network
 import sfncore
 from sfncore import InputError, load_example, max_flow_distribution, quickest_time_distribution
 from sfncore.engine.boxes import search
+from sfncore.engine.flows.over_time import transshipment
 from sfncore.engine.sweeps import frontier
 
 
@@ -161,7 +162,9 @@ def test_a_case_small_enough_to_interpret():
     assert sampled.probabilities[3] == pytest.approx(expected[3], abs=0.1)
 
 
-def test_several_origins_small_enough_to_interpret():
+@pytest.mark.parametrize("few", [0, 6])
+def test_several_origins_small_enough_to_interpret(few, monkeypatch):
+    monkeypatch.setattr(transshipment, "FEW_PLACES", few)
     roads = [sfncore.Component(node, node, "t", [0, 1], [0.5, 0.5], transit_time=3) for node in "ab"]
     town = sfncore.Network(roads).with_places({"a": 70, "b": 5}, {"t": None})
     assert quickest_time_distribution(town).probabilities == {72: 0.25}

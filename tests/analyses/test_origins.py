@@ -12,12 +12,18 @@ from oracles import contains, evacuation_time, random_town, remembered
 
 import sfncore
 from sfncore import Component, InputError, Network, quickest_flow, quickest_time_distribution, read_network
+from sfncore.engine.flows.over_time import transshipment
 from sfncore.engine.problem import places
 
 SHARES = (1, 0.9, 0.5)
 HEAD = "id,kind,from,to,transit_time,capacities,probabilities,amount\n"
 ROADS = "lane,arc,Hamlet,Hall,6,0 2,0.2 0.8,\navenue,arc,Town,Hall,1,50,1,\n"
 TWO_ORIGINS = HEAD + ",source,Hamlet,,,,,20\n,source,Town,,,,,100\n,sink,Hall,,,,,\n" + ROADS
+
+
+@pytest.fixture(params=["every group", "a flow over time"])
+def either_way(request, monkeypatch):
+    monkeypatch.setattr(transshipment, "FEW_PLACES", 20 if request.param == "every group" else -1)
 
 
 def check(result, masses):
@@ -27,7 +33,7 @@ def check(result, masses):
 
 
 @pytest.mark.parametrize("seed", range(45))
-def test_the_distribution_and_who_is_cut_off(seed):
+def test_the_distribution_and_who_is_cut_off(seed, either_way):
     town, share = random_town(seed), SHARES[seed // 3 % 3]
     result = quickest_time_distribution(town, share=share, method=("auto", "paper", "exhaustive", "auto")[seed % 4])
     check(result, oracles.distribution(town, lambda state: evacuation_time(town, state, share)))
@@ -40,7 +46,7 @@ def test_the_distribution_and_who_is_cut_off(seed):
 
 
 @pytest.mark.parametrize("seed", range(50, 60))
-def test_hazards_weak_links_and_delivery(seed):
+def test_hazards_weak_links_and_delivery(seed, either_way):
     town = random_town(seed, 6)
     town = town.with_hazards(oracles.random_hazards(seed, town, 1))
     time_of = remembered(lambda state: evacuation_time(town, state, 0.8))
@@ -56,7 +62,7 @@ def test_hazards_weak_links_and_delivery(seed):
 
 
 @pytest.mark.parametrize("seed", range(60, 66))
-def test_a_demand_scales_the_amounts_and_leaves_the_room(seed):
+def test_a_demand_scales_the_amounts_and_leaves_the_room(seed, either_way):
     town = random_town(seed, 4)
     town = town.with_places(dict(town.origins), dict(town.rooms) | {town.sinks[1]: None})
     for result in sfncore.compare_demands(town, [7, 150]):  # the second passes a block of 64 steps
@@ -64,7 +70,7 @@ def test_a_demand_scales_the_amounts_and_leaves_the_room(seed):
         check(result, oracles.distribution(town, lambda state, by=scale: evacuation_time(town, state, 1, by)))
 
 
-def test_sampled_intervals_cover():
+def test_sampled_intervals_cover(either_way):
     town = random_town(4, 48)
     masses = oracles.distribution(town, lambda state: evacuation_time(town, state, 0.5))
     deadline = sorted(masses)[0]
@@ -175,7 +181,7 @@ def test_places_read_back_as_they_were(seed):
     assert sfncore.read_study("study.json") == study
 
 
-def test_a_state_past_the_last_step_is_not_called_exact(monkeypatch):
+def test_a_state_past_the_last_step_is_not_called_exact(monkeypatch, either_way):
     monkeypatch.setattr(places, "MOST_CELLS", 200)
     roads = [Component(node, node, "t", [1, 100], [0.1, 0.9], transit_time=1) for node in "ab"]
     result = quickest_time_distribution(Network(roads).with_places({"a": 100, "b": 1}, {"t": None}))

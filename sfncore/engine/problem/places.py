@@ -43,7 +43,8 @@ def amounts_for(network: Network, demand: Decimal) -> list[Fraction]:
 def encode_evacuation(network: Network, demand: Decimal, share: Decimal, grid: TimeGrid, style: Style) -> AnyEncoding:
     """For the least time until that share of the demand has arrived, by whichever problem the network needs."""
     if network.has_places:
-        return encode_transshipment(network, demand, share, grid, style)
+        encoding = encode_transshipment(network, demand, share, grid, style)
+        return replace(encoding, problem=encoding.problem.for_the_time_alone())
     return encode_quickest(network, [EXACT.multiply(demand, share)], grid, style)
 
 

@@ -2,9 +2,11 @@
 
 A group of origins must get its amount, less what may stay behind, to the shelters that are not full. That is a
 problem with one source, and its time is a lower bound. A maximum flow over that time either gets enough through, or
-its minimum cut is a group that needs longer: Newton's method, which ends after a few rounds.
+its minimum cut is a group that needs longer: Newton's method, which ends after a few rounds. With few places it is
+quicker to try every group, since the longest of their times is the answer.
 """
 
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +23,8 @@ TIME, DELIVERY, CUT_OFF = range(3)  # questions
 STATE, BOX, SHED = range(3)  # tasks
 MOST_SHED = 40  # components: each try is a solve, which pays only where boxes can finish
 EFFORT_ON_LOSSES = 100_000_000
+FEW_PLACES = 6  # origins and shelters that can fill: each doubles the groups
+NO_GROUPS = np.zeros((0, 0), np.int64)
 
 
 class Scratch(NamedTuple):
@@ -54,6 +58,7 @@ class Transshipment(NamedTuple):
     longest: int
     shift: int
     worst: int
+    groups: Ints = NO_GROUPS  # if there are any, all that can set the time, each as a `Scratch.binding`
 
     @property
     def cases(self) -> int:
@@ -62,6 +67,17 @@ class Transshipment(NamedTuple):
     @property
     def last_tried(self) -> int:
         return self.horizon if self.question == TIME else NEVER
+
+    def for_the_time_alone(self) -> "Transshipment":
+        """One that need find no timetable, and so tries every group if they are few."""
+        sizes, is_origin = np.abs(self.amounts), np.arange(len(self.amounts)) < self.origins
+        choices = [(1, 0) if counts else (0,) for counts in np.where(is_origin, sizes > 0, sizes < self.wanted)]
+        if sum(len(own) > 1 for own in choices) > FEW_PLACES:
+            return self
+        groups = np.array(list(product(*choices)), np.int64)
+        needed = self.wanted - ((groups > 0) != is_origin) @ sizes
+        # The largest first, since a long time found early cuts the other searches short.
+        return self._replace(groups=groups[np.argsort(-needed, kind="stable")[: np.count_nonzero(needed > 0)]])
 
     def passing(self, target: int) -> "Transshipment":
         return self._replace(horizon=min(target, self.horizon), worst=min(target, self.horizon) + 1)
@@ -191,16 +207,36 @@ def _quickest(problem: Transshipment, scratch: Scratch, time: int) -> int:
 
 
 @inlined
+def _longest_of_the_groups(problem: Transshipment, scratch: Scratch, time: int) -> int:
+    """Any state that leaves each group its flow has this time too, so the peaks are the most that one needs."""
+    for component in range(len(scratch.peak)):
+        scratch.peak[component] = 0
+    for group in range(len(problem.groups)):
+        for port in range(len(problem.amounts)):
+            scratch.binding[port] = problem.groups[group, port]
+        time = _group_time(problem, scratch, time)
+        if time == NEVER:
+            break
+        for component in range(len(scratch.capacity)):
+            scratch.peak[component] = max(scratch.peak[component], net_flow(problem.graph, scratch.work, component))
+        scratch.effort[0] += 2 * len(scratch.capacity)
+    return time if time == NEVER else min(time, problem.horizon + 1)
+
+
+@inlined
 def _solve(problem: Transshipment, scratch: Scratch, bound: int) -> int:
     if problem.question == CUT_OFF:
         for case in range(len(scratch.values)):
             scratch.values[case] = _is_cut_off(problem, scratch, case if problem.asked < 0 else problem.asked)
         return int(scratch.values[0])
-    if problem.question == TIME:
-        value = _quickest(problem, scratch, bound)
+    if len(problem.groups):
+        value = _longest_of_the_groups(problem, scratch, bound)
     else:
-        value = bound + _fill_until(problem, scratch, problem.horizon, problem.wanted - bound)
-    _note_peaks(problem, scratch)
+        if problem.question == TIME:
+            value = _quickest(problem, scratch, bound)
+        else:
+            value = bound + _fill_until(problem, scratch, problem.horizon, problem.wanted - bound)
+        _note_peaks(problem, scratch)
     if problem.question == TIME and value > problem.horizon:  # no flow was found, so none vouches for less
         for component in range(len(scratch.capacity)):
             scratch.peak[component] = scratch.capacity[component] * (value < NEVER)
@@ -228,11 +264,12 @@ def _keeps_its_value(problem: Transshipment, scratch: Scratch) -> bool:
 
 def _perform(problem: Transshipment, scratch: Scratch, task: int, number: int, excess: int) -> int:
     """`number` is the bound; or the component that is to shed."""
-    for arc in range(len(problem.steps) - len(problem.amounts)):
-        own = problem.graph.component[arc]
-        lowered = max(scratch.guaranteed[own], scratch.peak[own] - excess * (own == number))
-        scratch.table.limit[arc] = lowered if task == SHED else scratch.capacity[own]
-    _start(problem, scratch)
+    if not len(problem.groups):
+        for arc in range(len(problem.steps) - len(problem.amounts)):
+            own = problem.graph.component[arc]
+            lowered = max(scratch.guaranteed[own], scratch.peak[own] - excess * (own == number))
+            scratch.table.limit[arc] = lowered if task == SHED else scratch.capacity[own]
+        _start(problem, scratch)
     if task == SHED:
         return int(_keeps_its_value(problem, scratch))
     value = _solve(problem, scratch, number)
@@ -263,7 +300,7 @@ def _load(problem: Transshipment, scratch: Scratch, component: int) -> int:
 @interface.SHED.of(Transshipment)
 def _shed(problem: Transshipment, scratch: Scratch, component: int, excess: int) -> bool:
     has_flow = problem.question == DELIVERY or (problem.question == TIME and scratch.values[0] <= problem.horizon)
-    is_worthwhile = has_flow and len(scratch.capacity) <= MOST_SHED
+    is_worthwhile = has_flow and len(scratch.capacity) <= MOST_SHED and len(problem.groups) == 0
     return is_worthwhile and _call(scratch.solver, problem, scratch, SHED, component, excess) > 0
 
 
