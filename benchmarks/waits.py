@@ -87,7 +87,8 @@ def _first_comparison(page: Page, port: int, example: str) -> float:
     page.wait_for_timeout(1_000)
     began = time.perf_counter()
     page.get_by_test_id("stSidebarNav").get_by_role("link", name="Compare").click()
-    page.wait_for_selector(".st-key-curves .scatterlayer .trace")
+    # Checked on every frame: waiting for a selector looks only twice a second.
+    page.wait_for_function("document.querySelector('.st-key-curves .scatterlayer .trace')")
     return time.perf_counter() - began
 
 

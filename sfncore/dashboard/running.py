@@ -14,6 +14,7 @@ from sfncore.model.control import Stopped
 from sfncore.model.errors import InputError
 
 PATIENCE = 0.8  # seconds: a job that ends within this never shows a progress bar
+WITH_A_RESULT = 0.35  # of that, after which an interim result is shown
 COMPILING = "Compiling, this once: up to a minute"
 
 
@@ -46,7 +47,9 @@ def answers(queries: Sequence[Query[Answer]], slot: str, status: DeltaGenerator 
             if any(job.control.stopped for job in unfinished) and not registry().has(visitor, query):
                 break
             job = registry().job(visitor, slot, query)
-            job.wait(max(0.0, min(patience, job.began + PATIENCE) - time.monotonic()))
+            until = min(patience, job.began + PATIENCE)
+            job.wait(min(until, job.began + WITH_A_RESULT * PATIENCE) - time.monotonic())
+            job.wait_for_a_result(until - time.monotonic())
             running, version = job.running, job.version
             if job.result is not None and not job.error:
                 results.append(job.result)

@@ -61,7 +61,7 @@ class Job(Generic[Answer]):
         self.version = self.bytes = 0
         self.can_continue = self._is_discarded = False
         self._allowed = 0.0  # seconds, over all stretches
-        self._done = threading.Event()
+        self._done, self._has_news = threading.Event(), threading.Event()
         self._done.set()
         self.resume()
 
@@ -71,6 +71,10 @@ class Job(Generic[Answer]):
 
     def wait(self, seconds: float) -> None:
         self._done.wait(seconds)
+
+    def wait_for_a_result(self, seconds: float) -> None:
+        """An interim one will do."""
+        self._has_news.wait(seconds)
 
     def stop(self) -> None:
         self.control.stop()
@@ -88,6 +92,7 @@ class Job(Generic[Answer]):
         self.control = _Watched(self._report, self._is_abandoned)
         self.began = time.monotonic()
         self._done.clear()
+        self._has_news.clear()
         threading.Thread(target=self._work_in_turn, daemon=True, name="sfn-job").start()
 
     def _report(self, share: float) -> None:
@@ -95,6 +100,10 @@ class Job(Generic[Answer]):
 
     def _show(self, result: Answer) -> None:
         self.result, self.version = result, self.version + 1
+
+    def _show_interim(self, result: Answer) -> None:
+        self._show(result)
+        self._has_news.set()
 
     def _work_in_turn(self) -> None:
         with self._sharing():
@@ -108,7 +117,7 @@ class Job(Generic[Answer]):
                 limit = outcome.limit and max(outcome.limit, self._allowed * (1 if is_continued else 2))
                 self._allowed = (self._allowed if is_continued else 0) + (limit or 0)
                 is_live = self.query.live and (is_continued or self.result is None)
-                self._show(outcome.advance(self.control, limit, self._show if is_live else None))
+                self._show(outcome.advance(self.control, limit, self._show_interim if is_live else None))
                 self.can_continue = not outcome.finished
                 self.run = outcome if self.can_continue else None
             else:
@@ -121,6 +130,7 @@ class Job(Generic[Answer]):
             if self._is_discarded:
                 self.run = None
             self._done.set()
+            self._has_news.set()
             self._on_end()
 
 

@@ -4,6 +4,8 @@ The turn is that of the job that has had least. A new job starts with what credi
 question is answered about as fast as on an idle machine. After that visitors share evenly, however many jobs each has.
 """
 
+import os
+import sys
 import threading
 import time
 from collections import deque
@@ -16,6 +18,7 @@ from typing import Any
 
 CREDIT = 3.0  # seconds of the whole pool
 HELD_FOR = 0.06  # seconds that a turn waits for its holder's next slice, before others may use the pool
+NICENESS = 10
 STRETCH = 0.03  # seconds of work that cannot be sliced, in one turn
 
 _current = ContextVar["Share | None"]("share", default=None)
@@ -99,6 +102,8 @@ class SharedPool:
         return None
 
     def _work(self) -> None:
+        if sys.platform == "linux":  # where this holds for one thread: pages, and a browser beside them, go first
+            os.nice(NICENESS)
         while True:
             with self.changed:
                 while (share := self._whose_turn()) is None:
