@@ -13,7 +13,7 @@ from sfncore.dashboard.state import jobs
 from sfncore.dashboard.state.jobs import Query, Registry
 from sfncore.engine.boxes import search
 from sfncore.engine.methods.settings import Settings
-from sfncore.engine.workers import memory
+from sfncore.engine.workers import memory, sharing
 from sfncore.engine.workers.pool import MILLISECOND, threads
 from sfncore.engine.workers.sharing import SharedPool, current_share, in_turns
 from sfncore.model.control import Clock
@@ -80,6 +80,27 @@ def test_a_new_job_goes_before_those_that_have_had_their_share(visitor):
             for future in waiting:
                 future.result(10)
     assert order == ["newcomer"] * 3 + ["regular"] * 3
+
+
+def test_two_who_arrive_together_start_level():
+    pool = SharedPool(1)
+    with pool.working_for("first"):
+        first = current_share()
+        with pool.working_for("second"):
+            assert current_share().used == first.used
+
+
+def test_a_job_that_has_waited_long_gets_a_slice_out_of_turn(monkeypatch):
+    monkeypatch.setattr(sharing, "LONGEST_WAIT", 0.05)
+    pool = SharedPool(1)
+    with pool.working_for("regular"):
+        regular = current_share()
+        regular.used += 100
+        with pool.working_for("newcomer"):
+            queued = [current_share().submit(time.sleep, 0.01) for _ in range(300)]
+            assert not regular.submit(queued[-1].done).result(10)
+            for future in queued:
+                future.cancel()
 
 
 def test_all_runs_store_their_boxes_under_one_cap(monkeypatch):

@@ -16,7 +16,8 @@ from contextvars import ContextVar
 from functools import partial
 from typing import Any
 
-CREDIT = 3.0  # seconds of the whole pool
+CREDIT = 4.0  # seconds of the whole pool. It comes back while its visitor is idle.
+LONGEST_WAIT = 1.0  # seconds, after which any job gets a slice, so that its time limit does not pass with none
 HELD_FOR = 0.06  # seconds that a turn waits for its holder's next slice, before others may use the pool
 NICENESS = 10
 STRETCH = 0.03  # seconds of work that cannot be sliced, in one turn
@@ -67,7 +68,8 @@ class SharedPool:
     def __init__(self, size: int) -> None:
         self.size, self.changed = size, threading.Condition()
         self._shares: list[Share] = []
-        self._spent: dict[Hashable, float] = {}  # where each visitor's last job ended
+        self._spent: dict[Hashable, tuple[float, float]] = {}  # by visitor: the last job's `used`, and when it ended
+        self._most_used = 0.0  # by any job so far
         for _ in range(size):
             threading.Thread(target=self._work, daemon=True, name="sfn-shared").start()
 
@@ -75,9 +77,11 @@ class SharedPool:
     def working_for(self, visitor: Hashable) -> Iterator[None]:
         """The analyses that this thread runs in the block are one job of the visitor's."""
         with self.changed:
-            least = max([*self._spent.values(), *(own.used for own in self._shares)], default=0.0) - CREDIT
-            self._spent = {key: used for key, used in self._spent.items() if used > least}
-            share = Share(self, visitor, self._spent.get(visitor, least))
+            self._most_used = max([self._most_used, *(own.used for own in self._shares)])
+            least, now = self._most_used - CREDIT, time.monotonic()
+            self._spent = {key: own for key, own in self._spent.items() if now - own[1] < CREDIT}
+            used, ended = self._spent.get(visitor, (least, now))
+            share = Share(self, visitor, max(least, used - (now - ended)))
             self._shares.append(share)
         token = _current.set(share)
         try:
@@ -86,12 +90,15 @@ class SharedPool:
             _current.reset(token)
             with self.changed:
                 self._shares.remove(share)
-                self._spent[visitor] = share.used
+                self._spent[visitor], self._most_used = (share.used, time.monotonic()), max(self._most_used, share.used)
                 self.changed.notify_all()
 
     def _whose_turn(self) -> Share | None:
         """Someone well behind the others keeps the turn between slices, while preparing the next."""
         now, holder = time.monotonic(), None
+        for share in self._shares:
+            if share.waiting and not share.running and now - share.active_at > LONGEST_WAIT:
+                return share
         for share in sorted(self._shares, key=lambda own: own.used):
             if holder is not None and share.used > holder.used + 4 * HELD_FOR:
                 break
