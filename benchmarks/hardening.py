@@ -18,6 +18,7 @@ def _cases(extras: list[tuple[str, int, float]]) -> Iterator[Case]:
     for budget in (2, 4, 7):
         yield "town, all hazards", town, 2_000, 34, budget
     yield "town, 200-year flood", town.given({"Flood": "200-year"}), 2_000, 34, 4
+    yield "the same, deadline 30", town.given({"Flood": "200-year"}), 2_000, 30, 5
     yield "coast, all hazards", coast, 1_400, 45, 25
     yield "coast, 200-year flood", coast.given({"Flood": "200-year"}), 1_400, 45, 25
     for name, demand, _ in extras:
