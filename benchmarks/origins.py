@@ -4,7 +4,6 @@ import json
 import random
 import subprocess
 import time
-from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
@@ -14,7 +13,7 @@ import sfncore
 from benchmarks import networks
 from benchmarks.measure import measure
 from benchmarks.tables import row, table
-from sfncore.engine.problem.places import encode_transshipment
+from sfncore.engine.problem.places import encode_evacuation
 from sfncore.engine.problem.time_grid import time_grid
 from sfncore.engine.workers.pool import unset_flag
 from sfncore.model.results.masses import NEVER
@@ -36,8 +35,7 @@ def evacuating(network: sfncore.Network, origins: int, each: int) -> sfncore.Net
 def _states_a_second(town: sfncore.Network, python: str) -> tuple[float, float, bool]:
     """Ours and the peer's on the same states, in which no origin is cut off; and whether the times agree."""
     demand = town.total_amount or Decimal(1)
-    encoding = encode_transshipment(town, demand, Decimal(1), time_grid([town], None, demand), "tuned")
-    encoding = replace(encoding, problem=encoding.problem.for_the_time_alone())
+    encoding = encode_evacuation(town, demand, Decimal(1), time_grid([town], None, demand), "tuned")
     problem, space, generator = encoding.problem, encoding.space, np.random.default_rng(0)
     scratch, totals = problem.new_scratch(unset_flag()), np.cumsum(space.probability)
     states, times, seconds = list[list[int]](), list[int](), 0.0
