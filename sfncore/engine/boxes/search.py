@@ -18,7 +18,7 @@ from sfncore.engine.boxes.setting_aside import Kept
 from sfncore.engine.boxes.splitting import Orders, explore
 from sfncore.engine.boxes.storage import Batch
 from sfncore.engine.findings import ByState, Findings
-from sfncore.engine.jit import Floats, Ints
+from sfncore.engine.jit import Floats, Ints, Mask
 from sfncore.engine.problem.instance import Instance
 from sfncore.engine.workers.memory import Allowance
 from sfncore.engine.workers.pool import LONGEST_SLICE, MILLISECOND, Task, Workers
@@ -57,6 +57,7 @@ class Slice(NamedTuple):
     solves: int
     effort: int
     left: list[Batch]  # the boxes that are still undecided
+    failures: list[Branches]  # the boxes of the worst value, if they are kept
     loads: Ints  # by flow and component; no rows unless they are kept
     max_overrun: float  # the share of itself by which a time may be too short
 
@@ -82,8 +83,13 @@ def explore_slice(instance: Instance, halt: Ints, branches: Branches, orders: Or
     begun, depth = explore(instance.space, instance.problem, work, cursor, branches, orders, records, kept)
 
     left = []
+    failures = []
     if kept.branch_count[0]:
         left.append(storage.part(kept.branches, 0, int(kept.branch_count[0])))
+    if left and orders.keep_failures:
+        has_failed = left[0].bound >= instance.problem.worst
+        failures = _parts_where(left[0], has_failed)
+        left = _parts_where(left[0], ~has_failed)
     left += _halves_from(branches, begun)
     left += storage.still_owed(cursor, depth)
     return Slice(
@@ -93,6 +99,7 @@ def explore_slice(instance: Instance, halt: Ints, branches: Branches, orders: Or
         solves=int(records.solves[0]),
         effort=int(work.effort[0]),
         left=[Batch(part) for part in left],
+        failures=failures,
         loads=records.loads[: records.flow_count[0]].copy(),
         max_overrun=float(work.max_overrun[0]),
     )
@@ -104,6 +111,13 @@ def _room_for_branches(steps: int) -> Branches:
         _this_thread.branches = storage.empty_branches(SLICE_BRANCHES, steps)
     branches: Branches = _this_thread.branches
     return branches
+
+
+def _parts_where(branches: Branches, is_wanted: Mask) -> list[Branches]:
+    """Return the branches that are wanted as one part, or no part if none is."""
+    if not is_wanted.any():
+        return []
+    return [storage.picked(branches, np.flatnonzero(is_wanted))]
 
 
 def _halves_from(branches: Branches, first: int) -> list[Branches]:
@@ -158,6 +172,8 @@ class BoxSearch:
         Whether to decide the likeliest boxes first.
     share
         Its share of the `MOST_BYTES` that a run may store.
+    keep_failures
+        Whether to keep the boxes that have the worst value, so that states can be drawn from them.
 
     Attributes
     ----------
@@ -165,6 +181,8 @@ class BoxSearch:
         The batches of undecided boxes that no worker has: a stack, or with `likeliest_first` a heap.
     loads
         If the instance keeps them, the loads of the flows so far: arrays by flow and component.
+    failures
+        If they are kept, the boxes of the worst value so far.
     solves, effort
         The work so far.
     max_overrun
@@ -180,17 +198,20 @@ class BoxSearch:
         tolerance: float = 0.0,
         likeliest_first: bool = False,
         share: float = 1.0,
+        keep_failures: bool = False,
     ) -> None:
         self.instance = instance
         self.name = name
         self._threshold = threshold
         self._tolerance = tolerance
         self._likeliest_first = likeliest_first
+        self._keep_failures = keep_failures
 
         self.solves = 0
         self.effort = 0
         self.max_overrun = 0.0
         self.loads: list[Ints] = []
+        self.failures: list[Branches] = []
         self._decided = MassSum()
         self._decided_mass = 0.0
         self._set_aside = MassSum()
@@ -284,7 +305,14 @@ class BoxSearch:
         keep = self._likeliest_first and self._level.probability > self._threshold and not self.is_full
         threshold = self._level.probability if keep else self._threshold
         tuned = self.name not in UNTUNED_METHODS
-        return Orders(threshold=threshold, reopen_from=threshold, keep=keep, tuned=tuned, most_effort=effort)
+        return Orders(
+            threshold=threshold,
+            reopen_from=threshold,
+            keep=keep,
+            tuned=tuned,
+            most_effort=effort,
+            keep_failures=self._keep_failures,
+        )
 
     def _store(self, batch: Batch) -> None:
         self._memory.add(batch.bytes)
@@ -309,6 +337,7 @@ class BoxSearch:
         self.solves += outcome.solves
         self.effort += outcome.effort
         self.max_overrun = max(self.max_overrun, outcome.max_overrun)
+        self.failures += outcome.failures
         if len(outcome.loads):
             self.loads.append(outcome.loads)
         if len(outcome.by_state):

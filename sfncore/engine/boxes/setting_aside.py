@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sfncore.engine.boxes.branches import Branches, Cursor, closed, is_open
+from sfncore.engine.boxes.branches import OPEN, Branches, Cursor, closed, is_open, make_step, state_of
 from sfncore.engine.boxes.records import Records, slot_of
 from sfncore.engine.jit import Ints, inlined
 
@@ -71,6 +71,17 @@ def keep_unopened(branches: Branches, index: int, kept: Kept) -> None:
     for depth in range(length):
         kept.branches.steps[np.uint64(new_start + depth)] = branches.steps[np.uint64(old_start + depth)]
     _finish_branch(kept, length, branches.mass[index], branches.peak[index], branches.bound[index])
+
+
+@inlined
+def keep_box_in_hand(cursor: Cursor, depth: int, mass: float, value: int, kept: Kept) -> None:
+    """Keep the box at the end of a cursor of this `depth`, as a branch whose last step alone is open."""
+    start = kept.branches.start[kept.branch_count[0]]
+    for place in range(depth):
+        step = cursor.step[place]
+        is_last = place == depth - 1
+        kept.branches.steps[np.uint64(start + place)] = make_step(state_of(step), OPEN) if is_last else closed(step)
+    _finish_branch(kept, depth, mass, mass, value)
 
 
 @inlined

@@ -24,7 +24,7 @@ from sfncore.engine.boxes.branches import (
     undo_step,
 )
 from sfncore.engine.boxes.records import Records, is_full, record
-from sfncore.engine.boxes.setting_aside import Kept, has_room, keep_unopened, set_aside
+from sfncore.engine.boxes.setting_aside import Kept, has_room, keep_box_in_hand, keep_unopened, set_aside
 from sfncore.engine.flows.interface import FlowProblem, Scratch, fragility, load, shed, solve_box
 from sfncore.engine.jit import inlined, is_set, kernel
 from sfncore.engine.problem.space import Space
@@ -49,6 +49,8 @@ class Orders(NamedTuple):
         Whether to prefer guaranteed capacity, trim the flow and order the splits.
     most_effort
         The effort after which the slice ends.
+    keep_failures
+        Whether to store the boxes that have the worst value too, with that value as their bound.
     """
 
     threshold: float
@@ -56,6 +58,7 @@ class Orders(NamedTuple):
     keep: bool
     tuned: bool
     most_effort: int
+    keep_failures: bool = False
 
 
 @kernel
@@ -107,7 +110,7 @@ def explore(
             has_box_in_hand = depth == 0  # the whole state space; any other branch holds its boxes in open steps
 
         if has_box_in_hand:
-            depth = _decide(space, problem, work, cursor, orders.tuned, records, depth, mass)
+            depth = _decide(space, problem, work, cursor, orders, records, kept, depth, mass)
         threshold = orders.threshold if has_box_in_hand else orders.reopen_from
         set_aside(cursor, first_new_step, depth, threshold, orders.keep, kept, records)
 
@@ -118,12 +121,14 @@ def _decide(
     problem: FlowProblem,
     work: Scratch,
     cursor: Cursor,
-    tuned: bool,
+    orders: Orders,
     records: Records,
+    kept: Kept,
     depth: int,
     mass: float,
 ) -> int:
     """Solve the box in hand, split it, and record the part that the flow decides. Return the new depth."""
+    tuned = orders.tuned
     if not tuned:
         # With everything counted as guaranteed, the flow has no preference.
         for component in range(len(work.guaranteed)):
@@ -136,6 +141,8 @@ def _decide(
         if tuned:
             _trim(space, problem, work, cursor)
         new_depth = _list_splits(space, problem, work, cursor, tuned, depth)
+    elif orders.keep_failures:
+        keep_box_in_hand(cursor, depth, mass, value, kept)
 
     # The high side of all the new steps is the part that fits the flow.
     for place in range(depth, new_depth):

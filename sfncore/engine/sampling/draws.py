@@ -109,7 +109,7 @@ def _uniform(seed: np.uint64, key: Whole) -> float:
 
 
 @inlined
-def _enter_box(space: Space, cursor: Cursor, work: Scratch, draws: Draws, sample: int) -> int:
+def enter_box(space: Space, cursor: Cursor, work: Scratch, draws: Draws, sample: int) -> int:
     """Go to one of the undecided boxes of the sample's branch, drawn by their probabilities, and return its depth."""
     length = follow(space, cursor, work, draws.boxes, sample)
     draw = _uniform(draws.seeds[sample], BOX_KEY) * draws.boxes.mass[sample]
@@ -130,7 +130,7 @@ def _enter_box(space: Space, cursor: Cursor, work: Scratch, draws: Draws, sample
 
 
 @inlined
-def _leave_box(space: Space, cursor: Cursor, work: Scratch, draws: Draws, box_depth: int) -> None:
+def leave_box(space: Space, cursor: Cursor, work: Scratch, draws: Draws, box_depth: int) -> None:
     """Go back from a box to the whole space."""
     for depth in range(box_depth - 1, -1, -1):
         component = space.component[cursor.step[depth] >> SIDE_BITS]
@@ -237,13 +237,13 @@ def draw_and_solve(
     for sample in range(len(draws.seeds)):
         box_depth = 0
         if len(draws.boxes.mass):
-            box_depth = _enter_box(space, cursor, work, draws, sample)
+            box_depth = enter_box(space, cursor, work, draws, sample)
         draw_sample(space, cursor, work, strikes, draws, sample)
         solve_state(problem, work)
         for case in range(len(work.values)):
             draws.values[sample, case] = work.values[case]
         if len(draws.by_state):
             _measure_drawn_states(space, problem, work, strikes, draws)
-        _leave_box(space, cursor, work, draws, box_depth)
+        leave_box(space, cursor, work, draws, box_depth)
         if is_set(work.halt):
             return
