@@ -31,6 +31,7 @@ SECONDS_FOR_EACH = 10
 def flow_figures(result: FlowDistribution, needed: Decimal, upper: Decimal, rate_unit: str) -> Figures:
     """Return the key figures that stand beside the charts."""
     in_range = result.between(needed, upper)
+    no_flow = result.between(0, 0)
     return {
         "Expected flow": (
             wording.expected(result, ""),
@@ -41,7 +42,7 @@ def flow_figures(result: FlowDistribution, needed: Decimal, upper: Decimal, rate
             wording.chance(in_range),
             f"Both ends included: {wording.chance_with_margins(in_range)}.",
         ),
-        "Chance of no flow": (wording.chance(result.between(0, 0)), "Every route is cut."),
+        "Chance of no flow": (wording.chance(no_flow), f"Every route is cut: {wording.chance_with_margins(no_flow)}."),
     }
 
 
@@ -73,7 +74,8 @@ if result is None:
 units = workspace().units
 rate_unit = wording.rate_unit(units)
 axis = f"Maximum flow ({rate_unit})"
-page.lead(sentences.flow_headline(result, needed, units), accuracy.of_distribution(result))
+how_sure = accuracy.of_distribution(result, success=result.reliability(needed))
+page.lead(sentences.flow_headline(result, needed, units), how_sure)
 
 left, middle, right = st.columns([5, 5, 3])
 with left:

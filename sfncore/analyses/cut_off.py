@@ -325,6 +325,6 @@ def _sampled_chances(hits: Ints, samples: int) -> list[Chance]:
     shares = hits / samples
     lows, highs = binomial_interval(hits, samples)
     return [
-        Chance(share, bounds=(0.0, 1.0), interval=(low, high), complement=1 - share)
+        Chance(share, bounds=(0.0, 1.0), interval=(low, high), complement=1 - share, samples=samples)
         for share, low, high in zip(shares.tolist(), lows.tolist(), highs.tolist(), strict=True)
     ]

@@ -124,13 +124,18 @@ def _area(name: str, parts: Sequence[tuple[float, Chance]]) -> Area:
         return mean(low for low, _ in ranges), mean(high for _, high in ranges)
 
     interval = None
+    complement_interval = None
     if any(chance.interval for chance in chances):
-        interval = mean_range([chance.interval or chance.bounds for chance in chances])
+        interval = mean_range([chance.likely_range for chance in chances])
+        complement_interval = mean_range([chance.opposite.likely_range for chance in chances])
     cut_off = Chance(
         value=mean(chance.value for chance in chances),
         bounds=mean_range([chance.bounds for chance in chances]),
         interval=interval,
         complement=mean(chance.complement for chance in chances),
+        complement_bounds=mean_range([chance.complement_bounds for chance in chances]),
+        complement_interval=complement_interval,
+        samples=max(chance.samples for chance in chances),
     )
     return Area(name, tidy_amount(total), cut_off)
 

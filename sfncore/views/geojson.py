@@ -123,7 +123,7 @@ def _origin_properties(place: OriginAccess, districts: Districts) -> dict[str, A
         "name": origin.name,
         "node": origin.node,
         "amount": origin.amount,
-        "cut_off": origin.cut_off.value,
+        "cut_off": origin.cut_off.reported,
         "cut_off_low": low,
         "cut_off_high": high,
         "exact": origin.cut_off.exact,

@@ -1,6 +1,7 @@
 """Check how numbers, chances and margins are written."""
 
 import math
+import re
 from decimal import Decimal
 
 import pytest
@@ -86,3 +87,44 @@ def test_a_change_has_a_sign_and_its_margin():
 def test_a_margin_is_never_shown_as_zero():
     assert wording.points(0.01234) == "1.2 points"
     assert wording.points(1e-20) == "0.000001 points"
+
+
+def with_risk(risk, interval=None, bounds=(0.0, 1.0), samples=0):
+    return Chance(risk, bounds, interval, 1 - risk, samples=samples).opposite
+
+
+@pytest.mark.parametrize(
+    ("success", "text"),
+    [
+        (Chance.of(0.75, 0.25), "25%"),
+        (Chance.of(1, 0), "0%"),
+        (Chance.of(0.75, 0.125, unknown=0.125), "at most 25% (certainly 12.5% to 25.0%)"),
+        (Chance.of(1 - 2e-8, 2e-8), "1 in 50 million (2e-8)"),
+        (Chance.of(1, 2e-17), "1 in 5 × 10^16 (2e-17)"),
+        (Chance.of(1, 1e-17, unknown=3e-17), "less than 1 in 2.5 × 10^16 (certainly 1e-17 to 4e-17)"),
+        (Chance.of(1, 0.95e-12, unknown=0.05e-12), "about 1 in 1 trillion (1e-12, certainly within 5%)"),
+        (with_risk(1.33e-9, (1.28e-9, 1.38e-9)), "about 1 in 750 million (1.3e-9, within 7%)"),
+        (with_risk(3e-6, (6.19e-7, 8.77e-6)), "less than 1 in 110,000 (95% interval 6.1e-7 to 8.8e-6)"),
+        # The upper end after n samples without a failure is 1 − 0.025^(1/n), which is 9.22e-7.
+        (
+            Chance.sampled(4_000_000, 4_000_000),
+            "less than 1 in 1 million (below 9.3e-7, as no failure was seen in 4 million samples)",
+        ),
+    ],
+)
+def test_a_risk_is_written_with_a_margin_of_its_own_size(success, text):
+    assert wording.risk_with_margin(success) == text
+    assert text.startswith(wording.risk(success))
+
+
+@pytest.mark.parametrize("trials", [1, 3, 50, 1000, 10**6, 10**10])
+def test_a_sampled_chance_never_reads_as_certain(trials):
+    writers = (wording.chance_with_margins, wording.chance_with_narrower_margin, wording.risk_with_margin)
+    for hits in (0, trials):
+        for text in (write(Chance.sampled(hits, trials)) for write in writers):
+            assert not re.search(r"(?<![\d.])(100|0)(\.0+)?%|about (over|under)", text)
+
+
+def test_a_bound_on_a_chance_is_rounded_to_the_side_on_which_it_holds():
+    assert wording.chance(Chance.of(0.92599, 0.05, unknown=0.02401)) == "at least 92.5%"
+    assert wording.chance(Chance.of(0, 0.87999, unknown=0.12001)) == "at most 12.1%"

@@ -11,7 +11,9 @@ from functools import cache
 from operator import le
 from typing import Literal
 
-from sfncore.engine.sweeps.boundary_points import Families
+import numpy as np
+
+from sfncore.engine.sweeps.boundary_points import Families, union_chance
 from sfncore.model.control import Clock
 from sfncore.model.errors import refuse
 from sfncore.model.results.chance import Chance
@@ -21,6 +23,7 @@ Corner = tuple[int, ...]  # a state number for each component
 MOST_CEILINGS = 14
 MOST_FLOORS = 300
 MOST_STEPS = 5_000_000
+LEAST_RISK_BY_SUBTRACTION = 1e-6  # a smaller one would lose most of its digits
 REMEDY = "Use the disjoint method, which takes hundreds of points."
 
 
@@ -89,7 +92,19 @@ def inclusion_exclusion(families: Families, direction: Direction, clock: Clock) 
     terms = sorted(terms_extending((), top), key=lambda term: (len(term.points), term.points))
     total = math.fsum(term.sign * term.probability for term in terms)
     total = min(1.0, max(0.0, total))
+    if 1 - total < LEAST_RISK_BY_SUBTRACTION:
+        # The terms cannot tell a tiny risk from none, so it is summed over disjoint cases.
+        chance, _ = union_chance(without_impossible_points(families), clock)
+        return chance, tuple(terms)
     return Chance.of(total, 1 - total), tuple(terms)
+
+
+def without_impossible_points(families: Families) -> Families:
+    """Return the `families` without the points that no state satisfies."""
+    state_counts = np.array([len(chances) for chances in families.probabilities])
+    lower = families.lower[(families.lower < state_counts).all(axis=1)]
+    upper = families.upper[(families.upper >= 0).all(axis=1)]
+    return Families(families.probabilities, lower, upper)
 
 
 def _mirrored(families: Families, top: Corner) -> Families:

@@ -6,7 +6,12 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
-from sfncore.analyses.boundary_points.inclusion_exclusion import Direction, Term, inclusion_exclusion
+from sfncore.analyses.boundary_points.inclusion_exclusion import (
+    Direction,
+    Term,
+    inclusion_exclusion,
+    without_impossible_points,
+)
 from sfncore.analyses.outcome import ResultFields
 from sfncore.engine.sweeps.boundary_points import Families, union_chance
 from sfncore.model.boundary import BoundaryPoints
@@ -120,7 +125,7 @@ def between_reliability(
     clock = Clock(control)
     families = _by_state_number(points)
     if method == "disjoint":
-        chance, cases = union_chance(_without_impossible_points(families), clock)
+        chance, cases = union_chance(without_impossible_points(families), clock)
         fields = union_result_fields(chance, cases, clock, method, points.warnings)
         return BoundaryReliability(reliability=chance, **fields)
     direction = _direction_for(method, families)
@@ -180,11 +185,3 @@ def _by_state_number(points: BoundaryPoints) -> Families:
     first_at_or_above = np.array([list(map(bisect_left, capacities, point)) for point in lower_points])
     first_above = np.array([list(map(bisect_right, capacities, point)) for point in upper_points])
     return Families([part.probabilities for part in points.parts], lower=first_at_or_above, upper=first_above - 1)
-
-
-def _without_impossible_points(families: Families) -> Families:
-    """Return the `families` without the points that no state satisfies."""
-    state_counts = np.array([len(chances) for chances in families.probabilities])
-    lower = families.lower[(families.lower < state_counts).all(axis=1)]
-    upper = families.upper[(families.upper >= 0).all(axis=1)]
-    return Families(families.probabilities, lower, upper)

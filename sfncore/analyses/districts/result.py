@@ -124,7 +124,7 @@ def _plain_district(district: District) -> dict[str, Any]:
     return {
         "name": district.name,
         "amount": district.amount,
-        "cut_off": district.cut_off.value,
+        "cut_off": district.cut_off.reported,
         "cut_off_interval": district.cut_off.interval,
         "with_one_way": district.with_one_way,
         "with_no_way": district.with_no_way,

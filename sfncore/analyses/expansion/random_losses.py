@@ -116,7 +116,7 @@ class ExpansionReliability(Result):
         """
         return {
             **self.after.to_dict(),
-            "reliability_before": self.before.value,
+            "reliability_before": self.before.reported,
             "reliability_before_interval": self.before.interval,
             "exceeds": self.exceeds,
             "samples": self.samples,

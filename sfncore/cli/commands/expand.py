@@ -61,7 +61,9 @@ def expand(
 def _print_losses(losses: sfncore.ExpansionReliability) -> None:
     flow = wording.number(losses.exceeds)
     say(f"The chance of a flow above {flow} under random losses ({losses.samples:,} samples):")
-    paper_estimate = "not available" if losses.paper_estimate is None else wording.percent(losses.paper_estimate)
+    paper_estimate = (
+        "not available" if losses.paper_estimate is None else wording.estimated_percent(losses.paper_estimate)
+    )
     print_figures(
         {
             "Before": wording.chance_with_margins(losses.before),

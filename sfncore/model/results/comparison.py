@@ -155,10 +155,10 @@ class Comparison:
         if before.exact and after.exact:
             return Change(value, bounds=(value, value))
 
-        least_before, most_before = before.bounds
-        least_after, most_after = after.bounds
-        least = least_after - most_before
-        most = most_after - least_before
+        least_risk_before, most_risk_before = before.complement_bounds
+        least_risk_after, most_risk_after = after.complement_bounds
+        least = least_risk_before - most_risk_after
+        most = most_risk_before - least_risk_after
         value = min(most, max(least, value))
         if not before.interval and not after.interval:
             return Change(value, bounds=(least, most))
@@ -195,5 +195,6 @@ def _margins_of_difference(before: Chance, after: Chance) -> tuple[float, float]
 
 
 def _margins(chance: Chance) -> tuple[float, float]:
-    low, high = chance.interval or chance.bounds
-    return chance.value - low, high - chance.value
+    """Return how far below and above its value a `chance` can lie, as the range of its complement says."""
+    least_risk, most_risk = chance.opposite.likely_range
+    return most_risk - chance.complement, chance.complement - least_risk

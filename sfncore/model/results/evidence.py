@@ -94,15 +94,33 @@ class Chances(NamedTuple):
     complement: Weights
     bounds: tuple[Weights, Weights]
     interval: tuple[Weights, Weights]
+    complement_bounds: tuple[Weights, Weights]
+    complement_interval: tuple[Weights, Weights]
     is_sampled: NDArray[np.bool_]
+    samples: int = 0
 
     def one_by_one(self) -> Iterator[Chance]:
         """Yield each as a `Chance`."""
-        columns = (self.value, self.complement, *self.bounds, *self.interval, self.is_sampled)
-        rows = zip(*(column.tolist() for column in columns), strict=True)
-        for value, complement, least, most, low, high, is_sampled in rows:
-            interval = (low, high) if is_sampled else None
-            yield Chance(value, (least, most), interval, complement)
+        numbers = (self.value, self.complement, self.is_sampled)
+        ranges = (self.bounds, self.interval, self.complement_bounds, self.complement_interval)
+        rows = zip(
+            *(column.tolist() for column in numbers),
+            *(zip(lows.tolist(), highs.tolist(), strict=True) for lows, highs in ranges),
+            strict=True,
+        )
+        for value, complement, is_sampled, bounds, interval, complement_bounds, complement_interval in rows:
+            if is_sampled:
+                yield Chance(
+                    value,
+                    bounds,
+                    interval,
+                    complement,
+                    complement_bounds=complement_bounds,
+                    complement_interval=complement_interval,
+                    samples=self.samples,
+                )
+            else:
+                yield Chance(value, bounds, complement=complement, complement_bounds=complement_bounds)
 
 
 @dataclass(frozen=True, eq=False)
@@ -176,18 +194,32 @@ class Evidence:
         least = np.where(not_hit > 0, np.minimum(1.0, hit), 1.0)  # exactly 1, however the sum was rounded
         most = np.minimum(1.0, least + possible)
         bounds = (least, most)
+        complement_bounds = (np.minimum(1.0, missed), np.minimum(1.0, not_hit))
         if self.estimate is None:
-            is_sampled = np.zeros(len(highs), bool)
-            return Chances(least, np.minimum(1.0, not_hit), bounds, interval=bounds, is_sampled=is_sampled)
+            return Chances(
+                value=least,
+                complement=np.minimum(1.0, not_hit),
+                bounds=bounds,
+                interval=bounds,
+                complement_bounds=complement_bounds,
+                complement_interval=complement_bounds,
+                is_sampled=np.zeros(len(highs), bool),
+            )
 
+        # Each side is summed on its own, so that neither is lost beside the other if it is tiny.
         estimated = self.estimate.masses.split(low, highs)
-        value = np.clip(estimated.within, least, most)
-        down, up = self.estimate.margins(low, highs)
-        interval_low = np.clip(np.minimum(estimated.within, value) - down, least, most)
-        interval_high = np.clip(np.maximum(estimated.within, value) + up, least, most)
         outside = estimated.below + estimated.above + self.estimate.undrawn
-        complement = np.minimum(1.0, np.clip(outside, missed, not_hit))
-        return Chances(value, complement, bounds, (interval_low, interval_high), is_sampled=possible > 0)
+        down, up = self.estimate.margins(low, highs)
+        return Chances(
+            value=np.clip(estimated.within, *bounds),
+            complement=np.clip(outside, *complement_bounds),
+            bounds=bounds,
+            interval=_interval_within(bounds, estimated.within, down, up),
+            complement_bounds=complement_bounds,
+            complement_interval=_interval_within(complement_bounds, outside, down=up, up=down),
+            is_sampled=possible > 0,
+            samples=self.estimate.samples,
+        )
 
     def _certain_split(self, low: int, highs: Values) -> tuple[Weights, Weights, Weights]:
         """Return the probability that is surely within each range, that which may be, and that which is surely not."""
@@ -285,6 +317,14 @@ class Evidence:
     def _quantile_of(self, masses: Masses, confidence: float, *, missing: float) -> int:
         quantile = masses.quantile(confidence, missing)
         return self.worst if quantile is None else quantile
+
+
+def _interval_within(
+    bounds: tuple[Weights, Weights], estimate: Weights, down: Weights, up: Weights
+) -> tuple[Weights, Weights]:
+    """Return the interval that reaches so far `down` and `up` from an `estimate`, but not past the certain `bounds`."""
+    value = np.clip(estimate, *bounds)
+    return np.clip(np.minimum(estimate, value) - down, *bounds), np.clip(np.maximum(estimate, value) + up, *bounds)
 
 
 def _mixed_estimate(parts: list[tuple[float, Evidence]]) -> Estimate:

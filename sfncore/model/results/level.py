@@ -44,16 +44,17 @@ class GivenLevel(Generic[ResultT]):
         if given.exact and overall.exact:
             return Chance.of(share, 1 - share)
 
-        bounds = self._range_around(share, given.bounds, overall.bounds)
+        given_risk, overall_risk = given.opposite, overall.opposite
+        bounds = self._range_around(share, given_risk.bounds, overall_risk.bounds)
         interval = None
         if given.interval or overall.interval:
-            interval = self._range_around(share, given.interval or given.bounds, overall.interval or overall.bounds)
+            interval = self._range_around(share, given_risk.likely_range, overall_risk.likely_range)
         return Chance(share, bounds, interval, complement=1 - share)
 
     def _range_around(self, share: float, given: Range, overall: Range) -> Range:
-        """Return how low and high the `share` of risk can be, if the two chances of success lie in these ranges."""
+        """Return the range of the `share` of risk, from the ranges of the `given` and `overall` risks."""
         given_low, given_high = given
         overall_low, overall_high = overall
-        low = self.chance * (1 - given_high) / max(LEAST_DIVISOR, 1 - overall_low)
-        high = self.chance * (1 - given_low) / max(LEAST_DIVISOR, 1 - overall_high)
+        low = self.chance * given_low / max(LEAST_DIVISOR, overall_high)
+        high = self.chance * given_high / max(LEAST_DIVISOR, overall_low)
         return min(share, low), max(share, min(1.0, high))

@@ -12,7 +12,7 @@ from sfncore.model.numbers import Number, Quantity, to_number, to_share
 from sfncore.model.places import Origin
 from sfncore.model.results import means
 from sfncore.model.results.base_distribution import Distribution, exactly
-from sfncore.model.results.chance import Chance, CloseCall, Range
+from sfncore.model.results.chance import Chance, CloseCall, Range, plain_chance
 from sfncore.model.results.evidence import Chances, Evidence
 from sfncore.model.results.left_behind import LeftBehind, plain_left_behind
 from sfncore.model.results.masses import NEVER, Values
@@ -161,15 +161,19 @@ class TimeDistribution(Distribution):
         if not self._may_miss_a_strike:
             return as_solved
         least, most = as_solved.bounds
-        surely_arrives, _ = self._chance_within(NEVER - 1).bounds
-        return self._widened(as_solved, (least, max(most, 1 - surely_arrives)))
+        least_complement, most_complement = as_solved.complement_bounds
+        arrives = self._chance_within(NEVER - 1)
+        bounds = (least, max(most, arrives.complement_bounds[1]))
+        complement_bounds = (min(least_complement, arrives.bounds[0]), most_complement)
+        return self._widened(as_solved, bounds, complement_bounds)
 
     @cached_property
     def curve(self) -> dict[Number, Chance]:
         """Return the `reliability` at each finite value, ascending."""
         as_solved = self._evidence.chances(0, self._listing.values).one_by_one()
         pairs = zip(as_solved, self._running_totals.one_by_one(), strict=True)
-        return dict(zip(self._listed_numbers, (self._widened(old, new.bounds) for old, new in pairs), strict=True))
+        totals = (self._widened(old, new.bounds, new.complement_bounds) for old, new in pairs)
+        return dict(zip(self._listed_numbers, totals, strict=True))
 
     @property
     def expected_paper(self) -> float:
@@ -318,8 +322,7 @@ class TimeDistribution(Distribution):
             "unseen": None if unseen is None else unseen._asdict(),
             "time_step": self.time_step,
             "rounded_to": self.rounded_to,
-            "unreachable": self.unreachable,
-            "unreachable_interval": _plain_range(self.no_route.interval),
+            **plain_chance("unreachable", self.no_route),
             **plain_left_behind(left_behind_of(self)),
             "expected_paper": self.expected_paper,
             "percentiles": percentiles,
@@ -369,31 +372,39 @@ class TimeDistribution(Distribution):
         return latest if latest < self._first_strike else NEVER
 
     def _chance_within(self, steps: int) -> Chance:
-        as_solved = self._evidence.chance(0, steps)
+        solved = self._evidence.chances(0, [steps])
+        (as_solved,) = solved.one_by_one()
         if not (self._overrun or self._may_miss_a_strike):
             return as_solved
-        least, most = as_solved.bounds
-        (safe_least,) = self._certain_chances(np.array([steps]))
-        return self._widened(as_solved, (min(safe_least, least), most))
+        (safe,) = self._with_safe_bounds(solved, np.array([steps])).one_by_one()
+        return self._widened(as_solved, safe.bounds, safe.complement_bounds)
 
-    def _certain_chances(self, steps: Values) -> list[float]:
-        """Return the least that the chance of a true time within each of some `steps` can be."""
+    def _with_safe_bounds(self, solved: Chances, steps: Values) -> Chances:
+        """Return the chances of a `solved` time within each of some `steps`, with bounds for the true time."""
         safe_steps = self._surely_within(steps)
-        least, _ = self._evidence.chances(0, np.maximum(0, safe_steps)).bounds
-        return list(np.where(safe_steps < 0, 0.0, least).tolist())
+        safe = self._evidence.chances(0, np.maximum(0, safe_steps))
+        surely_in_time = np.where(safe_steps < 0, 0.0, safe.bounds[0])
+        possibly_late = np.where(safe_steps < 0, 1.0, safe.complement_bounds[1])
+        least, most = solved.bounds
+        least_complement, most_complement = solved.complement_bounds
+        return solved._replace(
+            bounds=(np.minimum(least, surely_in_time), most),
+            complement_bounds=(least_complement, np.maximum(most_complement, possibly_late)),
+        )
 
-    def _widened(self, as_solved: Chance, bounds: Range) -> Chance:
-        if self._may_miss_a_strike and as_solved.exact and bounds != as_solved.bounds:
-            return CloseCall(as_solved.value, bounds, complement=as_solved.complement)
-        return replace(as_solved, bounds=bounds)
+    def _widened(self, as_solved: Chance, bounds: Range, complement_bounds: Range) -> Chance:
+        """Return a chance `as_solved`, but with these wider `bounds` and `complement_bounds`."""
+        widened = replace(as_solved, bounds=bounds, complement_bounds=complement_bounds)
+        if self._may_miss_a_strike and as_solved.exact and not widened.exact:
+            return CloseCall(widened.value, bounds, complement=widened.complement, complement_bounds=complement_bounds)
+        return widened
 
     @cached_property
     def _running_totals(self) -> Chances:
         totals = self._evidence.chances(0, self._listing.values)
         if not self._may_miss_a_strike:
             return totals
-        least, most = totals.bounds
-        return totals._replace(bounds=(np.minimum(least, self._certain_chances(self._listing.values)), most))
+        return self._with_safe_bounds(totals, self._listing.values)
 
     def _steps_within(self, time: Quantity, name: str = "deadline") -> int:
         """Return the number of whole steps that fit into a `time` of this `name`, which stays below `NEVER`."""
@@ -434,7 +445,7 @@ def _plain_origin(origin: Origin) -> dict[str, Any]:
         "name": origin.name,
         "area": origin.area or None,
         "amount": origin.amount,
-        "cut_off": origin.cut_off.value,
+        "cut_off": origin.cut_off.reported,
         "cut_off_interval": _plain_range(origin.cut_off.interval),
     }
 
@@ -444,6 +455,6 @@ def _plain_area(area: Area) -> dict[str, Any]:
         "name": area.name,
         "amount": area.amount,
         "amount_cut_off": area.amount_cut_off,
-        "cut_off": area.cut_off.value,
+        "cut_off": area.cut_off.reported,
         "cut_off_interval": _plain_range(area.cut_off.interval),
     }

@@ -118,14 +118,14 @@ def _bar_width(bars: Sequence[_Bar], axis_length: float) -> float:
     return max(0.85 * narrowest_gap, axis_length / 250)
 
 
-def _bar_trace(bars: Sequence[_Bar], name: str, colour: str, width: float) -> go.Bar:
+def _bar_trace(result: Distribution, bars: Sequence[_Bar], name: str, colour: str, width: float) -> go.Bar:
     return go.Bar(
         x=[bar.position for bar in bars],
         y=[bar.probability for bar in bars],
         width=width,
         name=name,
         marker={"color": colour, "line": {"width": 0}},
-        **hover([f"{bar.label}: {wording.percent(bar.probability)} ({bar.probability:.3g})" for bar in bars]),
+        **hover([f"{bar.label}: {wording.listed_chance(result, bar.probability)}" for bar in bars]),
     )
 
 
@@ -157,8 +157,8 @@ def distribution_chart(
     width = _bar_width(bars, axis_length=right - left)
     success, failure = ("In time", "Too late") if _is_time(result) else ("Enough", "Too little")
     traces = [
-        _bar_trace([bar for bar in bars if meets_target(bar)], success, BLUE, width),
-        _bar_trace([bar for bar in bars if not meets_target(bar)], failure, ORANGE, width),
+        _bar_trace(result, [bar for bar in bars if meets_target(bar)], success, BLUE, width),
+        _bar_trace(result, [bar for bar in bars if not meets_target(bar)], failure, ORANGE, width),
     ]
     return figure(
         traces,
@@ -192,7 +192,7 @@ def _bands(result: Distribution, x_range: Range, *, log: bool) -> list[go.Scatte
 
     def edge(chances: list[float], **look: Any) -> go.Scatter:
         if log:
-            chances = [max(1 - chance, LEAST_ON_LOG_SCALE) for chance in chances]
+            chances = [max(chance, LEAST_ON_LOG_SCALE) for chance in chances]
         line = _step_line(result, list(totals), chances, x_range, log=log)
         return go.Scatter(**line, line_width=0, hoverinfo="skip", **look)
 
@@ -202,12 +202,13 @@ def _bands(result: Distribution, x_range: Range, *, log: bool) -> list[go.Scatte
             edge([high for _, high in ranges], name=name, fill="tonexty", fillcolor=fill),
         ]
 
+    shown = [total.opposite if log else total for total in totals.values()]
     traces = []
     widest_useful = USEFUL_BOUNDS if result.samples else 1
     if result.tolerance < widest_useful and not may_miss_a_strike(result):
-        traces += band("Certain bounds", BOUNDS_FILL, [total.bounds for total in totals.values()])
+        traces += band("Certain bounds", BOUNDS_FILL, [total.bounds for total in shown])
     if result.samples:
-        traces += band("95% interval", INTERVAL_FILL, [total.interval or total.bounds for total in totals.values()])
+        traces += band("95% interval", INTERVAL_FILL, [total.likely_range for total in shown])
     return traces
 
 

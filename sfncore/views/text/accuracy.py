@@ -14,16 +14,18 @@ from sfncore.model.results.rounding import Rounding
 from sfncore.model.results.time_distribution import TimeDistribution, left_behind_of
 from sfncore.model.results.warning_distribution import WarningDistribution
 from sfncore.model.study import Units
+from sfncore.views.text import rare_chances
 from sfncore.views.text.left_behind import delay, more_warning_note
 from sfncore.views.text.wording import (
     SAYS_NOTHING,
     capitalised,
     counted,
-    margins,
+    listed_margins,
     number,
     outward,
     percent,
     points,
+    risk_with_margin,
     seconds,
     share_range,
 )
@@ -66,7 +68,7 @@ class Accuracy(NamedTuple):
         return f"{self.lead} {self.details}".strip()
 
 
-def of_distribution(result: Distribution, units: Units = ANY_UNITS) -> Accuracy:
+def of_distribution(result: Distribution, units: Units = ANY_UNITS, success: Chance | None = None) -> Accuracy:
     """Return the accuracy of one distribution.
 
     Parameters
@@ -75,8 +77,13 @@ def of_distribution(result: Distribution, units: Units = ANY_UNITS) -> Accuracy:
         The distribution of a time or a flow.
     units
         The user's word for time.
+    success
+        The chance that the headline gives, if it gives one. Where failure is rare, the margin of that risk leads.
     """
-    return of_several([result], units)
+    accuracy = of_several([result], units)
+    if success is None or success.exact or not rare_chances.is_rare(success.opposite):
+        return accuracy
+    return accuracy._replace(margin=f"The risk is {risk_with_margin(success)}. {accuracy.margin}".strip())
 
 
 def of_warning(result: WarningDistribution, units: Units) -> Accuracy:
@@ -176,13 +183,14 @@ def of_chance(value: Chance, result: Result) -> Accuracy:
         The probability, and the run that found it.
     """
     effort = f"in {seconds(result.seconds)} ({result.method})."
+    is_failure_rare = rare_chances.is_rare(value.opposite)
     if result.exact:
-        return Accuracy(EXACT, details=f"The probability is {value.value:.10g}, found {effort}")
-    narrower, _, wider = margins(value).partition("; ")
-    details = f"Found {effort}"
-    if wider:
-        details = f"It is {wider}. {details}"
-    return Accuracy(_grade(result), f"{capitalised(narrower)}.", details)
+        figure = f"The risk is {value.complement:.6g}" if is_failure_rare else f"The probability is {value.value:.10g}"
+        return Accuracy(EXACT, details=f"{figure}, found {effort}")
+    narrower, *wider = listed_margins(value) or ["no margin is left"]
+    margin = f"The risk is {risk_with_margin(value)}." if is_failure_rare else f"{capitalised(narrower)}."
+    details = [f"It is {bounds}." for bounds in wider]
+    return Accuracy(_grade(result), margin, " ".join([*details, f"Found {effort}"]))
 
 
 def of_investment(result: Investment) -> Accuracy:

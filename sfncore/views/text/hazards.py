@@ -303,7 +303,7 @@ def levels_json(result: Distribution, threshold: Quantity | None) -> dict[str, A
                 "level": level.level,
                 "chance": level.chance,
                 **reliability,
-                "share_of_risk": share.value if share else None,
+                "share_of_risk": share.reported if share else None,
                 "share_of_risk_interval": share.interval if share else None,
                 "expected": level.result.expected,
                 "exact": level.result.exact,

@@ -14,6 +14,7 @@ from sfncore.views.text.wording import (
     chance,
     chance_with_margins,
     duration,
+    estimated_percent,
     expected_with_margin,
     margins,
     number,
@@ -107,7 +108,7 @@ def losses_figures(result: ExpansionReliability) -> Figures:
         The chances of enough flow, with and without the expansion.
     """
     meaning = f"The chance that the maximum flow exceeds {number(result.exceeds)}"
-    paper_estimate = "not available" if result.paper_estimate is None else percent(result.paper_estimate)
+    paper_estimate = "not available" if result.paper_estimate is None else estimated_percent(result.paper_estimate)
     return {
         "With the plan": KeyFigure(chance(result.after), f"{meaning}: {margins(result.after)}."),
         "Without it": KeyFigure(chance(result.before), f"{meaning}: {margins(result.before)}."),

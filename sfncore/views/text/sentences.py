@@ -20,6 +20,7 @@ from sfncore.model.results.comparison import Comparison
 from sfncore.model.results.flow_distribution import FlowDistribution
 from sfncore.model.results.time_distribution import TimeDistribution
 from sfncore.model.study import Study, Units
+from sfncore.views.text import rare_chances
 from sfncore.views.text.last_to_leave import nothing_to_harden, too_soon_to_leave
 from sfncore.views.text.left_behind import change_in_left_behind
 from sfncore.views.text.origins import count_routes
@@ -35,6 +36,7 @@ from sfncore.views.text.wording import (
     percentile,
     points,
     rate_unit,
+    risk,
     seconds,
 )
 
@@ -48,7 +50,7 @@ KIND_NAMES = {  # singular and plural
 
 
 def chance_sentence(value: Chance, that: str) -> str:
-    """Return a sentence such as "There is an 80% chance that it holds.".
+    """Return a sentence such as "There is an 80% chance that it holds.", and after it the risk if that is tiny.
 
     Parameters
     ----------
@@ -57,7 +59,14 @@ def chance_sentence(value: Chance, that: str) -> str:
     that
         The clause that follows "that".
     """
-    text = chance(value)
+    sentence = _sentence_with(chance(value), that)
+    if rare_chances.is_rare(value.opposite):
+        return f"{sentence} That leaves a risk of {risk(value)}."
+    return sentence
+
+
+def _sentence_with(text: str, that: str) -> str:
+    """Return the sentence that gives the `text` of a chance, with the clause that follows "`that`"."""
     if not text[0].isdigit():
         return f"The chance that {that} is {text}."
     whole_part = text.partition(".")[0].rstrip("%")

@@ -73,7 +73,7 @@ def distribution_rows(result: Distribution, value: str, total: str, most: int = 
     """
     rows = []
     for outcome, (probability, running_total) in outline(result, most).items():
-        exactly = wording.percent(probability) if probability > wording.SMALLEST_SHOWN else f"{probability:.3g}"
+        exactly = wording.listed_chance(result, probability)
         row = {value: wording.number(outcome), "Chance of exactly this": exactly, total: wording.chance(running_total)}
         if not result.is_decided:
             row["How far off"] = wording.margins(running_total)
@@ -384,7 +384,7 @@ def group_rows(result: ExpansionReliability, names: Names) -> Rows:
             {
                 "Paths": "; ".join(routes_told_apart(paths)),
                 "Samples": f"{group.samples:,}",
-                "Chance": wording.percent(group.probability),
+                "Chance": wording.estimated_percent(group.probability),
             }
         )
     return rows
@@ -428,7 +428,7 @@ def project_rows(grid: Mapping[Number, Mapping[Number, Chance]]) -> Rows:
         {
             "deadline": str(deadline),
             "budget": str(budget),
-            "reliability": str(chance.value),
+            "reliability": str(chance.reported),
             "margins": wording.margins(chance),
         }
         for budget, by_deadline in grid.items()

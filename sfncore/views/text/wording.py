@@ -6,7 +6,7 @@ are known, and a bound is rounded to the side on which it still holds.
 
 import math
 from collections.abc import Sequence
-from decimal import ROUND_FLOOR, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 from sfncore.model.results.base_distribution import Distribution
 from sfncore.model.results.chance import Chance, CloseCall, Range
@@ -14,6 +14,7 @@ from sfncore.model.results.comparison import Change
 from sfncore.model.results.flow_distribution import FlowDistribution
 from sfncore.model.results.time_distribution import TimeDistribution, may_miss_a_strike
 from sfncore.model.study import Units
+from sfncore.views.text import rare_chances
 
 Value = float | Decimal
 
@@ -270,28 +271,86 @@ def percent(share: float, complement: float | None = None, margin: float = 0.0) 
     return f"{without_trailing_zeros:f}%"
 
 
+def estimated_percent(share: float) -> str:
+    """Return a `share` that rests on samples and has no margin of its own, so that it never reads as 100% or 0%."""
+    if share >= 1 - SMALLEST_SHOWN:
+        return "almost certain"
+    if share <= 0:
+        return "almost none"
+    return percent(share)
+
+
+def _one_sided(word: str, share: float, complement: float, rounding: str) -> str:
+    """Return a bound on a chance after a `word` such as "at least", with the `rounding` by which it still holds."""
+    tail = min(share, complement)
+    if tail < SMALLEST_SHOWN:
+        return percent(share, complement)
+    places = max(1, places_for_two_digits(100 * tail))
+    tail_percentage = 100 * Decimal(f"{tail:.12g}")  # without the errors of arithmetic
+    percentage = tail_percentage if share < complement else 100 - tail_percentage
+    shown = percentage.quantize(Decimal(10) ** -places, rounding).normalize()
+    return f"{word} {shown:f}%"
+
+
+def _is_only_bounded(event: Chance) -> bool:
+    """Return whether an inexact chance came out so small that only its upper end is worth quoting."""
+    if event.value < SMALLEST_SHOWN:
+        return True
+    return event.value < rare_chances.RARE and not rare_chances.is_well_known(event)
+
+
 def chance(value: Chance) -> str:
     """Return a chance in words, such as "92.6%", "about 93%" or "at least 90%".
 
     Parameters
     ----------
     value
-        The chance. An inexact one that came out at 0 or 1 is given by its bound instead.
+        The chance. An inexact one that came out at or very near 0 or 1 is given by its bound instead.
     """
     if value.exact:
         return percent(value.value, value.complement)
     if isinstance(value, CloseCall):
-        return f"about {percent(value.value, value.complement)}"
-    low, high = value.interval or value.bounds
+        text = percent(value.value, value.complement)
+        return f"about {text}" if text[0].isdigit() else text
+    low, high = value.likely_range
     if high - low > SAYS_NOTHING:
         return UNKNOWN
-    if value.complement <= 0:
-        return f"at least {percent(low)}"
-    if value.value <= 0:
-        return f"at most {percent(high)}"
-    if value.interval or value.value > low:
-        return f"about {percent(value.value, value.complement, margin=(high - low) / 2)}"
-    return f"at least {percent(value.value, value.complement)}"
+    least_complement, most_complement = value.opposite.likely_range
+    is_lower_bound = not value.interval and value.value <= low and value.complement >= most_complement
+    is_upper_bound = not value.interval and value.value >= high and value.complement <= least_complement
+    if _is_only_bounded(value):
+        return _one_sided("at most", high, least_complement, ROUND_CEILING)
+    if _is_only_bounded(value.opposite) or is_lower_bound:
+        return _one_sided("at least", low, most_complement, ROUND_FLOOR)
+    if is_upper_bound:
+        return _one_sided("at most", high, least_complement, ROUND_CEILING)
+    return f"about {percent(value.value, value.complement, margin=(high - low) / 2)}"
+
+
+def risk(success: Chance) -> str:
+    """Return the risk of failing in words, such as "7.4%", "about 1 in 750 million" or "less than 1 in 20,000".
+
+    Parameters
+    ----------
+    success
+        The chance of not failing.
+    """
+    failure = success.opposite
+    return rare_chances.odds(failure) if rare_chances.is_rare(failure) else chance(failure)
+
+
+def risk_with_margin(success: Chance) -> str:
+    """Return the risk of failing with its narrower margin, such as "about 1 in 750 million (1.3e-9, within 4%)".
+
+    Parameters
+    ----------
+    success
+        The chance of not failing.
+    """
+    failure = success.opposite
+    if rare_chances.is_rare(failure):
+        return f"{rare_chances.odds(failure)} ({rare_chances.figure_with_margin(failure, 'failure')})"
+    return chance_with_narrower_margin(failure)
 
 
 def _outward_percentages(low: float, high: float, places: int) -> Range:
@@ -306,6 +365,53 @@ def _places_for_range(low: float, high: float, *, fewest: int, most: int) -> int
     return min(most, max(fewest, places_for_two_digits(width)))
 
 
+def _percent_range(low: float, high: float) -> str:
+    """Return a range of chances, rounded outward. An end at 0% or 100% says nothing, and is left out."""
+    places = _places_for_range(low, high, fewest=1, most=12)
+    shown_low, shown_high = _outward_percentages(low, high, places)
+    if shown_high >= 100:
+        return f"{shown_low:.{places}f}% or more"
+    if shown_low <= 0:
+        return f"{shown_high:.{places}f}% or less"
+    return f"{shown_low:.{places}f}% to {shown_high:.{places}f}%"
+
+
+def _margins_of_rare(event: Chance, outcome: str) -> list[str]:
+    """Return a rare `event`'s odds with its narrower margin, and then its certain bounds if they say any more."""
+    parts = [f"{rare_chances.odds(event)}: {rare_chances.figure_with_margin(event, outcome)}"]
+    least, most = event.bounds
+    if event.interval and event.interval != event.bounds and most - least <= SAYS_NOTHING:
+        parts.append(f"certainly {rare_chances.ends(least, most)}")
+    return parts
+
+
+def listed_margins(value: Chance) -> list[str]:
+    """Return the margins of a chance that say something, the narrower first.
+
+    Parameters
+    ----------
+    value
+        The chance. If it or its complement is rare, the margins are those of that small figure. They then give the
+        figure too, even if it is exact, because a percentage hides it.
+    """
+    if rare_chances.is_rare(value.opposite):
+        narrower, *wider = _margins_of_rare(value.opposite, "failure")
+        return [f"a risk of {narrower}", *wider]
+    if rare_chances.is_rare(value):
+        return _margins_of_rare(value, "case")
+    if value.exact:
+        return []
+    parts = []
+    for name, ends in (("95% interval", value.interval), ("certainly", value.bounds)):
+        if ends and ends[1] - ends[0] <= SAYS_NOTHING:
+            parts.append(f"{name} {_percent_range(*ends)}")
+    if parts:
+        return parts
+    if isinstance(value, CloseCall):
+        return ["exact only if the roads close a little later"]
+    return ["nothing is certain yet"]
+
+
 def margins(value: Chance) -> str:
     """Return how far off a chance can be: its 95% interval, then its certain bounds.
 
@@ -314,20 +420,7 @@ def margins(value: Chance) -> str:
     value
         The chance. If it is exact, the text is empty.
     """
-    if value.exact:
-        return ""
-    parts = []
-    for name, ends in (("95% interval", value.interval), ("certainly", value.bounds)):
-        if not ends:
-            continue
-        low, high = ends
-        if high - low <= SAYS_NOTHING:
-            places = _places_for_range(low, high, fewest=1, most=12)
-            shown_low, shown_high = _outward_percentages(low, high, places)
-            parts.append(f"{name} {shown_low:.{places}f}% to {shown_high:.{places}f}%")
-    if isinstance(value, CloseCall) and not parts:
-        return "exact only if the roads close a little later"
-    return "; ".join(parts) or "nothing is certain yet"
+    return "" if value.exact else "; ".join(listed_margins(value))
 
 
 def chance_with_margins(value: Chance) -> str:
@@ -336,21 +429,28 @@ def chance_with_margins(value: Chance) -> str:
     Parameters
     ----------
     value
-        The chance. If it is exact, or not known at all, there are no brackets.
+        The chance. If it is not known at all, or is exact and neither side of it is rare, there are no brackets.
     """
     text = chance(value)
-    if value.exact or text == UNKNOWN:
+    parts = listed_margins(value)
+    if not parts or text == UNKNOWN:
         return text
-    return f"{text} ({margins(value)})"
+    return f"{text} ({'; '.join(parts)})"
 
 
 def chance_with_narrower_margin(value: Chance) -> str:
     """Return a chance in words, with only the narrower of its margins in brackets."""
     text = chance(value)
-    if value.exact or text == UNKNOWN:
+    needs_no_brackets = value.exact and text[0].isdigit()
+    if needs_no_brackets or text == UNKNOWN:
         return text
-    narrower = margins(value).partition(";")[0]
-    return f"{text} ({narrower})"
+    if rare_chances.is_rare(value.opposite):
+        return f"{text} (a risk of {rare_chances.odds_with_margin(value.opposite)})"
+    if rare_chances.is_rare(value):
+        return f"{text} ({rare_chances.odds_with_margin(value)})"
+    if value.exact:
+        return text
+    return f"{text} ({listed_margins(value)[0]})"
 
 
 def points(difference: float) -> str:
@@ -387,6 +487,13 @@ def at_least(lower_bound: float, unit: str) -> str:
     if not shown:
         return UNKNOWN
     return f"at least {counted(shown, unit)}"
+
+
+def listed_chance(result: Distribution, probability: float) -> str:
+    """Return the `probability` that a `result` lists for one of its values."""
+    if probability <= SMALLEST_SHOWN:
+        return f"{probability:.3g}"
+    return percent(probability) if result.is_decided else estimated_percent(probability)
 
 
 def never(result: Distribution) -> str:
