@@ -1,10 +1,11 @@
-"""Set several demands, or several variants of a network, side by side: in one time step, and under the same draws."""
+"""Set several demands, or several variants of a question, side by side: in one time step, and under the same draws."""
 
 import itertools
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from decimal import Decimal
+from operator import itemgetter
 from typing import Unpack
 
 import numpy as np
@@ -24,6 +25,7 @@ from sfncore.model.errors import refuse
 from sfncore.model.network import Network
 from sfncore.model.numbers import Quantity, to_positive
 from sfncore.model.question import Question
+from sfncore.model.readiness import Readiness
 from sfncore.model.results.base_distribution import Distribution
 from sfncore.model.results.comparison import Comparison
 from sfncore.model.results.time_distribution import TimeDistribution
@@ -92,6 +94,11 @@ def start_demands(question: Question, demands: Sequence[Decimal], settings: Sett
         return [by_demand[demand] for demand in demands]
 
     return start_amounts(questions, settings, in_the_order_given, counts_left_behind=True)
+
+
+def start_times_alone(question: Question, settings: Settings) -> Run[TimeDistribution]:
+    """Prepare the run for the time of a `question` with these `settings`, without finding who is cut off or left."""
+    return start_amounts([question], settings, itemgetter(0))
 
 
 def start_amounts(
@@ -202,17 +209,19 @@ def compare_networks(
     compared = tuple(networks)
     if not compared:
         refuse("There is no network to compare.", "Give the baseline, and then its variants.")
-    baseline, *variants = compared
-    question, settings = question_and_settings(baseline, demand, None, share=share, time_step=time_step, **options)
-    return start_networks(question, variants, settings).advance(control)
+    question, settings = question_and_settings(compared[0], demand, None, share=share, time_step=time_step, **options)
+    questions = [question.about(network) for network in compared]
+    return start_variants(questions, settings).advance(control)
 
 
-def start_networks(question: Question, variants: Sequence[Network], settings: Settings) -> Run[Comparison]:
-    """Prepare the run that answers a `question` about its own network, and then about each of the `variants`."""
+def start_variants(questions: Sequence[Question], settings: Settings) -> Run[Comparison]:
+    """Prepare the run that answers several `questions` under the same draws, and compares each with the first.
+
+    They may differ in their networks, their curves of readiness and their warnings.
+    """
     preparing = Clock()
     settings.check(TIME_METHODS)
-    networks = [question.network, *variants]
-    questions = [question.about(network) for network in networks]
+    networks = [question.network for question in questions]
     grid = grid_for(questions)
     draw_keys = _draw_keys(networks)
     # A road that is struck at a time is not joined to its neighbours, whose draws would then differ in a variant.
@@ -233,8 +242,17 @@ def start_networks(question: Question, variants: Sequence[Network], settings: Se
         return Comparison(tuple(_with_left_behind(results, strandings, outcome)), ((), *pairs_with_baseline))
 
     mixture = mixture_of(encodings, settings)
-    run = distribution_run(mixture, settings, build, preparing, is_paired=bool(variants), is_rounded=grid.stride > 1)
+    is_paired = len(questions) > 1
+    run = distribution_run(mixture, settings, build, preparing, is_paired=is_paired, is_rounded=grid.stride > 1)
     return replace(run, limits=min(run.limits, len(networks)))
+
+
+def leaving_by(question: Question, curve: Readiness | None) -> Question:
+    """Return the `question` in which every origin follows this `curve`, or with None is ready at once."""
+    network = question.network
+    if network.places.ready:
+        network = network.with_readiness({})
+    return replace(question, network=network, ready=curve)
 
 
 def _draw_keys(networks: Sequence[Network]) -> dict[str, int]:

@@ -1,14 +1,16 @@
 """Describe each computation that a page or the report can ask for, with the key under which its answer is cached.
 
-The report is made of the same queries as the pages, so the two cannot disagree.
+The report is made of the same queries as the pages, so the two cannot disagree. And one question has one figure: a
+query that estimates the answer of `quickest` once more has that query as its `baseline`, and is rebased on it.
 """
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Generic, TypeVar
 
 from sfncore.analyses.both_routings import is_routing_at_issue, under_other_routing
-from sfncore.analyses.compare import start_demands, start_networks
+from sfncore.analyses.compare import start_demands, start_times_alone, start_variants
 from sfncore.analyses.districts.times import DistrictTimes, start_district_times
 from sfncore.analyses.evacuation_curve import EvacuationCurve, start_evacuation_curve
 from sfncore.analyses.invest import choose
@@ -17,6 +19,8 @@ from sfncore.analyses.max_flow import start_delivery, start_max_flow
 from sfncore.analyses.plan import Plan, PlanState, plan_for
 from sfncore.analyses.queues import Queues, queues_for
 from sfncore.analyses.quickest import is_all_or_none, start_quickest
+from sfncore.analyses.rebasing.comparisons import level_given, rebased_comparison, rebased_demands, rebased_levels
+from sfncore.analyses.rebasing.timed_strikes import rebased_losses, rebased_warning_curve, rebased_warnings
 from sfncore.analyses.run import Run
 from sfncore.analyses.warning import WarningCurve, start_warning, start_warning_curve
 from sfncore.analyses.weak_links import importance
@@ -56,6 +60,10 @@ class Query(Generic[Answer]):
         Whether interim results are worth showing.
     keeps_run
         Whether an unfinished run is kept to be continued. Otherwise more time means starting over.
+    baseline
+        The query for the current question, if the answer holds an estimate of its own for that.
+    rebase
+        A function that takes the answer and that of the `baseline`, and returns the first rebased on the second.
     """
 
     key: Hashable
@@ -63,9 +71,26 @@ class Query(Generic[Answer]):
     start: Callable[[Control], Answer | Run[Answer]]
     live: bool = False
     keeps_run: bool = True
+    baseline: "Query[TimeDistribution] | None" = None
+    rebase: Callable[[Answer, TimeDistribution], Answer] | None = None
+
+    def as_shown(self, answer: Answer, shared: TimeDistribution | None) -> Answer:
+        """Return an `answer` to this query, rebased on the `shared` answer to its baseline if there is one yet."""
+        if shared is None or self.rebase is None:
+            return answer
+        return self.rebase(answer, shared)
 
 
 AnyQuery = Query[Any]
+
+
+def as_shown(queries: Sequence[AnyQuery], answers: Sequence[Any]) -> list[Any]:
+    """Return the `answers` to several `queries`, each rebased on the answer to its baseline if that is among them."""
+    by_key = {query.key: answer for query, answer in zip(queries, answers, strict=True)}
+    return [
+        query.as_shown(answer, by_key.get(query.baseline.key) if query.baseline else None)
+        for query, answer in zip(queries, answers, strict=True)
+    ]
 
 
 def _key_of(argument: Any) -> Hashable:
@@ -99,6 +124,13 @@ def quickest(question: Question, settings: Settings) -> Query[TimeDistribution]:
     label = f"Quickest time for {written(question.amount)}"
     query: Query[TimeDistribution] = call(label, start_quickest, question, settings)
     return replace(query, live=True)
+
+
+def _based_on(
+    question: Question, settings: Settings, query: Query[Answer], rebase: Callable[[Answer, TimeDistribution], Answer]
+) -> Query[Answer]:
+    """Return a `query` whose answer is shown after `rebase` has put that of `quickest` for the `question` into it."""
+    return replace(query, baseline=quickest(question, settings), rebase=rebase)
 
 
 def other_routing(question: Question, settings: Settings) -> Query[TimeDistribution]:
@@ -149,33 +181,73 @@ def least_warning(question: Question, settings: Settings) -> Query[WarningDistri
     query: Query[WarningDistribution] = call(
         "The least warning", start_warning, question.without("deadline", "warning"), settings
     )
-    return replace(query, live=True)
+    rebase = partial(rebased_warnings, warning=question.warning)
+    return _based_on(question, settings, replace(query, live=True), rebase)
 
 
 def warning_curve(question: Question, settings: Settings) -> Query[WarningCurve]:
     """Return the query for how many are left behind with each of a few warnings."""
-    question = question.without("deadline", "share", "warning")
-    query: Query[WarningCurve] = call("Left behind, by warning", start_warning_curve, question, settings)
-    return replace(query, live=True)
+    for_any_warning = question.without("deadline", "share", "warning")
+    query: Query[WarningCurve] = call("Left behind, by warning", start_warning_curve, for_any_warning, settings)
+    return _based_on(question, settings, replace(query, live=True), partial(rebased_warning_curve, question=question))
 
 
 def who_is_left(question: Question, settings: Settings) -> Query[WhoIsLeft]:
     """Return the query for where those who are left behind live."""
-    question = question.without("deadline", "confidence", "share")
-    return _query("Who is left behind", start_who_is_left, question, settings)
+    for_everyone = question.without("deadline", "confidence", "share")
+    query = _query("Who is left behind", start_who_is_left, for_everyone, settings)
+    return _based_on(question, settings, query, rebased_losses)
 
 
 def by_demand(study: Study, settings: Settings) -> Query[list[TimeDistribution]]:
     """Return the query for the demands that a `study` compares."""
-    question = study.question.without("demand", "deadline", "confidence")
-    return _query("Demands", start_demands, question, study.compared_demands, settings, live=True)
+    question, demands = study.question, study.compared_demands
+    for_any_demand = question.without("demand", "deadline", "confidence")
+    query = _query("Demands", start_demands, for_any_demand, demands, settings, live=True)
+    if question.amount not in demands:
+        return query
+    return _based_on(question, settings, query, partial(rebased_demands, index=demands.index(question.amount)))
 
 
 def by_scenario(study: Study, settings: Settings) -> Query[Comparison]:
     """Return the query for the baseline and the what-ifs of a `study`."""
-    baseline, *variants = (scenario.network for scenario in study.scenarios)
-    question = study.question.about(baseline).without("deadline", "confidence")
-    return _query("What-ifs", start_networks, question, tuple(variants), settings, live=True)
+    question = study.question
+    variants = [question.about(scenario.network) for scenario in study.scenarios]
+    return by_variant("What-ifs", question, variants, settings)
+
+
+def by_variant(label: str, question: Question, variants: Sequence[Question], settings: Settings) -> Query[Comparison]:
+    """Return the query that compares several questions with the first of them, under the same draws.
+
+    Parameters
+    ----------
+    label
+        A few words for the user.
+    question
+        The current question, which is among the variants.
+    variants
+        They may differ in their networks, their curves of readiness and their warnings.
+    settings
+        How they are to be computed.
+    """
+    for_any_promise = tuple(variant.without("deadline", "confidence") for variant in variants)
+    query = _query(label, start_variants, for_any_promise, settings, live=True)
+    return _based_on(question, settings, query, partial(rebased_comparison, index=variants.index(question)))
+
+
+def by_level(question: Question, exposed: Network, settings: Settings) -> Query[TimeDistribution]:
+    """Return the query for the time given each level of the `exposed` network, of which a `question` may take one."""
+    query = quickest(question.about(exposed), settings)
+    level = level_given(question.network, exposed)
+    if level is None:
+        return query
+    return _based_on(question, settings, query, partial(rebased_levels, level=level))
+
+
+def to_threshold(question: Question, settings: Settings) -> Query[TimeDistribution]:
+    """Return the query for one of several thresholds. It shows no interim result, which has not reached its own."""
+    label = f"Threshold {settings.threshold:g} for {written(question.amount)}"
+    return _query(label, start_times_alone, question.without("deadline", "confidence"), settings)
 
 
 def delivery(question: Question, settings: Settings) -> Query[FlowDistribution]:

@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import replace
+from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
 from sfncore.analyses.certain_state import certain_capacities
+from sfncore.analyses.warning import round_steps_to
 from sfncore.engine.flows.in_time import solve_in_time
 from sfncore.engine.problem.encoding import encode_delivery
 from sfncore.engine.problem.solvers import encode_time, grid_for
@@ -23,6 +25,11 @@ DEMAND_OVER_FLOW = 10  # units of time
 LARGEST_FLOW = 1e15
 TWO_DIGITS_FROM = 20  # a smaller flow is rounded to one significant digit
 SECONDS_FOR_THE_BEST = 0.5  # after which a lower bound has to do
+
+WARNINGS_TO_COMPARE = 4  # intervals between them, at most
+PUBLISHED_THRESHOLDS = (1e-5, 1e-7, 1e-9, 1e-11)  # Jane and Laih's
+THRESHOLDS_IF_LARGE = (1e-2, 1e-3, 1e-4)
+MOST_DIGITS_IF_SMALL = 15  # of the number of states
 
 
 class BestTime(NamedTuple):
@@ -61,6 +68,23 @@ def suggest_deadline(question: Question) -> float:
     if best is None or best.listed == math.inf:
         return FALLBACK_DEADLINE + math.ceil(ready)
     return float(math.ceil(DEADLINE_OVER_BEST * max(best.listed, ready)))  # the best time may be only a lower bound
+
+
+def suggest_warnings(question: Question) -> list[Decimal]:
+    """Return a few round warnings for a `question`, from none to one with which all are out before any road closes.
+
+    That is in the best state. The others need longer, but the roads that they use mostly close later.
+    """
+    best = best_time(question.without("warning"), hardened=True)
+    longest = float(question.without("warning").last_change)
+    if best is not None and best.listed < math.inf:
+        longest = best.listed
+    return round_steps_to(longest, least_step=0, most_intervals=WARNINGS_TO_COMPARE)
+
+
+def suggest_thresholds(network: Network) -> tuple[float, ...]:
+    """Return thresholds that a decomposition of a `network` reaches within seconds, and the first of them at once."""
+    return PUBLISHED_THRESHOLDS if network.log10_states <= MOST_DIGITS_IF_SMALL else THRESHOLDS_IF_LARGE
 
 
 def _time_until_ready(question: Question) -> float:

@@ -194,7 +194,7 @@ def start_warning_curve(question: Question, settings: Settings, control: Control
     settings.check(TIME_METHODS)
     question = question.without("warning", "share")
     grid = grid_for([question])
-    warnings = _round_steps_to(_longest_useful_warning(Timing(grid, question), settings, control), float(grid.step))
+    warnings = round_steps_to(_longest_useful_warning(Timing(grid, question), settings, control), float(grid.step))
     strandings = [Stranding.of(Timing(grid, replace(question, warning=warning)), settings) for warning in warnings]
 
     def build(outcome: Outcome) -> WarningCurve:
@@ -228,15 +228,17 @@ def _longest_useful_warning(timing: Timing, settings: Settings, control: Control
     return float(int(steps) * timing.grid.step)
 
 
-def _round_steps_to(longest: float, least_step: float) -> list[Decimal]:
+def round_steps_to(longest: float, least_step: float, most_intervals: int = MOST_INTERVALS) -> list[Decimal]:
     """Return 0 and a few multiples of a round number that is at least the `least_step`, the last beyond `longest`.
 
-    >>> [str(warning) for warning in _round_steps_to(23, least_step=1)]
+    There are no more than `most_intervals` between them.
+
+    >>> [str(warning) for warning in round_steps_to(23, least_step=1)]
     ['0', '5', '10', '15', '20', '25']
     """
     if not longest:
         return [Decimal(0)]
-    rough_step = max(least_step, longest / MOST_INTERVALS)
+    rough_step = max(least_step, longest / most_intervals)
     power = Decimal(10) ** math.floor(math.log10(rough_step))
     step = next(factor * power for factor in (1, 2, 5, 10) if float(factor * power) >= rough_step)
     return [count * step for count in range(math.ceil(longest / float(step)) + 1)]

@@ -11,6 +11,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from sfncore.analyses.queries import Answer, Query
 from sfncore.dashboard.state.job import Job
+from sfncore.dashboard.state.job_pair import JobPair
 from sfncore.dashboard.state.jobs import Registry
 from sfncore.dashboard.state.visitors import workspace
 from sfncore.dashboard.widgets import literal, show_problems
@@ -21,6 +22,7 @@ from sfncore.model.errors import InputError
 PATIENCE = 0.8  # seconds: a job that ends within this never shows a progress bar
 PATIENCE_WITH_A_RESULT = 0.35  # as a share of that, after which an interim result will do
 SECONDS_TO_STOP = 0.5
+BASELINE_SLOT = "baseline"
 WAITING = "This waits for the answers above it."
 COMPILING = "Compiling, this once"
 PROVISIONAL = "Compiling, this once. The answer is then worked out again at full speed."
@@ -45,46 +47,55 @@ def answer(query: Query[Answer], slot: str, status: DeltaGenerator | None = None
 
 
 def answers(
-    queries: Sequence[Query[Answer]], slot: str, status: DeltaGenerator | None = None, name: str = ""
+    queries: Sequence[Query[Answer]],
+    slot: str,
+    status: DeltaGenerator | None = None,
+    name: str = "",
+    shown_elsewhere: Sequence[Job[Any]] = (),
 ) -> list[Answer]:
     """Return the results so far, and draw whatever else there is to say about them.
 
     Parameters
     ----------
     queries
-        They run one after another, so that their times are honest.
+        They run one after another, so that their times are honest. Only a query's baseline runs beside it.
     slot
         The page's name for this computation.
     status
         Where to draw the progress and the buttons. By default they are drawn in place.
     name
         The start of the buttons' keys, if several computations on a page share the slot.
+    shown_elsewhere
+        The jobs whose progress and buttons are on the page already.
     """
     name = name or slot
     visitor = workspace().visitor
     page_waits_until = time.monotonic() + PATIENCE
     results: list[Answer] = []
-    ended: list[Job[Answer]] = []
+    ended: list[JobPair[Answer]] = []
+    shown = list(shown_elsewhere)
     with st.container():  # one element whatever it holds, so that what follows keeps its place
         for number, query in enumerate(queries, start=1):
-            was_stopped = any(job.can_continue and job.control.stopped for job in ended)
-            if was_stopped and not registry().has(visitor, query):
+            if any(pair.is_stopped for pair in ended) and not registry().has(visitor, query):
                 break
+            # The baseline is asked for first, since only the latest job's run is kept to be continued.
+            baseline = query.baseline and registry().job(visitor, BASELINE_SLOT, query.baseline)
             job = registry().job(visitor, slot, query)
-            job.redo_if_compiled()
-            _wait_briefly(job, page_waits_until)
-            # These are read before the result, so that a newer result always reruns the page.
-            is_running, version = job.running, job.version
-            if job.result is not None and not job.error:
-                results.append(job.result)
-            if is_running:
-                with status or st.container():
-                    _show_progress(job, version, name, f" ({number} of {len(queries)})" if len(queries) > 1 else "")
-                return results
+            pair = JobPair(job, None if baseline in shown else baseline)
+            _wait_briefly(pair, page_waits_until)
+            # These are read before the results, so that a newer result always reruns the page.
+            is_running, version = bool(pair.running), pair.version
             if job.error:
                 _show_failure(job, name)
                 return results
-            ended.append(job)
+            if job.result is not None:
+                results.append(query.as_shown(job.result, baseline.result if baseline else None))
+            if is_running:
+                with status or st.container():
+                    _show_progress(pair, version, name, f" ({number} of {len(queries)})" if len(queries) > 1 else "")
+                return results
+            ended.append(pair)
+            shown += pair.jobs
         _offer_more(ended, name, status)
     return results
 
@@ -131,30 +142,33 @@ class Turns:
         job = registry().job(visitor, self._slot, query)
         if job in self._earlier:  # its progress is on the page already
             return job.result
+        results = answers([query], self._slot, status, name, shown_elsewhere=self._earlier)
         self._earlier.append(job)
-        results = answers([query], self._slot, status, name)
         return results[0] if results else None
 
     def _start(self, visitor: str, query: Query[Any]) -> None:
         registry().job(visitor, self._slot, query)
 
 
-def _wait_briefly(job: Job[Any], page_waits_until: float) -> None:
-    """Give a young job a moment to end, and then a further moment to show an interim result."""
-    latest = min(page_waits_until, job.began + PATIENCE)
-    job.wait(min(latest, job.began + PATIENCE_WITH_A_RESULT * PATIENCE) - time.monotonic())
-    job.wait_for_a_result(latest - time.monotonic())
+def _wait_briefly(pair: JobPair[Any], page_waits_until: float) -> None:
+    """Give young jobs a moment to end, and then a further moment to show an interim result."""
+    for job in pair.jobs:
+        job.redo_if_compiled()
+    for job in pair.jobs:
+        latest = min(page_waits_until, job.began + PATIENCE)
+        job.wait(min(latest, job.began + PATIENCE_WITH_A_RESULT * PATIENCE) - time.monotonic())
+        job.wait_for_a_result(latest - time.monotonic())
 
 
-def _offer_more(ended: Sequence[Job[Any]], name: str, status: DeltaGenerator | None) -> None:
+def _offer_more(ended: Sequence[JobPair[Any]], name: str, status: DeltaGenerator | None) -> None:
     """Say that better results are coming once the kernels are compiled, or else offer to work towards them."""
-    provisional = [job for job in ended if job.is_provisional]
-    unfinished = [job for job in ended if job.can_continue]
+    provisional = [job for pair in ended for job in pair.jobs if job.is_provisional]
+    unfinished = [pair for pair in ended if pair.unfinished]
     if provisional:
         with status or st.container():
             _show_compiling(provisional[0])
     elif unfinished:
-        least_refined = min(unfinished, key=lambda job: (not job.control.stopped, job.began))
+        least_refined = min(unfinished, key=lambda pair: (not pair.is_stopped, pair.unfinished[0].began))
         with status or st.container():
             st.button(
                 _label_for_more(unfinished),
@@ -165,10 +179,10 @@ def _offer_more(ended: Sequence[Job[Any]], name: str, status: DeltaGenerator | N
             )
 
 
-def _label_for_more(unfinished: Sequence[Job[Any]]) -> str:
-    if any(job.control.stopped for job in unfinished):
+def _label_for_more(unfinished: Sequence[JobPair[Any]]) -> str:
+    if any(pair.is_stopped for pair in unfinished):
         return "Continue"
-    return "Search longer" if all(job.starts_over for job in unfinished) else "Refine further"
+    return "Search longer" if all(pair.unfinished[0].starts_over for pair in unfinished) else "Refine further"
 
 
 def _show_failure(job: Job[Any], name: str) -> None:
@@ -195,9 +209,10 @@ def _show_compiling(job: Job[Any]) -> None:
 
 
 @st.fragment(run_every=0.4)
-def _show_progress(job: Job[Any], shown_version: int, name: str, count: str) -> None:
-    """Show a running job's progress and its Stop button, and run the page again when there is a new result."""
+def _show_progress(pair: JobPair[Any], shown_version: int, name: str, count: str) -> None:
+    """Show the progress of running jobs and their Stop button, and run the page again when there is a new result."""
     registry().touch(workspace().visitor)
+    job = next(iter(pair.running), pair.main)
     is_compiling = job.missing.share_compiled < 1 or compilations_under_way() > 0
     activity = COMPILING if is_compiling else "Working"
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
@@ -205,8 +220,10 @@ def _show_progress(job: Job[Any], shown_version: int, name: str, count: str) -> 
         st.caption(literal(text), width="content", help=literal(job.query.label))
         st.progress(job.progress)
         # A callback runs even if an interim result reruns the page before the script gets as far as this button.
-        st.button("Stop", key=f"{name}_stop", type="tertiary", icon=":material/stop:", on_click=job.stop)
-    if job.control.stopped:
-        job.wait(SECONDS_TO_STOP)
-    if not job.running or job.version != shown_version:
+        st.button("Stop", key=f"{name}_stop", type="tertiary", icon=":material/stop:", on_click=pair.stop)
+    for running in pair.running:
+        if running.control.stopped:
+            running.wait(SECONDS_TO_STOP)
+    # A job that fails has no new result, so it is noticed by its error.
+    if not pair.running or pair.version != shown_version or pair.main.error:
         st.rerun()

@@ -8,7 +8,7 @@ from oracles import contains, covers_at_its_rate
 
 import sfncore
 from sfncore import Component, Network, importance, load_example, quickest_time_distribution
-from sfncore.analyses.compare import start_networks
+from sfncore.analyses.compare import start_variants
 from sfncore.engine.methods.settings import Settings
 from sfncore.engine.problem.encoding import encode_quickest
 from sfncore.engine.problem.solvers import grid_for
@@ -114,7 +114,7 @@ def test_a_difference_under_the_same_draws_covers_and_is_narrower(change, is_str
     town = load_example("town")
     networks = [town, change(town, ["North Bridge"])]
     before, after = (quickest_time_distribution(network, 2000).reliability(36).value for network in networks)
-    run = start_networks(Question.of(networks[0], 2000), networks[1:], Settings(**ROUGH))
+    run = start_variants([Question.of(network, 2000) for network in networks], Settings(**ROUGH))
     comparison = run.advance()
 
     def change_under(seed):

@@ -55,6 +55,8 @@ class Job(Generic[Answer]):
         Whether more time means searching again from the start.
     missing
         The kernels that had to be interpreted since the job was last started or continued.
+    seconds_allowed
+        The time that the present result was allowed, over all the times that it was continued.
     bytes
         The size of the result.
     """
@@ -73,12 +75,12 @@ class Job(Generic[Answer]):
         self.run: Run[Answer] | None = None
         self.can_continue = False
         self.starts_over = False
+        self.seconds_allowed = 0.0
         self.bytes = 0
         self._is_abandoned = is_abandoned
         self._on_end = on_end
         self._sharing = sharing
         self._is_discarded = False
-        self._seconds_allowed = 0.0  # to the present result, over all the times that it was continued
         self._has_news = threading.Event()
         self._is_idle = threading.Event()
         self._is_idle.set()
@@ -129,7 +131,7 @@ class Job(Generic[Answer]):
         """Start a provisional job over if its kernels are ready. Its result stands until there is a new one."""
         if self.is_provisional and self.missing.share_compiled == 1:
             self.run = None
-            self._seconds_allowed = 0.0
+            self.seconds_allowed = 0.0
             self.resume()
 
     def _note_progress(self, share: float) -> None:
@@ -172,11 +174,11 @@ class Job(Generic[Answer]):
     def _advance(self, run: Run[Answer], *, is_continued: bool) -> None:
         """Give a run so much time that the result has had twice as much as the last one."""
         if is_continued:
-            seconds = run.limit and max(run.limit, self._seconds_allowed)
-            self._seconds_allowed += seconds or 0
+            seconds = run.limit and max(run.limit, self.seconds_allowed)
+            self.seconds_allowed += seconds or 0
         else:
-            seconds = run.limit and max(run.limit, 2 * self._seconds_allowed)
-            self._seconds_allowed = seconds or 0
+            seconds = run.limit and max(run.limit, 2 * self.seconds_allowed)
+            self.seconds_allowed = seconds or 0
         # The interim results of a fresh start would be worse than the result that is already shown.
         shows_interim = self.query.live and (is_continued or self.result is None)
         self._keep(run.advance(self.control, seconds, self._keep_interim if shows_interim else None))

@@ -1,6 +1,7 @@
 """Define what the distributions of a time and of a flow share: they present `Evidence` in the user's units."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -207,6 +208,10 @@ class Distribution(Result):
     def _running_totals(self) -> Chances:
         return self._evidence.chances(0, self._listing.values)
 
+    def _totals_at(self, values: Values) -> Iterable[Chance]:
+        """Return the running total at each of the `values`."""
+        return self._evidence.chances(0, values).one_by_one()
+
     # From the engine's values to the user's numbers
 
     def _unit_counts(self, values: Values) -> Values:
@@ -250,6 +255,6 @@ def outline(result: Distribution, most: int) -> dict[Number, tuple[float, Chance
     values = result._evidence.outline_values(most, result._stride)[::direction]
     indices = np.searchsorted(result._listing.values * direction, values * direction)
     probabilities = result._listing.probabilities[indices].tolist()
-    totals = result._evidence.chances(0, values).one_by_one()
+    totals = result._totals_at(values)
     rows = zip(result._numbers(values), probabilities, totals, strict=True)
     return {number: (probability, total) for number, probability, total in rows}

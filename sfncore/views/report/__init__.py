@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import Any, Unpack, cast
 
-from sfncore.analyses.queries import AnyQuery
+from sfncore.analyses.queries import AnyQuery, as_shown
 from sfncore.analyses.run import Run
 from sfncore.engine.methods.settings import Options, Settings
 from sfncore.formats.tables.files import save
@@ -93,7 +93,7 @@ def _answers(sections: Collection[Section], clock: Clock) -> list[Any]:
         seconds = max(LEAST_SECONDS, seconds_left * weight / (total_weight - weight_done))
         answers.append(_answer(query, control, seconds))
         weight_done += weight
-    return answers
+    return as_shown([section.query for section in sections], answers)
 
 
 def _answer(query: AnyQuery, control: Control, seconds: float) -> Any:
