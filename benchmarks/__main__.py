@@ -18,7 +18,7 @@ from benchmarks.release import run_against
 from benchmarks.simulator import run_simulator
 from benchmarks.tables import print_header, print_row
 from benchmarks.timed import HazardMap, StruckTown, run_timed
-from benchmarks.waits import waits
+from benchmarks.waits import COMPARED, comparing_waits, waits
 
 PARTS = (
     "exact",
@@ -33,6 +33,7 @@ PARTS = (
     "hardening",
     "release",
     "waits",
+    "first-answers",
     "crowd",
 )
 LAST_RELEASE = "10b9650"
@@ -62,6 +63,12 @@ def _run_waits() -> None:
     print_header("Waits", "Wait", "Seconds")
     for wait, seconds in waits():
         print_row(wait, f"{seconds:.2f}")
+
+
+def _run_first_answers() -> None:
+    print_header("Compare, to its first answer", "Example", *(f"{view}, s" for view in COMPARED))
+    for example, waits_by_view in comparing_waits():
+        print_row(example, *(f"{seconds:.2f}" for seconds in waits_by_view))
 
 
 def main() -> None:
@@ -96,6 +103,8 @@ def main() -> None:
         run_against(arguments.against, arguments.networks)
     if "waits" in parts:
         _run_waits()
+    if "first-answers" in parts:
+        _run_first_answers()
     if "crowd" in parts:
         run_crowd()
     sys.exit(0 if all(agreements) else 1)

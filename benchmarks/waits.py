@@ -13,18 +13,23 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import FilePayload, Page, sync_playwright
 
 import sfncore
 from benchmarks import networks
 from sfncore.examples import DATA, EXAMPLES
+from sfncore.formats.native.study import study_to_bytes
 from sfncore.model.network import untimed_arcs
 
 SFN = str(Path(sys.executable).with_name("sfn"))
+BROWSER_ARGUMENTS = ["--disable-background-networking"]
+COMPARED = ("Demands", "Thresholds")
 LATER_PAGES = ["Weak links", "What to harden", "Compare", "The plan", "What if", "Maximum flow", "One path only"]
 HAS_ITS_ANSWER = """title => document.querySelector('.st-key-title_row')?.innerText.includes(title)
     && document.querySelector('[data-testid=stMain] h2') && document.querySelector('.js-plotly-plot')
     && !document.querySelector('[data-stale=true] h2')"""
+HAS_ITS_CURVES = """document.querySelector('[data-testid=stMain] h2')
+    && document.querySelector('.st-key-curves .scatterlayer .trace')"""
 
 
 def _command(**environment: str) -> float:
@@ -92,17 +97,44 @@ def _move_deadline(page: Page, deadline: int) -> float:
     return time.perf_counter() - began
 
 
-def _first_comparison(page: Page, port: int, example: str) -> float:
+def _study_of(name: str, view: str) -> FilePayload:
+    """Return the file of a study that holds an example as the dashboard opens it, with a view of Compare chosen."""
+    example = EXAMPLES[name]
+    study = sfncore.Study(
+        name=f"Benchmark {name}",
+        network=sfncore.load_example(name, hazards=example.opens_with_hazards),
+        demand=example.demand,
+        deadline=example.deadline,
+        units=example.units,
+        inputs={"compare_view": view},
+    )
+    return {"name": f"{name}.sfn.json", "mimeType": "application/json", "buffer": study_to_bytes(study)}
+
+
+def _first_comparison(page: Page, port: int, name: str, view: str) -> float:
+    """Return the seconds from a click on Compare to its sentence and first chart, for a visitor with no results."""
+    page.context.clear_cookies()
     page.goto(f"http://127.0.0.1:{port}/network")
-    page.locator(".st-key-example input").click()
-    page.get_by_role("option", name=example).click()
-    page.get_by_role("heading", name=example).wait_for()
+    page.locator(".st-key-network_upload input[type=file]").set_input_files(_study_of(name, view))
+    page.locator(".st-key-title_row", has_text=f"Benchmark {name}").wait_for()
+    page.wait_for_selector("[data-test-script-state=notRunning]")
     page.wait_for_timeout(1_000)
     began = time.perf_counter()
     page.get_by_test_id("stSidebarNav").get_by_role("link", name="Compare").click()
     # Checked on every frame: waiting for a selector looks only twice a second.
-    page.wait_for_function("document.querySelector('.st-key-curves .scatterlayer .trace')")
-    return time.perf_counter() - began
+    page.wait_for_function(HAS_ITS_CURVES)
+    seconds = time.perf_counter() - began
+    _stop_what_is_running(page)
+    return seconds
+
+
+def _stop_what_is_running(page: Page) -> None:
+    """Press Stop until no job is left that would slow the next measurement."""
+    stop = page.locator(".st-key-compare_stop button")
+    page.wait_for_timeout(500)
+    while stop.count():
+        stop.evaluate_all("buttons => buttons.forEach(button => button.click())")
+        page.wait_for_timeout(1_000)
 
 
 def _visit(page: Page, title: str) -> float:
@@ -124,12 +156,17 @@ def _first_start(page: Page, port: int) -> Iterator[tuple[str, float]]:
         yield f"The slowest of {len(later)} pages that are opened straight afterwards ({slowest})", later[slowest]
 
 
-def _dashboard(chromium: str) -> Iterator[tuple[str, float]]:
+def _free_port() -> int:
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+        port: int = probe.getsockname()[1]
+    return port
+
+
+def _dashboard(chromium: str) -> Iterator[tuple[str, float]]:
+    port = _free_port()
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=["--disable-background-networking"])
+        browser = playwright.chromium.launch(executable_path=chromium, args=BROWSER_ARGUMENTS)
         newcomer = browser.new_page()
         yield from _first_start(newcomer, port)
         newcomer.close()
@@ -140,12 +177,6 @@ def _dashboard(chromium: str) -> Iterator[tuple[str, float]]:
         with _serving(port):
             _open_dashboard(page, port)
             yield "Moving the deadline", statistics.median(_move_deadline(page, deadline) for deadline in range(30, 37))
-            timed = [name for name in EXAMPLES if not untimed_arcs(sfncore.load_example(name))]
-            firsts = {name: _first_comparison(page, port, EXAMPLES[name].title) for name in timed}
-            yield (
-                f"Compare to its first chart, on the slowest example ({max(firsts, key=firsts.get)})",
-                max(firsts.values()),
-            )
 
 
 def waits() -> Iterator[tuple[str, float]]:
@@ -156,3 +187,17 @@ def waits() -> Iterator[tuple[str, float]]:
     yield "Stop, on 19,880 arcs", _stop_delay("roads71")
     if chromium := shutil.which("chromium"):
         yield from _dashboard(chromium)
+
+
+def comparing_waits() -> Iterator[tuple[str, list[float]]]:
+    """Yield each example that has transit times, with the seconds to the first answer of each view in `COMPARED`."""
+    chromium = shutil.which("chromium")
+    if not chromium:
+        return
+    names = [name for name in EXAMPLES if not untimed_arcs(sfncore.load_example(name))]
+    port = _free_port()
+    with sync_playwright() as playwright, _serving(port):
+        page = playwright.chromium.launch(executable_path=chromium, args=BROWSER_ARGUMENTS).new_page()
+        _open_dashboard(page, port)
+        for name in names:
+            yield name, [_first_comparison(page, port, name, view) for view in COMPARED]
