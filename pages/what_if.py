@@ -13,7 +13,8 @@ from sfncore.model.results.comparison import Comparison
 from sfncore.model.study import Study
 from sfncore.views.figures.comparisons import time_axis
 from sfncore.views.figures.distributions import running_total_chart
-from sfncore.views.text import accuracy, sentences, tables, wording
+from sfncore.views.text import accuracy, sentences, tables
+from sfncore.views.text.side_by_side import time_steps_note
 
 
 def show_curves(comparison: Comparison, study: Study) -> None:
@@ -24,7 +25,7 @@ def show_curves(comparison: Comparison, study: Study) -> None:
 
 def show_table(comparison: Comparison, study: Study) -> None:
     """Show the figures of each scenario."""
-    st.caption(widgets.literal(f"{wording.time_step(comparison.results[0], study.units)}, in every scenario."))
+    st.caption(widgets.literal(time_steps_note(comparison.results, "in every scenario", study.units)))
     widgets.table(tables.scenario_rows(comparison, study), "what_if")
 
 

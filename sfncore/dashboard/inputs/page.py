@@ -54,6 +54,8 @@ class Page:
         The place for remarks and offers, below the sentence.
     inputs
         The place for the inputs, in one row.
+    more_inputs
+        The same place, unless `split_inputs` has made it a group of its own.
     given_levels
         The level that is taken as given, by hazard. `need_network` sets it.
     network
@@ -76,10 +78,15 @@ class Page:
             self.status = st.container(width="stretch")
         self.second_answer = st.container()
         self.notice = st.container(horizontal=True, vertical_alignment="center")
-        self.inputs = st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall")
+        self.inputs = self.more_inputs = st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall")
         self.given_levels: Mapping[str, str] = {}
         self.network: Network | None = None
         self._has_sentence = False
+
+    def split_inputs(self) -> None:
+        """Give `more_inputs` a place after `inputs`, which moves to a second row as a whole if the first is full."""
+        group = partial(self.inputs.container, horizontal=True, vertical_alignment="bottom", gap="xsmall")
+        self.inputs, self.more_inputs = group(width="content"), group(width="content")
 
     def lead(self, sentence: str, accuracy: Accuracy | None = None, *, mention_hazards: bool = True) -> None:
         """Put the `sentence` that answers the page's question at its top, with its `accuracy`. The first one stands.

@@ -69,6 +69,9 @@ PAGE_INPUTS: dict[str, tuple[type, ...]] = {
     "log_scale": FLAG,
     # Compare
     "compare_view": TEXT,
+    "network_compared_curves": TEXTS,
+    "network_compared_warnings": TEXT,
+    "network_compared_levels": TEXTS,
     "thresholds": TEXT,
     "threshold_method": TEXT,
     "network_threshold_demands": TEXT,

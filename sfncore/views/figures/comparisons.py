@@ -13,7 +13,7 @@ from sfncore.analyses.plan.whereabouts import whereabouts
 from sfncore.analyses.weak_links.result import ComponentImportance, Importance
 from sfncore.model.names import Names
 from sfncore.model.results.time_distribution import TimeDistribution
-from sfncore.model.study import Units
+from sfncore.model.study import Study, Units
 from sfncore.views.figures.distributions import LEAST_ON_LOG_SCALE, without_values
 from sfncore.views.figures.style import (
     BLUE,
@@ -29,6 +29,7 @@ from sfncore.views.figures.style import (
     weight_colour,
 )
 from sfncore.views.text import wording
+from sfncore.views.text.side_by_side import telling_measure
 
 MOST_RANKED = 10
 FEWEST_BAR_SLOTS = 5  # a lone bar would fill the chart
@@ -139,22 +140,44 @@ def tolerance_against_runtime(by_demand: Sequence[Mapping[float, TimeDistributio
     return figure(traces, "Runtime (s)", "Tolerance (probability set aside)", xaxis=runtime_axis, yaxis=LOG_AXIS)
 
 
-def bar_comparison(values: Mapping[str, float], axis: str) -> go.Figure:
+def outcome_by_case(results: Mapping[str, TimeDistribution], study: Study) -> tuple[go.Figure, str]:
+    """Return a bar chart of the figure that best tells some cases apart, and its title.
+
+    Parameters
+    ----------
+    results
+        The distribution of the time in each case, by name.
+    study
+        Gives the deadline, the confidence and the units.
+    """
+    measure = telling_measure(list(results.values()), study)
+    values = {name: measure.value_of(result) for name, result in results.items()}
+    texts = [measure.text_of(result) for result in results.values()]
+    return bar_comparison(values, measure.axis, texts).update_layout(height=350), measure.title
+
+
+def bar_comparison(values: Mapping[str, float], axis: str, texts: Sequence[str] = ()) -> go.Figure:
     """Return a chart with a horizontal bar for each value.
 
     Parameters
     ----------
     values, axis
         The values by label, from the top down, and the title of their axis.
+    texts
+        What each bar says. By default that is its value.
     """
+    texts = texts or [wording.number(value, 3) for value in values.values()]
     bars = go.Bar(
         x=list(values.values()),
         y=[plain(label) for label in values],
-        text=[wording.number(value, 3) for value in values.values()],
+        text=[plain(text) for text in texts],
         orientation="h",
         marker_color=BLUE,
+        hoverinfo="skip",
+        cliponaxis=False,
     )
-    return figure([bars], axis, height=110 + 42 * len(values), yaxis=DOWNWARD_CATEGORY_AXIS)
+    height = 110 + 42 * len(values)
+    return figure([bars], axis, height=height, xaxis={"rangemode": "nonnegative"}, yaxis=DOWNWARD_CATEGORY_AXIS)
 
 
 def _value_of(component: ComponentImportance, measure: str) -> float:

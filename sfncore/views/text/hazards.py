@@ -1,7 +1,7 @@
 """Say which case of the hazards a result speaks of, and list the results by level."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 from sfncore.model.network import Network
@@ -141,7 +141,9 @@ def uncertain_levels(result: AnyDistribution) -> list[GivenLevel[AnyDistribution
     return without_hazard + with_hazard
 
 
-def level_curves(result: TimeDistribution, deadline: Quantity) -> dict[str, TimeDistribution]:
+def level_curves(
+    result: TimeDistribution, deadline: Quantity, chosen: Collection[str] = ()
+) -> dict[str, TimeDistribution]:
     """Return the curves to draw, by label: the whole result, and then that of each level.
 
     Parameters
@@ -150,11 +152,15 @@ def level_curves(result: TimeDistribution, deadline: Quantity) -> dict[str, Time
         The distribution of the time, with its levels.
     deadline
         Of many levels, the first is kept with those that most often miss this.
+    chosen
+        The labels of the levels to keep instead, if there are any.
     """
     levels = uncertain_levels(result)
     others = range(1, len(levels))
     most_often_late = sorted(others, key=lambda index: levels[index].result.reliability(deadline).value)
     shown = {0, *most_often_late[: MOST_CURVES - 2]}  # the whole result and the first level take two
+    if chosen:
+        shown = {index for index, level in enumerate(levels) if level_name(level.hazard, level.level) in chosen}
     curves = {"All together": result}
     for index, level in enumerate(levels):
         if index in shown:

@@ -208,9 +208,24 @@ def scenario_rows(comparison: Comparison, study: Study) -> Rows:
     comparison, study
         The results, the baseline's first, and the study whose scenarios they belong to.
     """
+    return variant_rows(comparison, "Scenario", [scenario.name for scenario in study.scenarios], study)
+
+
+def variant_rows(comparison: Comparison, subject: str, names: Sequence[str], study: Study) -> Rows:
+    """Return the key figures for each result of a comparison, with its change from the first in brackets.
+
+    Parameters
+    ----------
+    comparison
+        The results, the baseline's first.
+    subject, names
+        The header of the first column, and its cell for each result.
+    study
+        Gives the deadline, the confidence and the units.
+    """
     baseline = comparison.results[0]
     rows = []
-    for index, (scenario, result) in enumerate(zip(study.scenarios, comparison.results, strict=False)):
+    for index, (name, result) in enumerate(zip(names, comparison.results, strict=False)):
         cells = _key_figure_cells(result, study)
         if index > 0:
             changes = (
@@ -221,7 +236,7 @@ def scenario_rows(comparison: Comparison, study: Study) -> Rows:
             for header, change in zip(cells, changes, strict=True):
                 cells[header] += f" ({change})"
         cells |= _left_behind_cell(result, study)
-        rows.append({"Scenario": scenario.name, **cells, "Accuracy": _accuracy_text(result)})
+        rows.append({subject: name, **cells, "Accuracy": _accuracy_text(result)})
     return rows
 
 

@@ -21,7 +21,7 @@ def warning_axis(units: Units) -> str:
     return f"Warning ({units.time})"
 
 
-def _of_warning(time: wording.Value, units: Units) -> str:
+def of_warning(time: wording.Value, units: Units) -> str:
     """Return a phrase such as "25 minutes' warning"."""
     if not time:
         return "no warning"
@@ -65,7 +65,7 @@ def warning_headline(result: WarningDistribution, confidence: float, units: Unit
 
 
 def _enough(result: TimeDistribution, confidence: float, units: Units) -> str:
-    warning = _of_warning(result.percentile(confidence), units)
+    warning = of_warning(result.percentile(confidence), units)
     if result.is_decided and len(result.probabilities) == 1 and not result.unreachable:
         return f"With {warning}, {_gets_out(result, units)}."
     return f"With {warning} there is {a_chance_of(result, confidence)} that {_gets_out(result, units)}."
@@ -98,7 +98,7 @@ def warning_figures(result: TimeDistribution, given: Decimal | None, units: Unit
     """
     figures = {}
     if given:
-        figures[f"Chance with {_of_warning(given, units)}"] = wording.chance_with_margins(result.reliability(given))
+        figures[f"Chance with {of_warning(given, units)}"] = wording.chance_with_margins(result.reliability(given))
     figures["Chance with no warning"] = wording.chance_with_margins(result.reliability(0))
     for confidence in LISTED_CONFIDENCES:
         figures[f"Enough with {wording.percent(confidence)} chance"] = _least_warning(result, confidence, units)
@@ -147,9 +147,7 @@ def curve_notes(curve: WarningCurve, units: Units) -> list[str]:
 def _loose_note(curve: WarningCurve, units: Units) -> str:
     """Return the sentences that stand in for intervals which are too wide to draw."""
     ends = {point.warning: point.left_behind.likely_range for point in (curve.points[0], curve.points[-1])}
-    ranges = [
-        f"{wording.outward(*ends[warning])} {units.amount} with {_of_warning(warning, units)}" for warning in ends
-    ]
+    ranges = [f"{wording.outward(*ends[warning])} {units.amount} with {of_warning(warning, units)}" for warning in ends]
     return (
         f"These are rough estimates from {wording.counted(curve.samples, 'states')}, which may miss a rare one that "
         f"leaves many behind. The 95% interval is {', and '.join(ranges)}."

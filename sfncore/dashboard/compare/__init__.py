@@ -1,0 +1,1 @@
+"""Draw the views of the page Compare."""

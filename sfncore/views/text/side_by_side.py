@@ -1,0 +1,148 @@
+"""Name the curves of readiness and the warnings that are set side by side, and say how they differ."""
+
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from sfncore.model.published_curves import published_curve
+from sfncore.model.readiness import Readiness
+from sfncore.model.results.time_distribution import TimeDistribution, left_behind_of
+from sfncore.model.study import Study, Units
+from sfncore.views.text import left_behind, wording
+from sfncore.views.text.promises import has_time
+from sfncore.views.text.sentences import goal_of
+from sfncore.views.text.warning import of_warning
+
+LONGEST_NAME = 30  # characters of a curve's points
+
+
+class Case(NamedTuple):
+    """A case has a `name` for tables and charts, and a `clause` for sentences, such as "with no warning"."""
+
+    name: str
+    clause: str
+
+    def as_now(self) -> "Case":
+        """Return the case, marked as the one that the other pages answer for."""
+        return self._replace(name=f"{self.name} (now)")
+
+
+LEAVING_AS_NOW = Case("As now", "with the present curve")
+
+
+def warning_case(warning: Decimal, units: Units) -> Case:
+    """Return what a `warning` is called, in the user's `units`."""
+    name = wording.duration(warning, units) if warning else "No warning"
+    return Case(name, f"with {of_warning(warning, units)}")
+
+
+def curve_case(curve: Readiness | None, units: Units) -> Case:
+    """Return what a `curve` is called, in the user's `units`. With None, all leave at once."""
+    if curve is None or not curve.last_time:
+        return Case("All at once", "if all leave at once")
+    if published := published_curve(curve.name):
+        return Case(wording.capitalised(published.name), f"with the {published.name} curve")
+    last_time = wording.duration(curve.last_time, units)
+    if len(curve.points) == 1:
+        return Case(f"All after {last_time}", f"if all leave after {last_time}")
+    points = str(curve)
+    if len(points) > LONGEST_NAME:
+        points = f"{points[: LONGEST_NAME - 1]}…"
+    return Case(points, f"with the curve {points}")
+
+
+class Measure(NamedTuple):
+    """A measure is one figure of a distribution of the time, by which cases are told apart.
+
+    Attributes
+    ----------
+    title, axis
+        The title of its chart, and that of its axis.
+    value_of, text_of
+        Functions that give the figure of a distribution, as a number and in words.
+    opening
+        The start of a sentence, which the figures complete.
+    """
+
+    title: str
+    axis: str
+    value_of: Callable[[TimeDistribution], float]
+    text_of: Callable[[TimeDistribution], str]
+    opening: str
+
+
+def telling_measure(results: Sequence[TimeDistribution], study: Study) -> Measure:
+    """Return the measure that says most about some `results`, which answer for the deadline and units of a `study`.
+
+    That is the amount left behind where roads close at a time, else the time if all have one, and else the chance.
+    """
+    units, confidence = study.units, study.confidence
+    amounts = [result.left_behind for result in results]
+    if results[0].has_timed_strikes and None not in amounts and any(amounts):
+        return Measure(
+            title="How many are left behind?",
+            axis=f"Left behind on average ({units.amount})",
+            value_of=lambda result: result.left_behind or 0.0,
+            text_of=lambda result: _amount_left_behind(result, units),
+            opening="The average number left behind is",
+        )
+    if all(has_time(result, confidence) for result in results):
+        return Measure(
+            title="Which time can be promised?",
+            axis=f"Time with {wording.percent(confidence)} confidence ({units.time})",
+            value_of=lambda result: result.percentile(confidence),
+            text_of=lambda result: wording.percentile(result, confidence, units),
+            opening=f"With {wording.percent(confidence)} confidence, it takes",
+        )
+    return Measure(
+        title="How likely is the deadline met?",
+        axis="Chance by the deadline (%)",
+        value_of=lambda result: 100 * result.reliability(study.deadline).value,
+        text_of=lambda result: wording.chance(result.reliability(study.deadline)),
+        opening=f"The chance of {goal_of(study.deadline, units)} is",
+    )
+
+
+def _amount_left_behind(result: TimeDistribution, units: Units) -> str:
+    known = left_behind_of(result)
+    return left_behind.amount(known, units.amount) if known else wording.UNKNOWN
+
+
+def cases_headline(cases: Sequence[Case], results: Sequence[TimeDistribution], study: Study) -> str:
+    """Return the sentence that sets the present case beside those that differ most from it, on either side.
+
+    Parameters
+    ----------
+    cases, results
+        What each is called, and its distribution of the time. The present case comes first.
+    study
+        Gives the deadline, the confidence and the units.
+    """
+    measure = telling_measure(results, study)
+    values = [measure.value_of(result) for result in results]
+    clause_by_figure: dict[str, str] = {}
+    for index in (0, values.index(min(values)), values.index(max(values))):
+        clause_by_figure.setdefault(measure.text_of(results[index]), cases[index].clause)
+    figures = [f"{figure} {clause}" for figure, clause in clause_by_figure.items()]
+    if len(figures) == 1 and len(cases) > 1:
+        figures = [f"{measure.text_of(results[0])} in every case"]
+    return f"{measure.opening} {wording.joined(figures)}."
+
+
+def time_steps_note(results: Sequence[TimeDistribution], in_all: str, units: Units) -> str:
+    """Return the sentence on the steps in which time runs.
+
+    Parameters
+    ----------
+    results
+        Those that are set side by side. The shared answer among them may have a step of its own.
+    in_all
+        The words for all of them, such as "for every demand".
+    units
+        The user's word for time.
+    """
+    steps = list(dict.fromkeys(wording.time_step(result, units) for result in results))
+    if len(steps) == 1:
+        return f"{steps[0]}, {in_all}."
+    sizes = [wording.duration(size, units) for size in sorted({result.rounded_to for result in results})]
+    return f"Times are listed in steps of {' or '.join(sizes)}: the present case keeps the step of the other pages."
