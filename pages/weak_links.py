@@ -79,7 +79,7 @@ def offer_hardening(network: Network, ranked_ids: Sequence[str]) -> None:
     """Draw a button for each of the first few components, which makes a what-if of hardening it."""
     with st.container(horizontal=True):
         for index, id in enumerate(ranked_ids[:MOST_BUTTONS]):
-            label = widgets.literal(f"What if {network.names.component(id)} never failed?")
+            label = widgets.literal(f"What if {network.names.spoken.road(id)} never failed?")
             if st.button(label, key=f"harden_{index}", icon=":material/alt_route:"):
                 try_as_what_if("Harden", [id], network)
 

@@ -26,7 +26,7 @@ from sfncore.engine.methods.mixture import mixture_of
 from sfncore.engine.methods.settings import TIME_METHODS, Settings
 from sfncore.engine.problem.encoding import AnyEncoding
 from sfncore.engine.problem.solvers import encode_time, grid_for
-from sfncore.model.areas import areas_by_origin
+from sfncore.model.areas import with_names
 from sfncore.model.control import Clock, Control
 from sfncore.model.network import Network
 from sfncore.model.numbers import Quantity, to_number
@@ -238,11 +238,11 @@ def _from_cut_off_risk(asked: Timing, settings: Settings, control: Control | Non
     # Whoever asks about a share has already allowed for some being cut off.
     tolerable = 1 - question.confidence if question.share == 1 else math.inf
     risk = cut_off_risk(question, tolerable, settings, control)
-    areas = areas_by_origin(network)
-    origins = tuple(
-        Origin(node, to_number(amount), cut_off=chance, name=network.names.node(node), areas=areas.get(node, ()))
+    unnamed = [
+        Origin(node, to_number(amount), cut_off=chance)
         for node, amount, chance in zip(network.sources, question.amounts_by_origin(), risk.chances, strict=False)
-    )
+    ]
+    origins = with_names(unnamed, network)
     return _Prepared(origins, _choose_fallbacks(asked, origins, risk.patterns, tolerable), risk.amount)
 
 
@@ -287,13 +287,12 @@ def _choose_fallbacks(
 
 def _with_single_origin(result: TimeDistribution, network: Network) -> TimeDistribution:
     """Return the `result` with the network's one source as its origin, if that source has an amount."""
-    areas = areas_by_origin(network)
-    origins = tuple(
-        Origin(node, result.demand, cut_off=result.no_route, areas=areas.get(node, ()))
+    origins = [
+        Origin(node, result.demand, cut_off=result.no_route)
         for node, amount in network.places.origins
         if amount is not None
-    )
-    return replace(result, origins=origins)
+    ]
+    return replace(result, origins=with_names(origins, network))
 
 
 def is_all_or_none(question: Question) -> bool:

@@ -7,6 +7,7 @@ import streamlit as st
 from sfncore.analyses import queries
 from sfncore.analyses.who_is_left import WhoIsLeft
 from sfncore.dashboard import widgets
+from sfncore.dashboard.inputs.network_map import show_drawing
 from sfncore.dashboard.running import Turns
 from sfncore.engine.methods.settings import Settings
 from sfncore.model.results.plain_data import to_json
@@ -82,7 +83,7 @@ def _show_who_is_left(who: WhoIsLeft, how_many: str, study: Study) -> None:
         return
     left, right = st.columns(2)
     with left:
-        widgets.chart(who_is_left_drawing(who, study.network, units), "who_is_left_map")
+        show_drawing(who_is_left_drawing(who, study.network, units), study.network, "who_is_left_map")
     with right:
         notes = [widgets.literal(note) for note in who_is_left_notes(who, units)]
         widgets.table(who_is_left_rows(who, units), "left_behind", notes=notes)

@@ -14,10 +14,9 @@ from sfncore.model.network import Network
 from sfncore.model.numbers import Number, written
 from sfncore.model.places import AreaShare, Origin
 from sfncore.model.results.chance import Chance, Range
+from sfncore.model.spoken_names import AREA_COLUMN, AREA_SEPARATOR
 
-AREA_COLUMN = "area"
 PARTS_COLUMN = "area_parts"
-_SEPARATOR = "|"
 _DECIMALS = 6  # of an area's amount, which is a sum of floats
 
 
@@ -72,7 +71,7 @@ def with_areas(network: Network, amounts: Mapping[str, Mapping[str, Decimal]]) -
 
 
 def _cells(amount_by_area: Mapping[str, Decimal]) -> dict[str, str]:
-    names = f" {_SEPARATOR} ".join(name.replace(_SEPARATOR, "/") for name in amount_by_area)
+    names = f" {AREA_SEPARATOR} ".join(name.replace(AREA_SEPARATOR, "/") for name in amount_by_area)
     parts = " ".join(written(amount) for amount in amount_by_area.values())
     return {AREA_COLUMN: names, PARTS_COLUMN: parts if len(amount_by_area) > 1 else ""}
 
@@ -91,12 +90,26 @@ def areas_by_origin(network: Network) -> dict[str, tuple[AreaShare, ...]]:
 
 def _shares(names_cell: str, parts_cell: str) -> tuple[AreaShare, ...]:
     """Return the areas that a junction's cells name. If its parts are missing or were mistyped, they share alike."""
-    names = [name.strip() for name in names_cell.split(_SEPARATOR)]
+    names = [name.strip() for name in names_cell.split(AREA_SEPARATOR)]
     parts = [float(part) for part in parts_cell.split() if part.replace(".", "", 1).isdecimal()]
     if len(parts) != len(names) or not 0 < sum(parts) < float("inf"):
         parts = [1.0] * len(names)
     total = sum(parts)
     return tuple(AreaShare(name, part / total) for name, part in zip(names, parts, strict=True))
+
+
+def with_names(origins: Iterable[Origin], network: Network) -> tuple[Origin, ...]:
+    """Return the `origins` with their labels and their areas in a `network`, and with what sentences call those."""
+    names = network.names
+    areas = areas_by_origin(network)
+    named = []
+    for origin in origins:
+        label = names.node(origin.node)
+        shares = areas.get(origin.node, ())
+        spoken_names = {label: names.spoken.junction(origin.node)}
+        spoken_names |= {area.name: names.spoken.district(area.name) for area in shares if area.name}
+        named.append(replace(origin, name=label, areas=shares, spoken_names=spoken_names))
+    return tuple(named)
 
 
 def summed_by_area(origins: Sequence[Origin]) -> tuple[Area, ...]:

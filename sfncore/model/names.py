@@ -8,7 +8,8 @@ from functools import cached_property, lru_cache
 from itertools import groupby
 
 from sfncore.model.component import Component, describe_place
-from sfncore.model.streets import StreetMap, is_serial
+from sfncore.model.spoken_names import SpokenNames
+from sfncore.model.streets import UNNAMED, StreetMap, is_serial
 
 # Columns are named as `plain_header` gives them.
 NAME_COLUMNS = ("name", "streetname", "roadname", "street", "fullname", "stname", "ref")
@@ -17,7 +18,6 @@ DERIVED_CLASS_COLUMN = "highway_derived"  # marks a class that a reader has put 
 COST_COLUMN = "hardencost"
 PART_OF_COLUMN = "part_of"  # as it is written: the id of the road that a piece was cut from
 
-UNNAMED = "Unnamed road"
 WHOLE_STREET = " (whole street)"
 OSM_CREDIT = "© OpenStreetMap contributors"
 ROWS_SEARCHED_FOR_OSM = 50
@@ -49,7 +49,7 @@ class Names:
     """`Names` knows what people call the roads and junctions of a network.
 
     Without a column of names, everything is called by its id, and the object is false. With one, each component and
-    node gets a label that no other has.
+    node gets a label that no other has. Sentences and maps use the `spoken` names instead, which need no ids.
 
     Parameters
     ----------
@@ -82,6 +82,11 @@ class Names:
         marker = (plain_header(DERIVED_CLASS_COLUMN),)
         first_rows = self._components[:ROWS_SEARCHED_FOR_OSM]
         return any(detail(component, OSM_COLUMNS) and not detail(component, marker) for component in first_rows)
+
+    @cached_property
+    def spoken(self) -> SpokenNames:
+        """Return the names of roads, junctions and districts for headlines, sentences and the labels of a map."""
+        return SpokenNames(self, self._map, self._components)
 
     # From ids to names
 
@@ -213,6 +218,7 @@ class Names:
         wanted = _name_parts(text)
         if nodes := self._nodes_by_name_parts.get(wanted):
             return nodes
+        wanted = _name_parts(text.casefold().replace(" at ", " / "))  # as a sentence names a junction
         streets_at = self._map.streets_at
         return [node for node, streets in streets_at.items() if wanted <= {street.casefold() for street in streets}]
 

@@ -1,7 +1,7 @@
 """Say how much has to leave each source, and how much each sink can take."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple, Self
 
@@ -40,6 +40,8 @@ class Origin:
         What people call the node.
     areas
         The areas whose amounts were spread over it, each with its share of `amount`.
+    spoken_names
+        What sentences call the node and those areas, by their names.
     """
 
     node: str
@@ -47,6 +49,7 @@ class Origin:
     cut_off: Chance
     name: str = ""
     areas: tuple[AreaShare, ...] = ()
+    spoken_names: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)
 
     @property
     def area(self) -> str:

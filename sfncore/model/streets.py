@@ -1,21 +1,23 @@
 """Describe junctions and stretches of road by the streets that meet there."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 from sfncore.model.component import Component
 
+UNNAMED = "Unnamed road"
 MOST_AT_A_JUNCTION = 3  # streets in the name of a junction
 MOST_HOPS = 4  # how far to look for a street nearby
 HUB_NEIGHBOURS = 20  # that search does not enter a node with this many neighbours
 _SERIAL_ID = re.compile(r"[A-Za-z]{0,4}[ _]?-?\d[\d\-_.:/ ()]*( back)?")
+_UUID = re.compile(r"(?i)\{?[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}\}?")
 
 
 def is_serial(id: str) -> bool:
     """Return whether an `id` is a mere number, such as "e12" or "4-7 back", which means nothing to a person."""
-    return _SERIAL_ID.fullmatch(id) is not None
+    return bool(_SERIAL_ID.fullmatch(id) or _UUID.fullmatch(id))
 
 
 class StreetMap:
@@ -56,6 +58,23 @@ class StreetMap:
             if component.kind == "node" and component.id in self._given_names:
                 landmarks[component.tail] = self._given_names[component.id]
         return landmarks
+
+    @cached_property
+    def junction_counts(self) -> Counter[str]:
+        """Return the number of junctions along each street."""
+        return Counter(street for streets in self.streets_at.values() for street in streets)
+
+    def describe_junction_aloud(self, node: str) -> str:
+        """Return a name for a `node` that fits in a sentence, with the longer street first, or "" if none is near."""
+        streets = sorted(self.streets_at[node], key=lambda street: -self.junction_counts[street])
+        if len(streets) > 1:
+            return f"{streets[0]} at {streets[1]}"
+        if streets and self._is_dead_end(node):
+            return f"the end of {streets[0]}"
+        nearby = self._street_near(node, other_than=streets)
+        if not streets:
+            return f"a junction near {nearby}" if nearby else ""
+        return f"{streets[0]} near {nearby}" if nearby else streets[0]
 
     def describe_junction(self, node: str) -> str:
         """Return a name for a `node`, such as "Mill Lane / Park Way" or "End of Mill Lane near Park Way"."""

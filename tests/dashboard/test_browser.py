@@ -216,7 +216,7 @@ def test_a_schematic_takes_the_same_clicks(tab):
     expect(tab.page.get_by_text("Choose where the flow starts")).to_be_visible()
     for node in "ac":
         tab.settle()
-        label = tab.page.locator(".sfn-map .textpoint").get_by_text(node, exact=True).bounding_box()
+        label = tab.page.locator(".sfn-map .annotation").get_by_text(node, exact=True).bounding_box()
         tab.page.mouse.click(label["x"], label["y"] + 10)
         tab.page.wait_for_timeout(500)
     expect(tab.headline).to_contain_text("through within 11 time units")

@@ -111,6 +111,8 @@ def test_a_drawing_marks_what_is_closed_and_picked():
 
 
 def test_only_a_map_from_openstreetmap_credits_it():
-    assert not network_drawing(mapped_street()).layout.annotations
-    (credit,) = network_drawing(mapped_street(tags={"highway": "primary"})).layout.annotations
-    assert credit.text == "© OpenStreetMap contributors"
+    def texts(network):
+        return [annotation.text for annotation in network_drawing(network).layout.annotations]
+
+    assert "© OpenStreetMap contributors" not in texts(mapped_street())
+    assert "© OpenStreetMap contributors" in texts(mapped_street(tags={"highway": "primary"}))

@@ -22,6 +22,8 @@ class SingleAccess(NamedTuple):
         All that has no way out but through it.
     longest_stretch
         The longest time on empty roads that any of that amount needs to get past it.
+    spoken_name
+        What sentences call it.
     """
 
     kind: str
@@ -29,6 +31,7 @@ class SingleAccess(NamedTuple):
     name: str
     amount: Number
     longest_stretch: float
+    spoken_name: str
 
 
 class OriginAccess(NamedTuple):
@@ -71,6 +74,8 @@ class District:
         The longest time on empty roads that any of the district needs to get past that access.
     time
         The range of its time, if that was asked for and it has an amount.
+    spoken_name
+        What sentences call it.
     """
 
     name: str
@@ -81,6 +86,7 @@ class District:
     access: SingleAccess | None
     stretch: float | None
     time: TimeRange | None
+    spoken_name: str
 
 
 @dataclass(frozen=True)

@@ -41,7 +41,7 @@ def districts_of(question: Question, result: TimeDistribution, times: DistrictTi
     cut_off = {place.name: place.cut_off for place in areas or origins}
     ranges = times.ranges if times else {}
     districts = [
-        _district(name, members, by_node, cut_off[name], ranges.get(name))
+        _district(name, members, by_node, cut_off[name], ranges.get(name), network.names)
         for name, members in members_by_district(question).items()
     ]
     return Districts(
@@ -78,6 +78,7 @@ def _single_accesses(origins: Sequence[Origin], ways: Mapping[str, WayOut], name
             name=names.component(vertex.id) if vertex.kind == "road" else names.node(vertex.id),
             amount=_total(origin.amount for origin in dependants[vertex]),
             longest_stretch=max(ways[origin.node].stretch for origin in dependants[vertex]),
+            spoken_name=names.spoken.road(vertex.id) if vertex.kind == "road" else names.spoken.junction(vertex.id),
         )
         for vertex in named
     }
@@ -91,7 +92,12 @@ def _origin_access(origin: Origin, way: WayOut, accesses: Mapping[Vertex, Single
 
 
 def _district(
-    name: str, members: Members, by_node: Mapping[str, OriginAccess], cut_off: Chance, time: TimeRange | None
+    name: str,
+    members: Members,
+    by_node: Mapping[str, OriginAccess],
+    cut_off: Chance,
+    time: TimeRange | None,
+    names: Names,
 ) -> District:
     def amount_with(count: WaysOut) -> Number:
         return _total(amount for node, amount in members.items() if by_node[node].ways_out == count)
@@ -114,6 +120,7 @@ def _district(
         access=main_access,
         stretch=stretch,
         time=time,
+        spoken_name=names.spoken.district(name),
     )
 
 

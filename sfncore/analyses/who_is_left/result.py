@@ -23,6 +23,8 @@ class DistrictLoss:
         If states were drawn, each of the two is within this of its true mean, with 95% confidence.
     nodes
         Its origins.
+    spoken_name
+        What sentences call it.
     """
 
     name: str
@@ -31,6 +33,7 @@ class DistrictLoss:
     most: float
     margin: float
     nodes: tuple[str, ...]
+    spoken_name: str
 
 
 @dataclass(frozen=True)

@@ -228,6 +228,7 @@ class _OverStates:
                 most=float(mean_most[number]),
                 margin=float(margins[number]),
                 nodes=tuple(self._members[names[number]]),
+                spoken_name=self._question.network.names.spoken.district(names[number]),
             )
             for number in np.argsort(-mean_most, kind="stable").tolist()
             if most[:, number].max(initial=0) > NEGLIGIBLE * amounts.sum()

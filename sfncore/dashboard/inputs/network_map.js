@@ -4,6 +4,7 @@
 // Streamlit calls the function at the end on every run of the page. What must last between runs is kept on `map`, the
 // element that Plotly draws in:
 //   map.options   what network_map.py last sent
+//   map.figure    the figure in that
 //   map.report    the function that sends a gesture back
 //   map.drawing   a promise that is kept when the last drawing is done
 //   map.layout    the figure's present layout, which Plotly puts there
@@ -120,10 +121,8 @@ function listen(Plotly, map) {
   map.on("plotly_relayout", () => showTiles(Plotly, map));
   map.on("plotly_afterplot", () => paintMoment(map));
   map.on("plotly_relayouting", (dragged) => paintMoment(map, dragged));
-  const resizeIfVisible = () => {
-    if (map.offsetWidth) Plotly.Plots.resize(map);
-  };
-  new ResizeObserver(resizeIfVisible).observe(map);
+  noteViewChanges(Plotly, map);
+  new ResizeObserver(() => inTurn(map, () => showView(Plotly, map))).observe(map);
 }
 
 // Return the parts of a layout that make the figure follow the page's theme.
@@ -140,38 +139,55 @@ function themeOf(map) {
 async function draw(map) {
   const Plotly = await loadPlotly(map.options.script);
   const isFirstDrawing = !map.layout;
-  const figure = JSON.parse(map.options.figure);
+  const { figure } = map;
   const layout = {
     ...figure.layout,
     ...themeOf(map),
+    width: map.offsetWidth || undefined,
+    height: heightFor(map, figure.layout.meta),
+    margin: { ...figure.layout.margin, b: 0 }, // Plotly adds what the legend needs at this width
+    annotations: notLabels(figure.layout).map((credit) => ({ ...credit, bgcolor: backingOf(map) })),
     dragmode: map.options.dragmode,
     images: map.layout?.images ?? [],
-    legend: { ...figure.layout.legend, itemclick: false, itemdoubleclick: false },
+    legend: { ...figure.layout.legend, itemdoubleclick: false, uirevision: "lasting" },
   };
+  if (!isFirstDrawing) {
+    // The view and its labels stay until showView finds that they must change.
+    layout.xaxis.range = [...map.layout.xaxis.range];
+    layout.yaxis.range = [...map.layout.yaxis.range];
+    layout.annotations.push(...(map.layout.annotations ?? []).filter(({ name }) => name === "label"));
+  }
   const config = {
     displaylogo: false,
     displayModeBar: true,
-    modeBarButtons: [["zoomIn2d", "zoomOut2d", "autoScale2d"]],
+    modeBarButtons: [["zoomIn2d", "zoomOut2d", "toImage"]],
     doubleClick: false,
     showTips: false,
     scrollZoom: map.options.zooms,
   };
   await Plotly.react(map, figure.data, layout, config);
   if (isFirstDrawing) listen(Plotly, map);
-  showTiles(Plotly, map);
+  await showView(Plotly, map);
+  if (map.offsetWidth) showTiles(Plotly, map);
   showSlider(map);
+}
+
+// Change the map once all earlier changes are done.
+function inTurn(map, change) {
+  map.drawing = Promise.resolve(map.drawing)
+    .then(change)
+    .catch((error) => {
+      map.textContent = `The map could not be drawn: ${error.message ?? "its script did not load"}. Reload the page.`;
+    });
 }
 
 export default function ({ data: options, parentElement, setTriggerValue }) {
   const map = parentElement.querySelector(".sfn-map");
-  map.report = (gesture) => setTriggerValue("gesture", gesture);
+  map.report = (gesture) => options.takesClicks && setTriggerValue("gesture", gesture);
   if (JSON.stringify(options) === JSON.stringify(map.options)) return;
   map.options = options;
-  map.style.height = `${options.height}px`;
-  // Each drawing waits for the one before.
-  map.drawing = Promise.resolve(map.drawing)
-    .then(() => draw(map))
-    .catch((error) => {
-      map.textContent = `The map could not be drawn: ${error.message ?? "its script did not load"}. Reload the page.`;
-    });
+  map.figure = JSON.parse(options.figure);
+  map.style.position = "relative";
+  map.style.height = `${heightFor(map, map.figure.layout.meta)}px`;
+  inTurn(map, () => draw(map));
 }

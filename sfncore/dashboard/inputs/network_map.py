@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import plotly.graph_objects as go
 import streamlit as st
 
 from sfncore.dashboard.server import PLOTLY_SCRIPT
@@ -19,6 +20,7 @@ from sfncore.model.names import OSM_CREDIT
 from sfncore.model.network import Network
 from sfncore.model.zone import exits_of, outline_of, with_exit_toggled
 from sfncore.views.figures.drawing import network_drawing
+from sfncore.views.figures.framing import Subject
 from sfncore.views.figures.layout import Layout, layout_of
 from sfncore.views.figures.style import GREY
 
@@ -47,7 +49,7 @@ REACH_OF_A_FAILING_NODE = REACH_OF_A_ROAD / 2
 
 MOST_ARCS_WITHOUT_ZOOM = 150  # in a drawing that is no map, the wheel scrolls the page up to this size
 TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
-SCRIPT_FILES = ("time_slider.js", "network_map.js")
+SCRIPT_FILES = ("time_slider.js", "map_view.js", "network_map.js")
 SCRIPT = "\n".join(Path(__file__).with_name(name).read_text(encoding="utf-8") for name in SCRIPT_FILES)
 
 Gesture = Mapping[str, Any]
@@ -65,6 +67,7 @@ def network_map(
     sets_places: bool = False,
     motion: Mapping[str, Any] | None = None,
     height: int = 380,
+    subject: Subject | None = None,
 ) -> None:
     """Draw a network, with its tools above it.
 
@@ -87,7 +90,9 @@ def network_map(
     motion
         How a plan unfolds, from `plan_motion`. With it, the map gets a time slider.
     height
-        The height in pixels.
+        The least height in pixels. A town that is tall for its column gets more.
+    subject
+        What to zoom to and to name. By default it is the components with the heaviest weights.
     """
     layout = layout_of(network)
     tool = ""
@@ -104,11 +109,9 @@ def network_map(
             picked = [id for id in workspace().values.get(picks, ()) if id not in closed]
         has_background = layout.is_map and _background_toggle()
 
-    figure = network_drawing(network, weights, notes, closed=closed, picked=picked, height=height)
+    figure = network_drawing(network, weights, notes, closed=closed, picked=picked, height=height, subject=subject)
     if motion:  # green then stands for those who are still at home
         figure.update_traces(marker_color=GREY, selector={"name": "Origin"})
-    # Plotly keeps the zoom for as long as this stays the same, and so for as long as it is one place.
-    figure.update_layout(uirevision=str(hash(tuple(layout.spots.values()))))
 
     def act_on_gesture() -> None:
         gesture = st.session_state["map"].get("gesture")
@@ -123,19 +126,32 @@ def network_map(
         elif picks:
             _toggle_picks(picks, _ids_under(gesture, network, layout))
 
-    options = {
-        "figure": figure.to_json(),
-        "script": PLOTLY_SCRIPT,
-        "height": height,
+    options = _options(figure, network, "map") | {
+        "takesClicks": bool(sets_places or picks_junction or picks),
         "motion": motion,
         "dragmode": "lasso" if tool in (LASSO, ZONE) else "pan",
-        "zooms": layout.is_map or len(network.arcs) > MOST_ARCS_WITHOUT_ZOOM,
         "tiles": os.environ.get("SFN_TILES", TILES) if has_background else "",
     }
-    show_map = _map_component()
-    show_map(data=options, key="map", on_gesture_change=act_on_gesture)
+    _map_component()(data=options, key="map", on_gesture_change=act_on_gesture)
     if has_background:
         st.caption(literal(f"Background {os.environ.get('SFN_TILES_CREDIT', OSM_CREDIT)}"))
+
+
+def show_drawing(figure: go.Figure, network: Network, key: str) -> None:
+    """Show a `figure` that is built on the drawing of a `network`, under this `key`. It takes no clicks."""
+    _map_component()(data=_options(figure, network, key), key=key)
+
+
+def _options(figure: go.Figure, network: Network, key: str) -> dict[str, Any]:
+    """Return what network_map.js needs to show any drawing."""
+    return {
+        "name": key,
+        "figure": figure.to_json(),
+        "script": PLOTLY_SCRIPT,
+        "height": figure.layout.height,
+        "dragmode": "pan",
+        "zooms": layout_of(network).is_map or len(network.arcs) > MOST_ARCS_WITHOUT_ZOOM,
+    }
 
 
 def weights_of(amounts: Mapping[str, float]) -> dict[str, float]:

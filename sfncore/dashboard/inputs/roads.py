@@ -25,7 +25,7 @@ RULE_HELP = (
 
 def variant_name(action: str, ids: Sequence[str], network: Network) -> str:
     """Return a name such as "Close Old Bridge" for the `action` on the roads with these `ids` in a `network`."""
-    return f"{action} {wording.joined(network.names.summary(ids), 3)}"
+    return f"{action} {wording.joined(network.names.spoken.roads(ids), 3)}"
 
 
 def try_as_what_if(action: str, ids: Sequence[str], network: Network) -> None:

@@ -104,7 +104,7 @@ def _propose_shelter(baseline: Network, units: Units) -> _Proposal | None:
     if node in places.sources and not places.has_several_amounts:
         st.caption("That is where everyone starts. Pick another junction.")
         return None
-    name = f"Shelter at {baseline.names.node(node)}"
+    name = f"Shelter at {baseline.names.spoken.junction(node)}"
     if room is not None:
         name += f" for {wording.number(room)}"
     return _Proposal(name, lambda: add_shelter(baseline, node, room))

@@ -8,6 +8,7 @@ from sfncore.analyses import queries
 from sfncore.analyses.districts.result import Districts
 from sfncore.analyses.districts.summary import districts_of
 from sfncore.dashboard import widgets
+from sfncore.dashboard.inputs.network_map import show_drawing
 from sfncore.dashboard.running import Turns
 from sfncore.engine.methods.settings import Settings
 from sfncore.model.results.time_distribution import TimeDistribution
@@ -44,7 +45,7 @@ def _show_ways_out(districts: Districts, study: Study) -> None:
         return
     left, right = st.columns([3, 2])
     with left:
-        widgets.chart(districts_drawing(districts, study.network, study.units), "districts_map")
+        show_drawing(districts_drawing(districts, study.network, study.units), study.network, "districts_map")
     if districts.accesses:
         with right:
             widgets.table(access_rows(districts, study.units), "only_ways_out")

@@ -7,6 +7,7 @@ import streamlit as st
 from sfncore.analyses import queries
 from sfncore.analyses.queues import Queues
 from sfncore.dashboard import widgets
+from sfncore.dashboard.inputs.network_map import show_drawing
 from sfncore.dashboard.running import Turns
 from sfncore.model.study import Study
 from sfncore.views.figures.queues import queues_map
@@ -22,7 +23,7 @@ def show_queues(study: Study, turns: Turns) -> None:
     network, units = study.network, study.units
     left, right = st.columns([3, 2])
     with left:
-        widgets.chart(queues_map(result, network, units, height=460), "queues_map")
+        show_drawing(queues_map(result, network, units, height=460), network, "queues_map")
     with right:
         st.markdown(f"**{widgets.literal(words.advice_headline(result, units))}**")
         if result.advice:

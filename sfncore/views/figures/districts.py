@@ -10,10 +10,11 @@ import plotly.graph_objects as go
 from sfncore.analyses.districts.result import Districts, OriginAccess, SingleAccess
 from sfncore.model.network import Network
 from sfncore.model.study import Units
-from sfncore.views.figures.drawing import LONGEST_STREET_NAME, network_drawing
+from sfncore.views.figures.drawing import network_drawing
+from sfncore.views.figures.framing import Subject, heaviest
 from sfncore.views.figures.layout import MOST_LABELLED, Layout, layout_of
 from sfncore.views.figures.style import ORANGE, PINK, hover, plain, weight_colour
-from sfncore.views.figures.traces import nodes_trace, xy
+from sfncore.views.figures.traces import USUAL_WIDTH, fit_drawing, nodes_trace, xy
 from sfncore.views.text import wording
 from sfncore.views.text.districts import DIGITS_OF_A_PART, DIGITS_OF_A_STRETCH, access_name
 
@@ -52,7 +53,7 @@ def districts_drawing(districts: Districts, network: Network, units: Units, heig
     roads = [access for access in districts.accesses if access.kind == "road"]
     weights = {road.id: road.amount / districts.accesses[0].amount for road in roads}
     notes = {road.id: _access_note(road, units) for road in roads}
-    drawing = network_drawing(network, weights, notes, height=height)
+    drawing = network_drawing(network, weights, notes, height=height, subject=_subject(districts))
 
     layout = layout_of(network)
     sizes = ORIGINS_OF_A_VILLAGE
@@ -69,7 +70,21 @@ def districts_drawing(districts: Districts, network: Network, units: Units, heig
             drawing.add_trace(nodes_trace(nodes, layout, mode="markers", marker=marker, name=legend, **hover(texts)))
     if districts.accesses:
         drawing.add_trace(_crosses(districts.accesses, network, layout, units))
-    return drawing
+    return fit_drawing(drawing, USUAL_WIDTH, height)
+
+
+def _subject(districts: Districts) -> Subject:
+    """Return the roads and junctions that most depend on, with those who do, and all who have no way out."""
+    largest = heaviest({access: access.amount for access in districts.accesses})
+    inhabited = [place for place in districts.origins if place.origin.amount]
+    origins = [place.origin.node for place in inhabited if place.ways_out == "none" or place.access in largest]
+    named = largest[:MOST_NAMED]
+    return Subject(
+        components=[access.id for access in named if access.kind == "road"],
+        nodes=[access.id for access in named if access.kind != "road"],
+        title="Only ways out",
+        also_in_view=origins,
+    )
 
 
 def _access_note(access: SingleAccess, units: Units) -> str:
@@ -80,14 +95,10 @@ def _crosses(accesses: Sequence[SingleAccess], network: Network, layout: Layout,
     """Return a cross on each access, since the road that most depend on may be too short to see."""
     middles = dict(zip((arc.id for arc in network.arcs), layout.middles, strict=True))
     spots = [middles[access.id] if access.kind == "road" else layout.spots[access.id] for access in accesses]
-    labels = [
-        plain(network.names.street(access.id)[:LONGEST_STREET_NAME]) if access.kind == "road" else ""
-        for access in accesses[:MOST_NAMED]
-    ]
     return go.Scatter(
         **xy(np.array(spots, float)),
         name="What they depend on",
-        mode="markers+text",
+        mode="markers",
         marker={
             "symbol": "x",
             "color": weight_colour(1),
@@ -95,9 +106,6 @@ def _crosses(accesses: Sequence[SingleAccess], network: Network, layout: Layout,
             "opacity": 1,
             "line": {"width": 0},
         },
-        text=labels + [""] * (len(accesses) - len(labels)),
-        textposition="middle right",
-        textfont={"color": weight_colour(1), "size": 13, "weight": "bold"},
         **hover([f"<b>{plain(access.name)}</b><br>{plain(_access_note(access, units))}" for access in accesses]),
     )
 

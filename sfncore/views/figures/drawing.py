@@ -9,15 +9,18 @@ import numpy as np
 import plotly.graph_objects as go
 import shapely
 
-from sfncore.geo.coordinates import LON_LAT, WEB_MERCATOR, Points, Shapes, reprojected
+from sfncore.geo.coordinates import LON_LAT, WEB_MERCATOR, Shapes, reprojected
 from sfncore.model.changes import describe_states
 from sfncore.model.component import Component
-from sfncore.model.names import OSM_CREDIT, UNNAMED, Names
+from sfncore.model.names import OSM_CREDIT, Names
 from sfncore.model.network import Network
 from sfncore.model.places import NodeAmounts
 from sfncore.model.project import Activity, Project
 from sfncore.model.zone import exits_of, outline_of
+from sfncore.views.figures.framing import Subject, heaviest, views_of, whole_views
+from sfncore.views.figures.labels import BACKING, Label
 from sfncore.views.figures.layout import MOST_LABELLED, Layout, curves_between, in_columns, layout_of
+from sfncore.views.figures.map_labels import SUBJECT_RADIUS, node_label, street_labels, subject_labels, subject_spots
 from sfncore.views.figures.strokes import strokes_over
 from sfncore.views.figures.style import BLUE, GREEN, GREY, PINK, SKY, VERMILION, hover, plain, weight_colour
 from sfncore.views.figures.traces import DECORATION, arrows_trace, canvas, lines_trace, nodes_trace, xy
@@ -28,19 +31,17 @@ MOST_SEPARATE = 300  # arcs in one trace; more are joined into long strokes
 MOST_DETAILED = 1_200  # arcs; beyond it there are no arrows or dots, and details only for what is highlighted
 HEAVIEST_SHADE = 6  # weights are rounded to shades from 0 to this, as each shade needs a trace
 
-MOST_LARGE_ORIGINS = 150  # more are drawn as dots, which leave the roads visible
-MOST_LABELLED_EXITS = 8
-MOST_STREET_NAMES = 14
-MOST_STREETS_TRIED = 60
-ROOM_FOR_A_NAME = (0.24, 0.06)  # across and up, as shares of the map's extent
+MOST_LARGE_ORIGINS = 40  # more are drawn smaller, so that they leave the roads visible
+MOST_SQUARE_ORIGINS = 150  # more are mere dots
+MOST_LARGE_SINKS = 12
+MOST_LABELLED_PLACES = 8  # of one role
 
 MOST_FURTHER_COLUMNS = 4  # in a component's hover text
+ACTIVITY_SIZE = 15  # pixels
 MOST_OUTCOMES = 8  # in an activity's hover text
 
 # In characters
 LONGEST_FURTHER_CELL = 59
-LONGEST_STREET_NAME = 30
-LONGEST_NODE_LABEL = 40
 LONGEST_ACTIVITY_LABEL = 22
 
 OSM_ANNOTATION = {
@@ -49,7 +50,9 @@ OSM_ANNOTATION = {
     "y": 0,
     "xref": "paper",
     "yref": "paper",
-    "yanchor": "top",
+    "xanchor": "right",
+    "yanchor": "bottom",
+    "bgcolor": BACKING,
     "showarrow": False,
     "font": {"size": 11},
 }
@@ -63,6 +66,7 @@ def network_drawing(
     closed: Collection[str] = (),
     picked: Collection[str] = (),
     height: int = 440,
+    subject: Subject | None = None,
 ) -> go.Figure:
     """Return the drawing of a network that every page and the report use.
 
@@ -78,27 +82,56 @@ def network_drawing(
         The ids of the components to draw dotted, and of those to highlight.
     height
         In pixels.
+    subject
+        What to zoom to and to name. By default it is the components with the heaviest weights.
     """
     weights = weights or {}
     notes = notes or {}
+    if subject is None:
+        subject = Subject(heaviest(weights))
     layout = layout_of(network)
-    names = network.names
     node_groups = _node_groups(network, layout)
 
     traces = list(_roads(network, layout, weights, set(closed), set(picked)))
     if layout.is_map:
         traces += _zone_outline(outline_of(network))
     traces.append(_arc_hover_points(network, layout, notes))
-    if names and layout.is_map:
-        arc_ids = tuple(arc.id for arc in network.arcs)
-        labelled = [group for group in node_groups if group.legend and _is_labelled(group, names, layout)]
-        terminals = tuple(node for group in labelled for node in group.nodes)
-        traces.append(_street_names(names, layout, arc_ids, terminals))
     node_weights = {**weights, **dict.fromkeys(picked, 1.0)}
     for group in node_groups:
         if group.nodes:
             traces.append(_node_group_trace(group, network, layout, node_weights, notes))
-    return canvas(traces, height, layout, annotations=[OSM_ANNOTATION] if names.are_from_osm else [])
+    if subject.components and len(network.arcs) > MOST_FULL_SIZE:
+        traces.append(_rings(subject, network, layout))
+
+    views = views_of(network, layout, subject)
+    labels = _labels(subject, node_groups, network, layout)
+    credits = [OSM_ANNOTATION] if network.names.are_from_osm else []
+    return canvas(traces, height, layout, views, labels, annotations=credits)
+
+
+def _labels(subject: Subject, node_groups: Sequence["_NodeGroup"], network: Network, layout: Layout) -> list[Label]:
+    """Return the labels by their importance: the subject, the shelters, exits and origins, and then the others."""
+    labels = subject_labels(subject, network, layout)
+    named_spots = set(subject_spots(subject, network, layout).values())
+    for group in reversed(node_groups):
+        if _is_labelled(group, network.names, layout):
+            nodes = [node for node in group.nodes if layout.spots[node] not in named_spots]
+            labels += [node_label(_name_on_a_map(node, network.names), node, layout, group.size) for node in nodes]
+    if network.names and layout.is_map:
+        written = {label.text for label in labels}
+        labels += [label for label in street_labels(network, layout) if label.text not in written]
+    return labels
+
+
+def _name_on_a_map(node: str, names: Names) -> str:
+    return names.spoken.junction(node) if names else node
+
+
+def _rings(subject: Subject, network: Network, layout: Layout) -> go.Scatter:
+    """Return a ring at each part of the subject that is named, since a short road is hard to find in a town."""
+    spots = np.reshape(list(subject_spots(subject, network, layout).values()), (-1, 2))
+    marker = {"symbol": "circle-open", "color": weight_colour(1), "size": 2 * SUBJECT_RADIUS, "line": {"width": 2}}
+    return go.Scatter(**xy(spots), mode="markers", marker=marker, **DECORATION)
 
 
 def _is_detailed(network: Network) -> bool:
@@ -204,37 +237,6 @@ def _arc_hover_points(network: Network, layout: Layout, notes: Mapping[str, str]
     return go.Scatter(**xy(layout.middles), mode="none", showlegend=False, **hover(texts))
 
 
-@lru_cache(maxsize=4)
-def _street_names(names: Names, layout: Layout, arc_ids: tuple[str, ...], terminals: tuple[str, ...]) -> go.Scatter:
-    """Return the names of the longest streets, each on its longest stretch that is clear of other labels."""
-    lengths = shapely.length(layout.lines)
-    stretches_of = defaultdict(list)  # by street, the longest first
-    for index in np.argsort(-lengths).tolist():
-        stretches_of[names.street(arc_ids[index])].append(index)
-    streets = stretches_of.keys() - {UNNAMED}
-    longest_first = sorted(streets, key=lambda street: (-lengths[stretches_of[street]].sum(), street))
-
-    room = np.ptp(layout.middles, axis=0).max() * np.array(ROOM_FOR_A_NAME)
-    occupied = [np.array(layout.spots[node]) for node in terminals[:MOST_LABELLED]]
-    spot_of: dict[str, Points] = {}
-    for street in longest_first[:MOST_STREETS_TRIED]:
-        if len(spot_of) == MOST_STREET_NAMES:
-            break
-        for spot in layout.middles[stretches_of[street]]:
-            if all((abs(spot - label_spot) > room).any() for label_spot in occupied):
-                spot_of[street] = spot
-                occupied.append(spot)
-                break
-    return go.Scatter(
-        **xy(np.reshape(list(spot_of.values()), (-1, 2))),
-        mode="text",
-        text=[plain(street[:LONGEST_STREET_NAME]) for street in spot_of],
-        textfont={"size": 11},
-        opacity=0.75,
-        **DECORATION,
-    )
-
-
 # The zone
 
 
@@ -258,10 +260,19 @@ class _NodeGroup(NamedTuple):
     nodes: Sequence[str]
     symbol: str
     colour: str
-    size: int
-    most_labelled: int = 0  # up to so many have their names beside them, however large the drawing is
+    size: float
+    is_place: bool = False
     amounts: NodeAmounts = ()  # what has to leave each, or its room
     components: Mapping[str, Component] = {}  # by node, for nodes with a capacity
+
+
+def origin_size(network: Network) -> int:
+    """Return how many pixels across the origins of a `network` are drawn."""
+    if len(network.sources) <= MOST_LARGE_ORIGINS:
+        return 14
+    if len(network.sources) <= MOST_SQUARE_ORIGINS:
+        return 7
+    return 4 if len(network.sources) <= MOST_DETAILED else 3
 
 
 def _node_groups(network: Network, layout: Layout) -> list[_NodeGroup]:
@@ -274,7 +285,7 @@ def _node_groups(network: Network, layout: Layout) -> list[_NodeGroup]:
     }
     junctions = [node for node in network.nodes if node not in terminals and node not in with_capacity]
     has_few_nodes = len(layout.spots) <= MOST_LABELLED
-    origin_size = 14 if len(network.sources) <= MOST_LARGE_ORIGINS else 4
+    sink_scale = 1.0 if len(network.sinks) <= MOST_LARGE_SINKS else 0.7
     exits = dict.fromkeys(exits_of(network))
     shelters = [node for node in network.sinks if node not in exits]
     return [
@@ -292,18 +303,18 @@ def _node_groups(network: Network, layout: Layout) -> list[_NodeGroup]:
             network.sources,
             "square",
             GREEN,
-            size=origin_size,
-            most_labelled=MOST_LABELLED,
+            size=origin_size(network),
+            is_place=True,
             amounts=network.origins,
         ),
-        _NodeGroup("Exit", list(exits), "triangle-up", BLUE, size=14, most_labelled=MOST_LABELLED_EXITS),
-        _NodeGroup("Shelter", shelters, "star", BLUE, size=20, most_labelled=MOST_LABELLED, amounts=network.rooms),
+        _NodeGroup("Exit", list(exits), "triangle-up", BLUE, size=14 * sink_scale, is_place=True),
+        _NodeGroup("Shelter", shelters, "star", BLUE, size=20 * sink_scale, is_place=True, amounts=network.rooms),
     ]
 
 
 def _is_labelled(group: _NodeGroup, names: Names, layout: Layout) -> bool:
     """Return whether a group's nodes have their names written beside them."""
-    if len(group.nodes) <= group.most_labelled:
+    if group.is_place and len(group.nodes) <= MOST_LABELLED_PLACES:
         return True
     shows_street_names = bool(names) and layout.is_map
     return len(layout.spots) <= MOST_LABELLED and not shows_street_names
@@ -333,20 +344,12 @@ def _node_group_trace(
             return weight_colour(weights[component.id])
         return group.colour
 
-    def label_of(node: str) -> str:
-        name_without_id = network.names.node(node).partition(" [")[0]
-        return plain(name_without_id[:LONGEST_NODE_LABEL])
-
     are_junctions = not group.legend
     colours = group.colour if are_junctions else [colour_of(node) for node in group.nodes]
     marker = {"symbol": group.symbol, "color": colours, "size": group.size}
-    look: dict[str, Any]
-    if _is_labelled(group, network.names, layout):
-        look = {"mode": "markers+text", "marker": marker, "text": [label_of(node) for node in group.nodes]}
-    elif are_junctions and not _is_detailed(network):
+    look: dict[str, Any] = {"mode": "markers", "marker": marker}
+    if are_junctions and not _is_detailed(network):
         look = {"mode": "none"}
-    else:
-        look = {"mode": "markers", "marker": marker}
     texts = _node_hover_texts(group, network, notes)
     return nodes_trace(group.nodes, layout, name=group.legend, showlegend=not are_junctions, **look, **hover(texts))
 
@@ -370,22 +373,20 @@ def precedence_drawing(project: Project) -> go.Figure:
     precedences = [(predecessor, activity.id) for activity in activities for predecessor in activity.predecessors]
     layout = Layout(spots, curves_between(precedences, spots, dodge=True))
 
-    def label_of(activity: Activity) -> str:
-        if len(activities) > MOST_LABELLED:
-            return ""
-        return plain((activity.name or activity.id)[:LONGEST_ACTIVITY_LABEL])
-
+    labels = [
+        node_label((activity.name or activity.id)[:LONGEST_ACTIVITY_LABEL], activity.id, layout, ACTIVITY_SIZE)
+        for activity in (activities if len(activities) <= MOST_LABELLED else ())
+    ]
     dots = nodes_trace(
         [activity.id for activity in activities],
         layout,
-        mode="markers+text",
-        text=[label_of(activity) for activity in activities],
-        marker={"color": BLUE, "size": 15},
+        mode="markers",
+        marker={"color": BLUE, "size": ACTIVITY_SIZE},
         showlegend=False,
         **hover([_activity_details(activity) for activity in activities]),
     )
     traces = [lines_trace(layout.lines, GREY, width=1.4), arrows_trace(layout.lines, GREY, size=11), dots]
-    return canvas(traces, height=380, layout=layout)
+    return canvas(traces, 380, layout, whole_views(layout), labels)
 
 
 def _activity_details(activity: Activity) -> str:

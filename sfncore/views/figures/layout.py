@@ -54,6 +54,11 @@ class Layout:
         """Return the point halfway along each arc."""
         return shapely.get_coordinates(shapely.line_interpolate_point(self.lines, 0.5, normalized=True))
 
+    def middle_of(self, nodes: Sequence[str]) -> str:
+        """Return that one of the `nodes` which is nearest to their centre."""
+        spots = np.array([complex(*self.spots[node]) for node in nodes])
+        return nodes[int(abs(spots - spots.mean()).argmin())]
+
     def node_near(self, spot: Position, pixel: Position) -> tuple[str, float]:
         """Return the nearest node, and its distance in pixels.
 

@@ -9,17 +9,21 @@ import plotly.graph_objects as go
 from sfncore.analyses.queues import Diversion, Queue, Queues
 from sfncore.model.network import Network
 from sfncore.model.study import Units
-from sfncore.views.figures.drawing import MOST_LARGE_ORIGINS, network_drawing
+from sfncore.views.figures.drawing import network_drawing, origin_size
+from sfncore.views.figures.framing import Subject, heaviest
 from sfncore.views.figures.layout import layout_of
 from sfncore.views.figures.style import BLUE, ORANGE, PINK, SKY, VERMILION, hover, plain
-from sfncore.views.figures.traces import lines_trace, nodes_trace
+from sfncore.views.figures.traces import USUAL_WIDTH, fit_drawing, lines_trace, nodes_trace
 from sfncore.views.text.queues import queue_summary
 
-LARGEST_QUEUE = 44  # pixels across; a circle's area is in proportion to its queue
+LARGEST_QUEUE = 36  # pixels across; a circle's area is in proportion to its queue
 SMALLEST_QUEUE = 7
+SMALLEST_SENT = 4  # pixels across an origin that is sent elsewhere
 LEAST_SHOWN = 0.02  # of the longest queue
 DIVERSION_COLOURS = (BLUE, PINK, ORANGE, SKY)  # green is for the origins, and vermilion for the queues
 DIVERSION_DASHES = ("solid", "dash")  # for when the colours run out
+MOST_SHOWN = 40  # queues; more circles would hide the town
+MOST_NAMED = 4  # queues
 LONGEST_LEGEND = 48  # characters
 
 
@@ -40,28 +44,39 @@ def queues_map(
         In pixels.
     """
     notes = {queue.component: f"Queue: {queue_summary(queue, units)}" for queue in result.queues}
-    figure = network_drawing(network, notes=notes, height=height)
+    subject = _subject(result, network, with_advice=with_advice)
+    figure = network_drawing(network, notes=notes, height=height, subject=subject)
     if with_advice and result.advice:
         # The other origins shrink, so that those who are sent stand out.
-        figure.update_traces(marker_size=_origin_size(network) / 2, selector={"name": "Origin"})
+        figure.update_traces(marker_size=max(2, origin_size(network) / 2), selector={"name": "Origin"})
         for number, diversion in enumerate(result.advice.diversions):
             figure.add_traces(list(_diversion_traces(diversion, number, network)))
     if result.queues:
         figure.add_trace(_queue_circles(result.queues, network, units))
-    return figure
+    return fit_drawing(figure, USUAL_WIDTH, height)
 
 
-def _origin_size(network: Network) -> int:
-    """Return the pixels across an origin that is sent elsewhere. Of many, each is only a dot."""
-    return 12 if len(network.sources) <= MOST_LARGE_ORIGINS else 5
+def _subject(result: Queues, network: Network, *, with_advice: bool) -> Subject:
+    """Return the longest queues, each under the name of the road that it waits for, and the new routes' ends."""
+    longest = heaviest({queue: queue.longest for queue in result.queues})
+    diversions = result.advice.diversions if with_advice and result.advice else ()
+    sent = [journey.origin for diversion in diversions for journey in diversion.journeys]
+    worst_first = [*result.queues[:1], *longest]  # the page's sentence names the first
+    return Subject(
+        nodes=[queue.node for queue in worst_first],
+        title="Queues",
+        most_named=MOST_NAMED,
+        also_in_view=[*sent, *(diversion.exit for diversion in diversions)],
+        node_names={queue.node: network.names.spoken.street(queue.component) for queue in reversed(worst_first)},
+    )
 
 
 def _queue_circles(queues: Sequence[Queue], network: Network, units: Units) -> go.Scatter:
-    """Return a circle at each queue that is long enough to show, the small ones on top."""
+    """Return a circle at each of the longest queues, the small ones on top."""
     longest = max(queue.longest for queue in queues)
     shown = sorted(
         (queue for queue in queues if queue.longest >= LEAST_SHOWN * longest), key=lambda queue: -queue.longest
-    )
+    )[:MOST_SHOWN]
     sizes = [max(SMALLEST_QUEUE, LARGEST_QUEUE * math.sqrt(queue.longest / longest)) for queue in shown]
     texts = [
         f"<b>Queue for {plain(network.names.component(queue.component))}</b><br>{plain(queue_summary(queue, units))}"
@@ -83,7 +98,7 @@ def _diversion_traces(diversion: Diversion, number: int, network: Network) -> It
     names = network.names
     turn, place = divmod(number, len(DIVERSION_COLOURS))
     colour = DIVERSION_COLOURS[place]
-    exit_name = names.node(diversion.exit)
+    exit_name = names.spoken.junction(diversion.exit)
     group = {"legendgroup": f"diversion {number}"}
 
     used = set(diversion.components)
@@ -97,7 +112,7 @@ def _diversion_traces(diversion: Diversion, number: int, network: Network) -> It
         [journey.origin for journey in diversion.journeys],
         layout,
         mode="markers",
-        marker={"symbol": "square", "color": colour, "size": _origin_size(network)},
+        marker={"symbol": "square", "color": colour, "size": max(SMALLEST_SENT, origin_size(network))},
         showlegend=False,
         **group,
         **hover([plain(f"{journey.name}: send to {exit_name}") for journey in diversion.journeys]),

@@ -1,5 +1,6 @@
 """Turn a layout's lines and points into the Plotly traces that every drawing is made of."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,18 +9,22 @@ import plotly.graph_objects as go
 import shapely
 
 from sfncore.geo.coordinates import Points, Shapes
-from sfncore.views.figures.layout import MOST_LABELLED, Layout
+from sfncore.views.figures.framing import Box, View, fitted, whole_views
+from sfncore.views.figures.labels import AREA_FOR_A_LABEL, CREDIT_SIZE, Label, Place, annotations_for
+from sfncore.views.figures.layout import Layout
 from sfncore.views.figures.style import figure
 
 DECORATION = {"hoverinfo": "skip", "showlegend": False}
 """The settings of a trace that has no hover text and is not in the legend."""
 
-# Where a label can go, and its direction from the node as a complex number.
-UPRIGHT_PLACES = {"top center": 1j, "bottom center": -1j}
-CORNER_PLACES = {"top right": 1 + 1j, "bottom right": 1 - 1j}
-DEFAULT_PLACE = "top center"
-LONGEST_CORNER_LABEL = 4  # characters; a longer one would lie along an arc
-CLEAR_ANGLE = 0.4  # radians, between a label and an arc
+# In pixels
+USUAL_WIDTH = 680  # of a drawing that is not told its width
+AROUND_THE_LEGEND = 10
+ROW_OF_THE_LEGEND = 24
+ENTRY_OF_THE_LEGEND = 50  # without its text
+LETTER_OF_THE_LEGEND = 7
+PADDING_OF_A_MAP = 14
+PADDING_OF_A_SCHEMATIC = 34  # which leaves room for the labels of its outermost nodes
 
 
 def xy(points: Points) -> dict[str, Any]:
@@ -52,52 +57,91 @@ def arrows_trace(lines: Shapes, colour: str, size: float) -> go.Scatter:
 
 
 def nodes_trace(nodes: Sequence[str], layout: Layout, **look: Any) -> go.Scatter:
-    """Return a trace of nodes with the given look. In a small drawing, its labels keep clear of the arcs."""
-    points = np.array([layout.spots[node] for node in nodes], float)
-    places: str | list[str] = DEFAULT_PLACE
-    if "text" in look and len(layout.spots) <= MOST_LABELLED:
-        places = _label_places(look["text"], points, layout.lines)
-    return go.Scatter(**xy(points), textposition=places, textfont_size=13, cliponaxis=layout.is_map, **look)
+    """Return a trace of `nodes` of a `layout`, with the given `look`."""
+    return go.Scatter(**xy(np.array([layout.spots[node] for node in nodes], float)), **look)
 
 
-def _label_places(labels: Sequence[str], points: Points, lines: Shapes) -> list[str]:
-    """Return for each label the first place beside its point that no line runs through."""
+def canvas(
+    traces: list[go.Scatter],
+    height: int,
+    layout: Layout,
+    views: Sequence[View],
+    labels: Sequence[Label],
+    **settings: Any,
+) -> go.Figure:
+    """Return a figure without axes, which opens on the first of its views with the labels that fit.
 
-    def as_complex(points: Points) -> Any:
-        return points @ (1, 1j)
-
-    def on_each_line(indices: list[int]) -> Any:
-        return as_complex(shapely.get_coordinates(shapely.get_point(lines[:, np.newaxis], indices)))
-
-    line_ends = on_each_line([0, -1])
-    directions_from_ends = on_each_line([1, -2]) - line_ends
-    places = []
-    for label, point in zip(labels, as_complex(points), strict=True):
-        arc_directions = directions_from_ends[np.isclose(line_ends, point, rtol=1e-12)]
-        candidates = UPRIGHT_PLACES | CORNER_PLACES if len(label) <= LONGEST_CORNER_LABEL else UPRIGHT_PLACES
-        for place, direction in candidates.items():
-            angles = abs(np.angle(arc_directions / direction))
-            if (angles > CLEAR_ANGLE).all():
-                places.append(place)
-                break
-        else:
-            places.append(DEFAULT_PLACE)
-    return places
-
-
-def canvas(traces: list[go.Scatter], height: int, layout: Layout, **settings: Any) -> go.Figure:
-    """Return a figure without axes. A map runs to its edges, and any other drawing leaves room for labels."""
+    Parameters
+    ----------
+    traces, height, layout
+        What to draw, how many pixels high, and where its parts are.
+    views, labels
+        All that are on offer. The figure keeps them, so that they can be chosen again for another size or view.
+    **settings
+        Further parts of the figure's layout.
+    """
     yaxis: dict[str, Any] = {"visible": False}
     if layout.to_scale:
         yaxis["scaleanchor"] = "x"
-    margin = 0 if layout.is_map else 25
-    return figure(
+    offer = {
+        "views": [view._asdict() for view in views],
+        "whole": whole_views(layout)[0].box,
+        "labels": [label._asdict() for label in labels],
+        "padding": PADDING_OF_A_MAP if layout.is_map else PADDING_OF_A_SCHEMATIC,
+        "areaForALabel": AREA_FOR_A_LABEL,
+        "creditSize": CREDIT_SIZE,
+        "toScale": layout.to_scale,
+        "isMap": layout.is_map,
+    }
+    drawing = figure(
         traces,
-        height=height,
         xaxis={"visible": False},
         yaxis=yaxis,
-        margin={"l": margin, "r": margin, "t": margin, "b": 15},
+        margin={"l": 0, "r": 0, "t": 0, "b": 0},
         hovermode="closest",
         showlegend=True,
+        meta=offer,
         **settings,
     )
+    return fit_drawing(drawing, USUAL_WIDTH, height)
+
+
+def fit_drawing(drawing: go.Figure, width: int, height: int) -> go.Figure:
+    """Choose the view and the labels of a `drawing` for this `width` and `height` in pixels, and return it.
+
+    Call it again after giving a drawing another size or more entries in its legend. Other figures are left as they are.
+    """
+    offer = drawing.layout.meta
+    if not offer:
+        return drawing
+    # If Plotly had to make room for the legend itself, it would zoom out in doing so.
+    drawing.layout.margin.b = _legend_height(drawing, width)
+    plot_height = height - drawing.layout.margin.b
+    box = Box(*offer["views"][0]["box"])
+    shown = fitted(box, width, plot_height, padding=offer["padding"], to_scale=offer["toScale"])
+    labels = [
+        Label(
+            label["text"],
+            label["font"],
+            [Place(*place) for place in label["places"]],
+            Place(*label["mark"]) if label["mark"] else None,
+        )
+        for label in offer["labels"]
+    ]
+    others = [annotation for annotation in drawing.layout.annotations if annotation.name != "label"]
+    placed = annotations_for(labels, shown, width, plot_height, has_credit=bool(others))
+    drawing.layout.annotations = [*others, *placed]
+    drawing.layout.xaxis.range = shown.west, shown.east
+    drawing.layout.yaxis.range = shown.south, shown.north
+    drawing.layout.height = height
+    return drawing
+
+
+def _legend_height(drawing: go.Figure, width: int) -> int:
+    """Return about how many pixels high the legend is. If it needs several rows, Plotly makes its entries alike."""
+    names = [trace.name for trace in drawing.data if trace.name and trace.showlegend is not False]
+    entries = [ENTRY_OF_THE_LEGEND + LETTER_OF_THE_LEGEND * len(name) for name in names]
+    if sum(entries) <= width:
+        return AROUND_THE_LEGEND + ROW_OF_THE_LEGEND
+    columns = max(1, width // max(entries))
+    return AROUND_THE_LEGEND + ROW_OF_THE_LEGEND * math.ceil(len(entries) / columns)

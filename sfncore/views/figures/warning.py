@@ -13,13 +13,15 @@ from sfncore.model.results.time_distribution import TimeDistribution
 from sfncore.model.study import Units
 from sfncore.views.figures.distributions import INTERVAL_FILL, running_total_chart
 from sfncore.views.figures.drawing import network_drawing
+from sfncore.views.figures.framing import Subject, heaviest
 from sfncore.views.figures.layout import layout_of
 from sfncore.views.figures.style import ORANGE, VERMILION, figure, hover, plain, series_line, vertical_line
-from sfncore.views.figures.traces import nodes_trace
+from sfncore.views.figures.traces import USUAL_WIDTH, fit_drawing, nodes_trace
 from sfncore.views.text import wording
 from sfncore.views.text.left_behind import amount_with_margin
+from sfncore.views.text.tables import district_cell
 from sfncore.views.text.warning import warning_axis
-from sfncore.views.text.who_is_left import loss_range
+from sfncore.views.text.who_is_left import MOST_NAMED, loss_range
 
 GIVEN = "Warning given"
 # In pixels
@@ -104,7 +106,7 @@ def who_is_left_drawing(result: WhoIsLeft, network: Network, units: Units, heigh
     least = {node: sum(part.least / len(part.nodes) for part in parts) for node, parts in districts_at.items()}
     most = {node: sum(part.most / len(part.nodes) for part in parts) for node, parts in districts_at.items()}
     largest = max(most.values(), default=0)
-    drawing = network_drawing(network, height=height)
+    drawing = network_drawing(network, height=height, subject=_worst_districts(result, network))
     layout = layout_of(network)
 
     def add_marks(losses: dict[str, float], name: str, look: dict[str, Any]) -> None:
@@ -120,9 +122,21 @@ def who_is_left_drawing(result: WhoIsLeft, network: Network, units: Units, heigh
     add_marks(in_doubt, "Left behind if others go first", ring)
     disc = {"color": VERMILION, "opacity": 0.75, "line": {"width": 0}}
     add_marks({node: loss for node, loss in least.items() if loss}, "Left behind in any case", disc)
-    return drawing
+    return fit_drawing(drawing, USUAL_WIDTH, height)
+
+
+def _worst_districts(result: WhoIsLeft, network: Network) -> Subject:
+    """Return the districts that lose most, each with its name at the junction that is nearest to its middle."""
+    layout = layout_of(network)
+    worst = heaviest({district: district.most for district in result.districts})
+    names = {layout.middle_of(district.nodes): district.spoken_name for district in worst}
+    nodes = [node for district in worst for node in district.nodes]
+    return Subject(
+        nodes=list(names), title="Districts at risk", most_named=MOST_NAMED, also_in_view=nodes, node_names=names
+    )
 
 
 def _district_text(district: DistrictLoss, units: Units) -> str:
     amount = wording.counted(district.amount, units.amount, 3)
-    return f"<b>{plain(district.name)}</b>: {plain(f'{loss_range(district)} of {amount}')}"
+    name = district_cell(district.name, district.spoken_name)
+    return f"<b>{plain(name)}</b>: {plain(f'{loss_range(district)} of {amount}')}"

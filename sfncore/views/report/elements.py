@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 
 from sfncore.model.network import Network
 from sfncore.views.figures.drawing import network_drawing
+from sfncore.views.figures.traces import fit_drawing
 from sfncore.views.text.tables import Rows
 
 # Sizes are in pixels.
@@ -46,6 +47,7 @@ def caution(text: str) -> str:
 
 def chart(figure: go.Figure, height: int = CHART_HEIGHT) -> str:
     """Return a `figure` at the width of the page. It relies on the page to hold Plotly's script."""
+    fit_drawing(figure, WIDTH, height)
     figure.update_layout(template="plotly_white", width=WIDTH, height=height, font_size=12)
     plot = figure.to_html(full_html=False, include_plotlyjs=False, config={"displayModeBar": False})
     return f"<figure>{plot}</figure>"

@@ -6,7 +6,7 @@ from sfncore.analyses.districts.result import District, Districts, SingleAccess
 from sfncore.analyses.districts.times import TimeRange
 from sfncore.model.study import Units
 from sfncore.views.text import wording
-from sfncore.views.text.tables import Rows
+from sfncore.views.text.tables import Rows, district_cell
 
 DIGITS_OF_AN_AMOUNT = 6
 DIGITS_OF_A_PART = 3  # of an amount; the whole part is always kept
@@ -15,7 +15,13 @@ NOTHING = "–"
 
 
 def access_name(access: SingleAccess) -> str:
-    """Return what a sentence or a cell calls an `access`."""
+    """Return what a sentence calls an `access`."""
+    if access.kind == "road" or "junction " in access.spoken_name:
+        return access.spoken_name
+    return f"the junction {access.spoken_name}"
+
+
+def _access_cell(access: SingleAccess) -> str:
     return access.name if access.kind == "road" else f"the junction {access.name}"
 
 
@@ -80,7 +86,7 @@ def district_rows(districts: Districts, units: Units, *, is_narrow: bool = False
             row |= _time_cells(district.time, units)
         row["Only one way out"] = _one_way_cell(district)
         if districts.accesses:
-            row["Depends on"] = access_name(district.access) if district.access else NOTHING
+            row["Depends on"] = _access_cell(district.access) if district.access else NOTHING
         if districts.accesses and not is_narrow:
             row |= _access_cells(district, units)
         rows.append(row)
@@ -93,7 +99,7 @@ def _cut_off_cells(district: District, *, is_area: bool) -> dict[str, str]:
     if not is_area:
         return {"Origin": district.name, "Amount": amount, "Chance of being cut off": cut_off}
     return {
-        "Area": district.name,
+        "Area": district_cell(district.name, district.spoken_name),
         "Amount": amount,
         "Cut off on average": wording.number(round(district.amount * district.cut_off.value, 2), 3),
         "Share cut off": cut_off,
@@ -167,7 +173,7 @@ def access_rows(districts: Districts, units: Units) -> Rows:
     """Return a row for each road or junction that some of the `districts` depend on, in these `units`."""
     return [
         {
-            "Only way out": wording.capitalised(access_name(access)) if access.kind == "junction" else access.name,
+            "Only way out": wording.capitalised(_access_cell(access)) if access.kind == "junction" else access.name,
             f"Depend on it ({units.amount})": wording.number(access.amount, DIGITS_OF_A_PART),
             f"Longest stretch ({units.time})": wording.number(access.longest_stretch, DIGITS_OF_A_STRETCH),
         }

@@ -17,7 +17,7 @@ MOST_STRETCHES = 2  # their names are long, so more go by their streets
 def roads_named(ids: Sequence[str], network: Network) -> str:
     """Return some roads in a few words: each by its name or, if they are many, by the streets that they are on."""
     names = network.names
-    labels = names.summary(ids)
+    labels = names.spoken.roads(ids)
     if not names or len(labels) <= MOST_STRETCHES:
         return wording.joined(labels, MOST_LISTED)
     streets = list(dict.fromkeys(names.street(id) for id in ids))

@@ -9,8 +9,7 @@ from sfncore.model.names import Names
 from sfncore.model.numbers import Number
 from sfncore.model.study import Units
 from sfncore.views.text import wording
-from sfncore.views.text.origins import area_label
-from sfncore.views.text.tables import Rows
+from sfncore.views.text.tables import Rows, district_cell
 
 HEADING = "The last safe time to leave"
 MOST_WAITS_NAMED = 3
@@ -32,7 +31,10 @@ def last_safe_rows(plan: Plan, units: Units, names: Names) -> Rows:
     """
     rows = []
     for place in plan.last_safe_times_by_area or plan.last_safe_times:
-        row = {"Area": place.name} if plan.last_safe_times_by_area else {"Origin": names.node(place.name)}
+        if plan.last_safe_times_by_area:
+            row = {"Area": district_cell(place.name, names.spoken.district(place.name))}
+        else:
+            row = {"Origin": names.node(place.name)}
         row[wording.capitalised(units.amount or "amount")] = wording.number(place.amount, DIGITS)
         if plan.left_behind:
             row["Left behind"] = wording.number(round(place.amount - place.sent, 3), DIGITS)
@@ -93,7 +95,7 @@ def most_urgent(plan: Plan, units: Units, names: Names) -> str:
 
 
 def _name_of(place: LastSafeTime, plan: Plan, names: Names) -> str:
-    return area_label(place.name) if plan.last_safe_times_by_area else names.node(place.name)
+    return names.spoken.district(place.name) if plan.last_safe_times_by_area else names.spoken.junction(place.name)
 
 
 def exposure_warning(plan: Plan, units: Units, names: Names) -> str:
@@ -115,7 +117,7 @@ def exposure_warning(plan: Plan, units: Units, names: Names) -> str:
 def _exposure(wait: ExposedWait, units: Units, names: Names) -> str:
     amount = wording.counted(wait.amount, units.amount, DIGITS)
     return (
-        f"At {names.node(wait.node)}, {amount} have yet to move on once a road there is struck, from "
+        f"At {names.spoken.junction(wait.node)}, {amount} have yet to move on once a road there is struck, from "
         f"{wording.number(wait.struck_at, DIGITS)} until {wording.duration(wait.until, units, DIGITS)} after the order."
     )
 

@@ -33,7 +33,7 @@ def ends_summary(network: Network) -> str:
     """
 
     def label(node: str, amount: Decimal | None) -> str:
-        name = network.names.node(node)
+        name = network.names.spoken.junction(node)
         return name if amount is None else f"{name} ({wording.number(amount)})"
 
     def listed(places: NodeAmounts) -> str:
@@ -43,16 +43,11 @@ def ends_summary(network: Network) -> str:
     sources = listed(places.origins)
     area_names = {area.name: None for areas in areas_by_origin(network).values() for area in areas if area.name}
     if area_names and places.total_amount is not None:
-        areas = wording.joined([area_label(name) for name in area_names], MOST_NAMED)
+        areas = wording.joined([network.names.spoken.district(name) for name in area_names], MOST_NAMED)
         sources = (
             f"{wording.number(places.total_amount)} at {wording.counted(len(places.origins), 'junctions')}, in {areas}"
         )
     return f"Source: {sources}. Sink: {listed(places.shelters)}."
-
-
-def area_label(name: str) -> str:
-    """Return what a sentence calls the area of this `name`, which may be a mere code."""
-    return f"area {name}" if name[:1].isdigit() and " " not in name else name
 
 
 def count_routes(plan: Plan) -> int:
@@ -80,10 +75,10 @@ def what_sets_the_time(plan: Plan, names: Names) -> str:
     elif len(binding) > MOST_NAMED:
         group = f"{len(binding):,} origins together"
     else:
-        group = wording.joined([names.node(node) for node in binding])
+        group = wording.joined([names.spoken.junction(node) for node in binding])
     sentence = f"The time is set by the roads from {group}"
     if plan.full_shelters:
-        shelters = wording.joined([names.node(node) for node in plan.full_shelters])
+        shelters = wording.joined([names.spoken.junction(node) for node in plan.full_shelters])
         sentence += f", who must go farther once there is no room at {shelters}"
     return f"{sentence}."
 

@@ -12,7 +12,6 @@ from sfncore.model.places import Origin
 from sfncore.model.results.time_distribution import TimeDistribution
 from sfncore.model.study import Units
 from sfncore.views.text.left_behind import left_behind_sentence
-from sfncore.views.text.origins import area_label
 from sfncore.views.text.wording import (
     Value,
     capitalised,
@@ -140,29 +139,37 @@ def _promise_for_the_rest(result: TimeDistribution, rest: TimeDistribution, conf
     )
 
 
+def _spoken_names(result: TimeDistribution) -> dict[str, str]:
+    """Return what sentences call the origins and the areas of a `result`, by their names."""
+    return {name: spoken for origin in result.origins for name, spoken in origin.spoken_names.items()}
+
+
 def _labels_of(origins: Sequence[Origin], result: TimeDistribution) -> list[str]:
     """Return what a sentence calls some of a result's origins: their areas, or parts of those, if they have any."""
     nodes = {origin.node for origin in origins}
     areas_with_others = {area.name for origin in result.origins if origin.node not in nodes for area in origin.areas}
+    spoken = _spoken_names(result)
     labels = []
     for origin in origins:
         if not origin.area:
-            labels.append(origin.name)
+            labels.append(spoken[origin.name])
         elif origin.area in areas_with_others:
-            labels.append(f"part of {area_label(origin.area)}")
+            labels.append(f"part of {spoken[origin.area]}")
         else:
-            labels.append(area_label(origin.area))
+            labels.append(spoken[origin.area])
     return list(dict.fromkeys(labels))
 
 
 def _promise_for_most(result: TimeDistribution, most: TimeDistribution, confidence: float, units: Units) -> str:
     """Return the sentences that give a time for most of the demand, and name the origins most at risk."""
     if result.areas:
-        risks = [(area_label(area.name), area.cut_off.value) for area in result.areas]
+        risks = [(area.name, area.cut_off.value) for area in result.areas]
     else:
         risks = [(origin.name, origin.cut_off.value) for origin in result.origins if origin.amount]
     riskiest_first = sorted(risks, key=lambda name_and_risk: -name_and_risk[1])
-    names = joined([name for name, risk in riskiest_first[:MOST_AT_RISK] if risk])
+    spoken = _spoken_names(result)
+    at_risk = dict.fromkeys(spoken[name] for name, risk in riskiest_first if risk)
+    names = joined(list(at_risk)[:MOST_AT_RISK])
     place = f"in {names}" if result.areas else f"at {names}"
     if result.no_route.bounds[0] == 1:
         risk = f"some are always cut off, such as those {place}"

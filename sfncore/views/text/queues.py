@@ -3,15 +3,16 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from sfncore.analyses.queues import Diversion, Journey, Queue, Queues
 from sfncore.analyses.queues.result import by_district
-from sfncore.model.names import UNNAMED, Names
+from sfncore.model.names import Names
 from sfncore.model.network import Network
+from sfncore.model.streets import UNNAMED
 from sfncore.model.study import Units
 from sfncore.views.text import wording
-from sfncore.views.text.origins import area_label
-from sfncore.views.text.tables import Rows
+from sfncore.views.text.tables import Rows, district_cell
 
 MOST_NAMED = 3  # districts or streets in a sentence
 DIGITS = 4
@@ -88,7 +89,7 @@ def worst_queue(result: Queues, units: Units, names: Names) -> str:
     if not result.queues:
         return "No queue forms."
     queue = result.queues[0]
-    return f"The worst queue is for {names.component(queue.component)}: {queue_summary(queue, units)}."
+    return f"The worst queue is for {names.spoken.road(queue.component)}: {queue_summary(queue, units)}."
 
 
 def queue_summary(queue: Queue, units: Units) -> str:
@@ -111,7 +112,7 @@ def overflow_note(result: Queues, units: Units, names: Names) -> str:
 def overflows(result: Queues, units: Units, names: Names) -> str:
     """Return a phrase such as "School by 30 people", or nothing. The parameters are those of `worst_queue`."""
     overflowing = sorted((load for load in result.shelters if load.overflow), key=lambda load: -load.overflow)
-    excesses = [f"{names.node(load.node)} by {_amount(load.overflow, units)}" for load in overflowing]
+    excesses = [f"{names.spoken.junction(load.node)} by {_amount(load.overflow, units)}" for load in overflowing]
     return wording.joined(excesses) if excesses else ""
 
 
@@ -138,8 +139,10 @@ def advice_sentences(result: Queues, units: Units, names: Names) -> list[str]:
     """Return a sentence for each diversion that says who is sent where. The parameters are those of `worst_queue`."""
     sentences = []
     for diversion in result.advice.diversions if result.advice else ():
-        districts = wording.joined(list(_districts_sent(diversion, result.journeys)), MOST_NAMED)
-        sentence = f"Send {districts} ({_amount(diversion.amount, units)}) to {names.node(diversion.exit)}"
+        sent = _districts_sent(diversion, result.journeys)
+        labels = dict.fromkeys(district.called(names.spoken.district(district.name)) for district in sent)
+        districts = wording.joined(list(labels), MOST_NAMED)
+        sentence = f"Send {districts} ({_amount(diversion.amount, units)}) to {names.spoken.junction(diversion.exit)}"
         if streets := _main_streets(diversion, names):
             sentence += f", by {wording.joined(streets)}"
         sentences.append(f"{sentence}.")
@@ -160,17 +163,30 @@ def _amount_of(parts: Sequence[tuple[float, Journey]]) -> float:
     return sum(share * journey.amount for share, journey in parts)
 
 
-def _districts_sent(diversion: Diversion, everyone: Sequence[Journey]) -> dict[str, list[tuple[float, Journey]]]:
-    """Return what a diversion sends of each district, the most first, under a label that says if it is only part."""
+class _DistrictSent(NamedTuple):
+    """A `_DistrictSent` holds the `parts` of a district that a diversion sends, and whether they are all of it."""
+
+    name: str
+    parts: list[tuple[float, Journey]]
+    is_whole: bool
+
+    def called(self, label: str) -> str:
+        """Return what is sent, given the `label` of the whole district."""
+        return label if self.is_whole else f"part of {label}"
+
+
+def _districts_sent(diversion: Diversion, everyone: Sequence[Journey]) -> list[_DistrictSent]:
+    """Return what a diversion sends of each district, the most first."""
     whole_districts = by_district(everyone)
-    districts = {}
-    for name, parts in sorted(by_district(diversion.journeys).items(), key=lambda item: -_amount_of(item[1])):
-        _, journey = parts[0]
-        label = name if name == journey.name else area_label(name)
-        if _amount_of(parts) < WHOLE * _amount_of(whole_districts[name]):
-            label = f"part of {label}"
-        districts[label] = parts
-    return districts
+    sent = [
+        _DistrictSent(name, parts, is_whole=_amount_of(parts) >= WHOLE * _amount_of(whole_districts[name]))
+        for name, parts in by_district(diversion.journeys).items()
+    ]
+    return sorted(sent, key=lambda district: -_amount_of(district.parts))
+
+
+def _district_cell(name: str, names: Names) -> str:
+    return district_cell(name, names.spoken.district(name))
 
 
 def _exits_of(parts: Sequence[tuple[float, Journey]], names: Names) -> str:
@@ -188,17 +204,17 @@ def advice_rows(result: Queues, units: Units, names: Names) -> Rows:
     time_with_advice = {journey.origin: journey.time for journey in result.advice.outcome.journeys}
     return [
         {
-            "District": wording.capitalised(district),
-            "Amount": wording.number(_amount_of(parts), DIGITS),
+            "District": wording.capitalised(district.called(_district_cell(district.name, names))),
+            "Amount": wording.number(_amount_of(district.parts), DIGITS),
             "Send to": names.node(diversion.exit),
-            "Instead of": _exits_of(parts, names),
-            f"Out by, without advice ({units.time})": _time_cell(max(journey.time for _, journey in parts)),
+            "Instead of": _exits_of(district.parts, names),
+            f"Out by, without advice ({units.time})": _time_cell(max(journey.time for _, journey in district.parts)),
             f"Out by, with advice ({units.time})": _time_cell(
-                max(time_with_advice[journey.origin] for _, journey in parts)
+                max(time_with_advice[journey.origin] for _, journey in district.parts)
             ),
         }
         for diversion in result.advice.diversions
-        for district, parts in _districts_sent(diversion, result.journeys).items()
+        for district in _districts_sent(diversion, result.journeys)
     ]
 
 
@@ -214,7 +230,7 @@ def district_rows(result: Queues, units: Units, names: Names) -> Rows:
     for name in sorted(districts, key=lambda name: -times[name]):
         parts = districts[name]
         row = {
-            "District": name,
+            "District": _district_cell(name, names),
             "Amount": wording.number(_amount_of(parts), DIGITS),
             "Nearest exit": _exits_of(parts, names),
             f"Without queues ({units.time})": _time_cell(max(journey.route_time for _, journey in parts)),

@@ -157,7 +157,7 @@ def importance_headline(result: Importance, names: Names, deadline: Value | None
     after = percent(1 - risk_after, complement=risk_after, margin=weakest.gain_error)
     if not result.is_decided:
         after = f"about {after}"
-    name = names.component(weakest.id)
+    name = names.spoken.road(weakest.id)
     return f"{name} matters most: always at its best, it would raise the chance of {goal} from {before} to {after}."
 
 

@@ -7,9 +7,9 @@ from functools import cache
 from typing import TYPE_CHECKING, NamedTuple
 
 from sfncore.model.hazards import Level
-from sfncore.model.names import UNNAMED
 from sfncore.model.network import Network
 from sfncore.model.states import States
+from sfncore.model.streets import UNNAMED
 from sfncore.model.study import Units
 from sfncore.views.text import wording
 from sfncore.views.text.hazards import level_name

@@ -19,6 +19,7 @@ from sfncore.model.results.chance import Chance
 from sfncore.model.results.comparison import Comparison
 from sfncore.model.results.flow_distribution import FlowDistribution
 from sfncore.model.results.time_distribution import TimeDistribution, left_behind_of
+from sfncore.model.spoken_names import is_area_code
 from sfncore.model.study import Study, Units
 from sfncore.views.text import wording
 from sfncore.views.text.left_behind import amount_with_margin
@@ -52,8 +53,15 @@ def identity(network: Network, id: str) -> Row:
     """
     names = network.names
     if names:
-        return {"Road": names.component(id)}
+        return {"Road": names.spoken.road(id), "Id": id}
     return {"Component": id, "Where": names.place(network[id])}
+
+
+def district_cell(name: str, spoken_name: str) -> str:
+    """Return the cell for a district: its `spoken_name`, and beside that its own `name` if that is a code."""
+    if name in spoken_name or not is_area_code(name):
+        return name
+    return f"{wording.capitalised(spoken_name)} [{name}]"
 
 
 # One distribution

@@ -4,8 +4,7 @@ from sfncore.analyses.who_is_left import DistrictLoss, Pool, WhoIsLeft
 from sfncore.model.study import Units
 from sfncore.views.text import wording
 from sfncore.views.text.left_behind import more_warning_note
-from sfncore.views.text.origins import area_label
-from sfncore.views.text.tables import Rows
+from sfncore.views.text.tables import Rows, district_cell
 
 DIGITS = 3  # of a loss
 MOST_NAMED = 3  # districts in a sentence
@@ -18,12 +17,9 @@ def loss_range(district: DistrictLoss) -> str:
     return most if least == most else f"{least} to {most}"
 
 
-def _label(name: str, result: WhoIsLeft) -> str:
-    return area_label(name) if result.are_areas else name
-
-
 def _pool_sentence(pool: Pool, result: WhoIsLeft, units: Units) -> str:
-    names = wording.joined([_label(name, result) for name in pool.districts], MOST_NAMED + 1)
+    spoken_names = {district.name: district.spoken_name for district in result.districts}
+    names = wording.joined([spoken_names.get(name, name) for name in pool.districts], MOST_NAMED + 1)
     lost = wording.counted(pool.lost, units.amount, DIGITS)
     return (
         f"Those in {names} compete for the same ways out. Together they lose {lost} whatever is done, "
@@ -40,7 +36,7 @@ def who_is_left_sentences(result: WhoIsLeft, units: Units) -> list[str]:
     sentences = []
     surest_first = sorted(result.districts, key=lambda district: -district.least)
     named = [
-        f"{_label(district.name, result)} ({wording.number(district.least, DIGITS)})"
+        f"{district.spoken_name} ({wording.number(district.least, DIGITS)})"
         for district in surest_first[:MOST_NAMED]
         if district.least
     ]
@@ -60,7 +56,7 @@ def who_is_left_rows(result: WhoIsLeft, units: Units) -> Rows:
     rows = []
     for district in result.districts:
         row = {
-            "Area" if result.are_areas else "Origin": district.name,
+            "Area" if result.are_areas else "Origin": district_cell(district.name, district.spoken_name),
             "Amount": wording.number(district.amount, DIGITS),
             f"Left behind ({units.amount})": loss_range(district),
         }
