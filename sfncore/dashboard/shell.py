@@ -4,7 +4,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from sfncore.dashboard.inputs.history import storage_controls
+from sfncore.dashboard.inputs.history import note_unopened_work, storage_controls
 from sfncore.dashboard.running import keep_jobs_alive
 from sfncore.dashboard.state.visitors import store, workspace
 from sfncore.dashboard.widgets import page_path
@@ -47,10 +47,12 @@ page = st.navigation(menu, expanded=True)
 
 workspaces = store()
 visitor = workspace().visitor
+workspaces.retry(visitor)
 workspaces.save(visitor)  # what a click has just changed, before the page takes its time
 with st.sidebar:
     storage_controls()
     keep_jobs_alive()
+note_unopened_work()
 try:
     page.run()
 finally:

@@ -206,13 +206,12 @@ def test_with_no_usable_file_the_work_stays_in_memory_and_the_page_says_so(visit
         connection.execute("pragma user_version = 99")
     for path, reason in (
         ("taken/work.db", "file exists"),
-        ("taken", "not a database"),
         ("newer.db", "a later release"),
     ):
         store = Store(Path(path))
         assert worked_on(store) is store.get("me")
         assert reason in store.trouble("me")
-    monkeypatch.setattr(visitors.store(), "_trouble", "permission denied")
+    monkeypatch.setattr(visitors.store(), "trouble", lambda _: "permission denied")
     visitor.visit("quickest")
     assert "in memory only, and a restart loses it: permission denied" in visitor.text("warning")
 

@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from sfncore.dashboard.state.database import VERSION, NewerFormatError
 from sfncore.formats.native.hazards.columns import AFTER
 from sfncore.formats.native.ready_cells import ready_column_among
 from sfncore.formats.tables.columns import NOTE
@@ -15,7 +16,10 @@ Parts = Mapping[str, bytes]
 
 def migrated(state: State, parts: Parts) -> tuple[State, Parts]:
     """Return the `state` of a stored workspace, and the content of its `parts`, as the current version has them."""
-    if state.get("version", 1) == 1:
+    version = state.get("version", 1)
+    if version > VERSION:  # it may look familiar, but saving it again would drop what is new in it
+        raise NewerFormatError("a later release wrote it")
+    if version == 1:
         state, parts = _from_version_1(state, parts)
     return state, parts
 

@@ -128,7 +128,7 @@ def unpack(visitor: str, text: str, parts: Mapping[str, bytes]) -> Workspace:
     return Workspace(
         visitor=visitor,
         documents={kind: _unpack_document(kind, state["documents"][kind], parts) for kind in PARSERS},
-        values=state["values"],
+        values=dict(state["values"]),
         typed=set(state["typed"]),
         uploads={kind: _unpack_upload(kind, packed, parts) for kind, packed in state["uploads"].items()},
         baseline=_unpack_variant(state["baseline"], parts) if state["baseline"] else None,
@@ -137,7 +137,8 @@ def unpack(visitor: str, text: str, parts: Mapping[str, bytes]) -> Workspace:
     )
 
 
-def _unpack_table(content: bytes) -> Table:
+def unpack_table(content: bytes) -> Table:
+    """Return the table that a part with this `content` holds."""
     packed = json.loads(content)
     return Table(
         header=packed["header"],
@@ -150,7 +151,7 @@ def _unpack_table(content: bytes) -> Table:
 def _unpack_document(kind: str, packed: Packed, parts: Mapping[str, bytes]) -> Document[Any]:
     return Document(
         name=packed["name"],
-        table=_unpack_table(parts[packed["table"]]),
+        table=unpack_table(parts[packed["table"]]),
         parse=PARSERS[kind],
         notes=tuple(packed["notes"]),
         warnings=tuple(packed["warnings"]),
@@ -161,7 +162,7 @@ def _unpack_document(kind: str, packed: Packed, parts: Mapping[str, bytes]) -> D
 
 
 def _unpack_variant(packed: Packed, parts: Mapping[str, bytes]) -> Variant:
-    network = read_network_table(_unpack_table(parts[packed["network"]]))
+    network = read_network_table(unpack_table(parts[packed["network"]]))
     extra_warning = to_decimal(packed["extra_warning"], "extra warning")
     network = replace(network, hardened=frozenset(packed["hardened"]), extra_warning=extra_warning)
     return Variant(packed["name"], network)
