@@ -6,7 +6,7 @@ import streamlit as st
 
 from sfncore.analyses import queries
 from sfncore.analyses.invest.choose import Spending
-from sfncore.analyses.invest.costs import listed_costs, suggest_budget
+from sfncore.analyses.invest.costs import cost_unit, suggest_budget
 from sfncore.analyses.invest.result import Investment
 from sfncore.dashboard import widgets
 from sfncore.dashboard.inputs.editor import editor
@@ -18,10 +18,10 @@ from sfncore.dashboard.inputs.roads import try_as_what_if
 from sfncore.dashboard.inputs.settings import ask_settings
 from sfncore.dashboard.state.studies import BY_LENGTH
 from sfncore.model.network import Network
-from sfncore.views.figures.comparisons import budget_curve
+from sfncore.views.figures.budgets import budget_curve
 from sfncore.views.geojson import can_export
 from sfncore.views.text import accuracy, investment, wording
-from sfncore.views.text.last_to_leave import advice
+from sfncore.views.text.advice import advice
 
 FROM_THE_TABLE = "From the table"
 
@@ -37,8 +37,9 @@ def ask_cost_per_kilometre(page: Page, network: Network) -> Decimal | None:
         return widgets.quantity("Cost of a kilometre", "network_cost_per_kilometre", 1, min_value=0.001, width=250)
 
 
-def ask_spending(page: Page, network: Network, budget_label: str, cost_per_kilometre: Decimal | None) -> Spending:
+def ask_spending(page: Page, network: Network, cost_per_kilometre: Decimal | None) -> Spending:
     """Return what may be spent, and the chance for which the least budget is wanted."""
+    budget_label = f"Budget ({cost_unit(network, cost_per_kilometre)})"
     with page.inputs:
         budget = widgets.quantity(budget_label, "network_budget", suggest_budget(network), step=1.0, width=135)
         target = widgets.kept(
@@ -54,14 +55,15 @@ def ask_spending(page: Page, network: Network, budget_label: str, cost_per_kilom
     return Spending(budget, target, cost_per_kilometre)
 
 
-def show_choice(result: Investment, network: Network, budget_label: str) -> None:
-    """Show the components to harden, and offer to make them a what-if."""
+def show_choice(result: Investment, network: Network) -> None:
+    """Show what each budget buys. If the chosen set stands out, show it too, and offer to make it a what-if."""
+    recommended = result.chosen if result.stands_out else ()
     left, right = st.columns([5, 6])
     with left:
-        widgets.chart(budget_curve(result, budget_label), "budget_curve", investment.for_target(result))
+        widgets.chart(budget_curve(result), "budget_curve", investment.for_target(result))
     with right:
-        network_map(network, dict.fromkeys(result.chosen, 1.0), dict.fromkeys(result.chosen, "To be hardened"))
-    if result.chosen:
+        network_map(network, dict.fromkeys(recommended, 1.0), dict.fromkeys(recommended, "To be hardened"))
+    if recommended:
         if st.button("Make this a what-if", key="try_choice", type="primary", icon=":material/alt_route:"):
             try_as_what_if("Harden", result.chosen, network)
         widgets.table(investment.chosen_rows(result, network), "to_harden")
@@ -81,8 +83,7 @@ study, question = ask_goal(page)
 network = study.network
 settings = ask_settings(page)
 cost_per_kilometre = ask_cost_per_kilometre(page, network)
-budget_label = "Budget" if cost_per_kilometre or listed_costs(network) else "Budget (components)"
-spending = ask_spending(page, network, budget_label, cost_per_kilometre)
+spending = ask_spending(page, network, cost_per_kilometre)
 if question.deadline is not None and warn_if_impossible(page, study, as_headline=True, hardened=True):
     network_map(network)
     st.stop()
@@ -95,7 +96,7 @@ if result:
     if result.is_set_by_leaving:
         network_map(network)
     else:
-        show_choice(result, network, budget_label)
+        show_choice(result, network)
         st.subheader("What each budget buys", anchor=False)
         widgets.table(investment.curve_rows(result, network), "budgets", result.to_dataframe)
     widgets.show_warnings(result.warnings)

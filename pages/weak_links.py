@@ -22,7 +22,7 @@ from sfncore.model.study import Study
 from sfncore.views.figures import comparisons
 from sfncore.views.geojson import weak_links_layer
 from sfncore.views.text import accuracy, downloads, sentences, tables
-from sfncore.views.text.last_to_leave import advice
+from sfncore.views.text.advice import advice
 
 
 class Measure(NamedTuple):
@@ -113,11 +113,11 @@ with left:
     if weights:
         show_ranking(result, study, measure)
     else:
-        st.info("By this measure no single component makes a difference. Several together may.")
+        st.info("By this measure no single component clearly makes a difference.")
         st.page_link(widgets.page_path("hardening"), label="What to harden", icon=":material/shield:")
 with right:
     show_map(network, weights)
-offer_hardening(network, list(weights))
+offer_hardening(network, [weak_link.id for weak_link in result.weak_links])
 
 rows = tables.importance_rows(result, network, study.units, MOST_ROWS)
 widgets.table(rows, "weak_links", partial(downloads.with_names, result.to_dataframe, network))

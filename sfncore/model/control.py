@@ -112,6 +112,12 @@ class Clock:
         finally:
             self._early_halt = outer_halt
 
+    def or_at_least(self, seconds: float) -> "Clock":
+        """Return this clock or, if it would halt within so many `seconds`, one that allows those even after a stop."""
+        if self.halted or self.left < seconds:
+            return Clock(limit=seconds)
+        return self
+
     @property
     def left(self) -> float:
         """Return the seconds until the work has to halt, which are negative once it is overdue."""

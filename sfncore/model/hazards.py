@@ -352,7 +352,8 @@ def _checked_timed_strikes(after: Mapping[Quantity, GivenStrikes]) -> dict[Decim
 
 def _checked_strike(given: Shares | States) -> States:
     if isinstance(given, tuple):
-        return checked_shares(*given)
+        shares, probabilities = given
+        return checked_shares(tuple(shares), tuple(probabilities))
     if isinstance(given, Mapping):
         return checked_shares(tuple(given), tuple(given.values()))
     return checked_shares((given,))

@@ -9,10 +9,11 @@ from pathlib import Path
 
 import oracles
 import pytest
+from few_draws import few_samples, no_boxes  # noqa: F401
 
 import sfncore
 from sfncore import Component, Control, Hazard, InputError, Level, Network, invest
-from sfncore.engine.hardening import branching, sampled
+from sfncore.engine.hardening import branching
 from sfncore.engine.hardening.set_search import SetSearch
 
 CAUSEWAY = b"""id,from,to,transit_time,capacities,probabilities,harden_cost
@@ -85,14 +86,6 @@ class RandomCase:
 random_case = functools.cache(RandomCase)
 
 
-@pytest.fixture
-def few_samples(monkeypatch):
-    """End each stage of the sampling by a small count, long before the clock would."""
-    monkeypatch.setattr(sampled, "MOST_DRAWS", 4_000)
-    monkeypatch.setattr(sampled, "SETTLED_WIDTH", 0.05)
-    monkeypatch.setattr(sampled, "LEAST_FAILURES", 100)
-
-
 @pytest.mark.parametrize("seed", range(48))
 def test_the_best_set_the_curve_and_the_least_budget(seed):
     case = random_case(seed)
@@ -109,7 +102,7 @@ def test_the_best_set_the_curve_and_the_least_budget(seed):
     assert (found.for_target.cost if found.for_target else None) == case.least_cost(0.8)
 
 
-@pytest.mark.usefixtures("few_samples")
+@pytest.mark.usefixtures("few_samples", "no_boxes")
 @pytest.mark.compiled
 def test_sampling_finds_as_good_a_set_and_its_intervals_cover():
     reliability_hits, gain_hits, bound_hits = [], [], []
@@ -137,7 +130,7 @@ def three_lanes():
     return Network(lanes, "s", "t")
 
 
-@pytest.mark.usefixtures("few_samples")
+@pytest.mark.usefixtures("few_samples", "no_boxes")
 @pytest.mark.compiled
 def test_a_sampled_choice_repeats_on_any_number_of_workers():
     alone, shared = (invest(three_lanes(), 3, budget=1, method="sampling", workers=count) for count in (1, 5))
@@ -145,7 +138,7 @@ def test_a_sampled_choice_repeats_on_any_number_of_workers():
     assert replace(alone, seconds=0) == replace(shared, seconds=0)
 
 
-@pytest.mark.usefixtures("few_samples")
+@pytest.mark.usefixtures("few_samples", "no_boxes")
 def test_a_sampled_curve_begins_with_nothing_even_if_a_component_is_free():
     found = invest(three_lanes(), 3, budget=0, costs={"lane 3": 0}, method="sampling")
     assert [option.chosen for option in found.curve] == [(), ("lane 3",)]
@@ -183,7 +176,7 @@ def test_a_stop_at_the_first_progress_report_still_gives_an_answer():
     assert found.reliability.interval[0] < found.upper_bound
 
 
-@pytest.mark.usefixtures("few_samples")
+@pytest.mark.usefixtures("few_samples", "no_boxes")
 def test_a_stop_keeps_the_greedy_choice(monkeypatch):
     control = Control()
     improve = SetSearch.improve
@@ -205,12 +198,12 @@ def test_two_spans_are_worth_nothing_apart(sfn, sfn_json):
     assert (found["chosen"], found["cost"], found["optimal"]) == (["West span", "East span"], 6, True)
     assert (found["reliability_before"], found["reliability"], found["curve"]) == (0, 1, [[0, 0], [6, 1]])
     said = sfn(*asked, "--budget", 7, "--target", 0.99)[1]
-    assert "for 6, harden West span and East span: the chance of being through within 4 time units" in said
+    assert "Harden West span and East span, for 6 cost units: allowing for all hazards, the chance of" in said
     assert "goes from 72% to 100%" in said  # 0.75 × 0.98²
     assert "The least budget for a chance of 99% is 6" in said
     assert "even with everything hardened, the best possible time is 4" in sfn(*asked[:-1], 2, "--budget", 99)[1]
     sfn("report", *asked[1:], "--budget", 6, "-o", "report.html")
-    assert "For 6, harden West span and East span" in Path("report.html").read_text()
+    assert "Harden West span and East span, for 6 cost units" in Path("report.html").read_text()
 
 
 def test_a_cost_that_is_no_number_matters_only_here():

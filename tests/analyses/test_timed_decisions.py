@@ -9,10 +9,11 @@ from collections import defaultdict
 import clock_oracle
 import oracles
 import pytest
+from few_draws import limit_draws
 from standstill import time_stands_still  # noqa: F401
 
 from sfncore import Component, Hazard, Level, Network, importance, invest
-from sfncore.engine.hardening import sampled
+from sfncore.engine.hardening import remainder
 from sfncore.engine.hardening.set_search import SetSearch
 
 GENEROUS = 10_000  # a deadline that only asks whether the share gets out at all
@@ -160,9 +161,8 @@ def test_the_chosen_set_is_the_best(seed):
 def test_the_set_chosen_on_samples_is_about_the_best(seed, is_drawn, monkeypatch, request):
     if is_drawn:
         request.getfixturevalue("drawn_hazards")
-    monkeypatch.setattr(sampled, "MOST_DRAWS", 1_000)
-    monkeypatch.setattr(sampled, "SETTLED_WIDTH", 0.07)
-    monkeypatch.setattr(sampled, "LEAST_FAILURES", 50)
+    limit_draws(monkeypatch, draws=1_000, width=0.07)
+    monkeypatch.setattr(remainder, "MOST_EFFORT", 0)  # or boxes would leave nothing to sample
     case = timed_case(seed)
     found = case.investment(method="sampling")
     best_chance, _ = case.best_affordable

@@ -320,9 +320,7 @@ def test_what_to_harden_becomes_a_what_if_and_a_part_of_the_report(visitor):
     visitor.upload("road.csv", ROAD)
     visitor.work.values |= {"demand": 10.0, "deadline": 4.0}
     visitor.visit("hardening")
-    assert (
-        visitor.text() == "For 1, harden road: the chance of being through within 4 time units goes from 90% to 100%."
-    )
+    assert "Harden road: the chance of being through within 4 time units goes from 90% to 100%." in visitor.text()
     visitor.click("Make this a what-if")
     assert [variant.name for variant in visitor.work.variants] == ["Harden road"]
     visitor.visit("report")
@@ -348,4 +346,4 @@ def test_hardening_can_be_priced_by_the_kilometre(visitor):
     visitor.work.values |= {"demand": 1.0, "deadline": 9.0, "network_budget": 999.0, "network_costs": "Per kilometre"}
     visitor.work.values["network_cost_per_kilometre"] = 1000.0
     visitor.visit("hardening")
-    assert "for 430, harden Low Bridge" in visitor.text()  # six times 71.7 m
+    assert "Harden Low Bridge, for 430 cost units" in visitor.text()  # six times 71.7 m

@@ -8,7 +8,7 @@ from sfncore import Component, Hazard, Level, Network
 from sfncore.model.question import Question
 from sfncore.model.study import Units
 from sfncore.views.text import investment, sentences
-from sfncore.views.text.last_to_leave import advice
+from sfncore.views.text.advice import advice
 
 UNITS = Units("people", "minutes")
 SLOWLY = "0:0% 100:100%"
@@ -57,7 +57,8 @@ def test_a_road_that_can_close_is_still_named():
     assert not ranking.is_set_by_leaving
     assert choice.chosen == ("road",)
     for text in texts:
-        assert "from 75% to 100%. Hardening cannot bring the time below 92 minutes" in text
+        assert "from 75% to 100%." in text
+        assert "Hardening cannot bring the time below 92 minutes" in text
 
 
 def test_roads_that_fail_only_together_are_not_cleared():

@@ -88,7 +88,8 @@ def test_the_weakest_link_is_named_and_hardened():
     )
     choice = sfncore.invest(network, DEMAND, 5, budget=3, target=0.9, costs={"bridge": 3, "ford": 1})
     assert investment.headline(choice, network, 5, UNITS) == (
-        "For 3, harden bridge: the chance of being through within 5 minutes goes from 80% to 100%."
+        "Harden bridge, for 3 cost units: the chance of being through within 5 minutes goes from 80% to 100%."
+        " The risk falls from 20% to 0%."
     )
     assert investment.for_target(choice) == "The least budget for a chance of 90% is 3."
     assert accuracy.of_investment(choice).is_sure

@@ -1,6 +1,6 @@
 """Choose the components to harden within a budget, for the greatest chance of success."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Self, Unpack
@@ -9,12 +9,13 @@ import numpy as np
 
 from sfncore.analyses.asking import TimeOptions, question_and_settings
 from sfncore.analyses.goal import Goal, goal_of
-from sfncore.analyses.invest.costs import checked_costs, costs_by_length
+from sfncore.analyses.invest.costs import COST_UNITS, checked_costs, cost_unit, costs_by_length
 from sfncore.analyses.invest.result import Investment, Option
 from sfncore.analyses.invest.search import HardeningSearch, hardening_problem
 from sfncore.analyses.run import Circumstances, Run
 from sfncore.engine.flows.over_time.transshipment import overrun_at
 from sfncore.engine.hardening.problem import NOT_FOR_SALE, HardeningPlan, HardeningSolution, meets
+from sfncore.engine.jit import Mask
 from sfncore.engine.methods.settings import MethodName, Settings
 from sfncore.engine.problem.units import LARGEST, common_unit
 from sfncore.model.control import Clock, Control
@@ -148,15 +149,18 @@ class _PriceList:
         """Return an amount of `money` in whole units, rounded down."""
         return int(to_fraction(money) / self._unit)
 
+    def whole_cost(self, hardened: Mask) -> int:
+        """Return what a set costs, in whole units."""
+        return int(self.whole_costs[np.flatnonzero(hardened)].sum())
+
     def option(self, plan: HardeningPlan) -> Option:
         """Return a `plan` as it is reported."""
-        places = np.flatnonzero(plan.hardened)
-        ids = [self._ids[place] for place in places.tolist()]
+        ids = [self._ids[place] for place in np.flatnonzero(plan.hardened).tolist()]
         dearest_first = sorted(ids, key=lambda id: -self._costs[id])
         return Option(
             chosen=tuple(dearest_first),
             costs=tuple(to_number(self._costs[id]) for id in dearest_first),
-            cost=to_number(int(self.whole_costs[places].sum()) * self._unit),
+            cost=to_number(self.whole_cost(plan.hardened) * self._unit),
             reliability=plan.reliability,
             optimal=plan.is_best,
         )
@@ -182,6 +186,7 @@ def start_investment(
     network = question.network
     _check(settings, spending.target)
     question.check_directed("What to harden")
+    unit = cost_unit(network, spending.cost_per_kilometre) if costs is None else COST_UNITS
     if spending.cost_per_kilometre is not None:
         costs = costs_by_length(network, spending.cost_per_kilometre)
     valid_costs = checked_costs(network, costs)
@@ -190,10 +195,10 @@ def start_investment(
     prices = _PriceList(ids, valid_costs)
     problem = hardening_problem(goal, prices.whole_costs, settings)
     budget = min(prices.in_units(spending.budget), problem.cost(problem.everything))
-    search = HardeningSearch(problem, goal.encoding.topology, budget, spending.target, settings)
+    search = HardeningSearch(question, problem, goal.encoding.topology, budget, spending.target, settings)
 
     def build(circumstances: Circumstances) -> Investment:
-        return _investment(search, goal, spending, prices, circumstances)
+        return replace(_investment(search, goal, spending, prices, circumstances), cost_unit=unit)
 
     return Run(search, settings, build, preparing, starts_over=True)
 
@@ -216,8 +221,8 @@ def _investment(
         # The set only rescues rare states that it was chosen on, and none of the fresh ones.
         solution = solution._replace(chosen=solution.curve[0]._replace(is_best=False))
     chosen = prices.option(solution.chosen)
-    curve = [prices.option(plan) for plan in _improving_plans(solution)]
-    is_exact = chosen.reliability.exact
+    curve = [prices.option(plan) for plan in _improving_plans(solution, prices.whole_cost)]
+    is_exact = chosen.reliability.exact and solution.curve[0].reliability.exact
     rounding = None
     if goal.timing:
         max_overrun = overrun_at(goal.encoding.problem, goal.target)
@@ -246,17 +251,23 @@ def _investment(
     )
 
 
-def _improving_plans(solution: HardeningSolution) -> list[HardeningPlan]:
-    """Return the curve without the plans that a cheaper one equals. The chosen plan stays."""
-    kept = [solution.curve[0]]
-    for plan in solution.curve[1:]:
-        previous = kept[-1]
-        if np.array_equal(plan.hardened, previous.hardened):
-            continue
-        is_chosen = plan.hardened.any() and np.array_equal(plan.hardened, solution.chosen.hardened)
-        if is_chosen or plan.reliability.complement < previous.reliability.complement:
+def _improving_plans(solution: HardeningSolution, cost_of: Callable[[Mask], int]) -> list[HardeningPlan]:
+    """Return the curve without the plans that a cheaper one equals. It has one plan a cost, and keeps the chosen."""
+    today, *plans = solution.curve
+    best_by_cost: dict[int, HardeningPlan] = {}
+    for plan in [solution.chosen, *plans]:  # those of one cost come with the safest first
+        if plan.hardened.any():
+            best_by_cost.setdefault(cost_of(plan.hardened), plan)
+    kept = [today]
+    for _, plan in sorted(best_by_cost.items()):
+        if plan is solution.chosen or _is_safer(plan, kept[-1]):
             kept.append(plan)
     return kept
+
+
+def _is_safer(plan: HardeningPlan, cheaper: HardeningPlan) -> bool:
+    """Return whether a `plan` leaves less risk than a `cheaper` one. A risk that no draw showed is not taken for 0."""
+    return plan.reliability.opposite.reported < cheaper.reliability.opposite.reported
 
 
 def _cheapest_to_meet(target: float | None, curve: Sequence[Option], *, is_proved: bool) -> Option | None:

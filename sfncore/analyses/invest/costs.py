@@ -11,6 +11,11 @@ from sfncore.model.numbers import Quantity, to_decimal
 LENGTH_STEP = Decimal("0.01")  # kilometres
 SUGGESTED_COMPONENTS = 3
 
+# What a cost can count.
+COMPONENTS = "components"
+KILOMETRES = "km"
+COST_UNITS = "cost units"
+
 
 def listed_costs(network: Network) -> dict[str, str]:
     """Return the filled cells of the `network`'s column `harden_cost`, by id."""
@@ -20,6 +25,13 @@ def listed_costs(network: Network) -> dict[str, str]:
         for header, text in component.extra
         if plain_header(header).startswith(COST_COLUMN)
     }
+
+
+def cost_unit(network: Network, per_kilometre: Decimal | None) -> str:
+    """Return what the costs of a `network` count, if they are its own or else a price `per_kilometre`."""
+    if per_kilometre is not None:
+        return KILOMETRES if per_kilometre == 1 else COST_UNITS
+    return COST_UNITS if listed_costs(network) else COMPONENTS
 
 
 def checked_costs(network: Network, costs: Mapping[str, Quantity] | None) -> dict[str, Decimal]:

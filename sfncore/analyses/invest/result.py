@@ -3,9 +3,11 @@
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
+from sfncore.analyses.invest.costs import COST_UNITS
 from sfncore.analyses.last_to_leave import LastToLeave
+from sfncore.analyses.standing_out import is_worth_having
 from sfncore.model.numbers import Number
-from sfncore.model.results.chance import Chance
+from sfncore.model.results.chance import Chance, plain_chance
 from sfncore.model.results.result import Result, data_frame
 
 if TYPE_CHECKING:
@@ -76,6 +78,8 @@ class Investment(Result, Option):
         The cheapest option that was found to reach the target. It is `optimal` if nothing cheaper does.
     samples
         The number of fresh draws behind the figures, which took no part in the choice. It is 0 if none were needed.
+    cost_unit
+        What the costs count: "components", "km" or "cost units".
     method
         The method that gave the answer.
     exact
@@ -111,6 +115,34 @@ class Investment(Result, Option):
     for_target: Option | None
     samples: int
     last_to_leave: LastToLeave | None = None
+    cost_unit: str = COST_UNITS
+
+    @property
+    def stands_out(self) -> bool:
+        """Return whether the set is clearly better than nothing, so that it can be recommended.
+
+        Even the low end of its gain must be at least 1% of today's risk, or of today's chance if that is smaller.
+        """
+        least_gain, _ = self.gain.likely_range
+        return bool(self.chosen) and is_worth_having(least_gain, self.reliability_before)
+
+    @property
+    def may_stand_out(self) -> bool:
+        """Return whether a longer search could still find a set within the budget that is clearly better."""
+        _, most_risk = self.reliability_before.opposite.likely_range
+        least_risk, _ = self.ceiling.opposite.likely_range
+        most_gain = most_risk - max(least_risk, 1 - self.upper_bound)
+        return not self.optimal and is_worth_having(most_gain, self.reliability_before)
+
+    @property
+    def cheapest_to_stand_out(self) -> Option | None:
+        """Return the cheapest option beyond the budget that is clearly better than nothing, if one was found."""
+        least_risk_today, _ = self.reliability_before.opposite.likely_range
+        for option in self.curve:
+            _, most_risk = option.reliability.opposite.likely_range
+            if option.cost > self.budget and is_worth_having(least_risk_today - most_risk, self.reliability_before):
+                return option
+        return None
 
     @property
     def is_set_by_leaving(self) -> bool:
@@ -135,21 +167,22 @@ class Investment(Result, Option):
         >>> road = Component("road", "s", "t", [0, 5], [0.25, 0.75])
         >>> table = invest(Network([road], "s", "t"), 5, budget=1).to_dataframe()
         >>> list(table.columns)
-        ['cost', 'reliability', 'low', 'high', 'optimal', 'chosen']
+        ['cost', 'reliability', 'low', 'high', 'optimal', 'chosen', 'unreliability']
         >>> table["reliability"].tolist()
         [0.75, 1.0]
         """
         rows = []
         for option in self.curve:
-            low, high = option.reliability.interval or option.reliability.bounds
+            low, high = option.reliability.likely_range
             rows.append(
                 {
                     "cost": option.cost,
-                    "reliability": option.reliability.value,
+                    "reliability": option.reliability.reported,
                     "low": low,
                     "high": high,
                     "optimal": option.optimal,
                     "chosen": ", ".join(option.chosen),
+                    "unreliability": option.reliability.opposite.reported,
                 }
             )
         frame: pd.DataFrame = data_frame(rows)
@@ -175,7 +208,7 @@ class Investment(Result, Option):
             for_target = {
                 "chosen": list(self.for_target.chosen),
                 "cost": self.for_target.cost,
-                "reliability": self.for_target.reliability.value,
+                "reliability": self.for_target.reliability.reported,
                 "optimal": self.for_target.optimal,
             }
         return {
@@ -183,13 +216,16 @@ class Investment(Result, Option):
             "cost": self.cost,
             "budget": self.budget,
             **self.reliability.to_dict(),
-            "reliability_before": self.reliability_before.value,
+            **plain_chance("reliability_before", self.reliability_before),
+            **plain_chance("unreliability_before", self.reliability_before.opposite),
             "gain": self.gain.value,
             "gain_interval": self.gain.interval,
+            "stands_out": self.stands_out,
             "optimal": self.optimal,
             "upper_bound": self.upper_bound,
-            "curve": [[option.cost, option.reliability.value] for option in self.curve],
-            "ceiling": self.ceiling.value,
+            "curve": [[option.cost, option.reliability.reported] for option in self.curve],
+            "risk_curve": [[option.cost, option.reliability.opposite.reported] for option in self.curve],
+            "ceiling": self.ceiling.reported,
             "best_time": self.best_time,
             "last_to_leave": asdict(self.last_to_leave) if self.last_to_leave else None,
             "target": self.target,

@@ -8,17 +8,20 @@ import numpy as np
 
 from sfncore.analyses.goal import Goal
 from sfncore.analyses.invest.escape_routes import escape_routes
+from sfncore.analyses.invest.ranking import gains_in, rank_components
+from sfncore.engine.flows.interface import RELIEF
 from sfncore.engine.hardening import branching
 from sfncore.engine.hardening.diagram import build_diagram, common_space
 from sfncore.engine.hardening.exact import choose_exactly
 from sfncore.engine.hardening.problem import NOT_FOR_SALE, HardeningProblem, HardeningSolution
-from sfncore.engine.jit import Ints
+from sfncore.engine.jit import Floats, Ints
 from sfncore.engine.methods.mixture import mixture_of
 from sfncore.engine.methods.settings import DEFAULT_SECONDS, Settings
 from sfncore.engine.problem.encoding import AnyEncoding
 from sfncore.engine.problem.topology import Topology
 from sfncore.engine.workers.pool import Workers
 from sfncore.model.control import Clock
+from sfncore.model.question import Question
 from sfncore.model.stopwatch import STOPWATCH
 
 MOST_LISTED = 256  # combinations of the hazards' levels, for a diagram
@@ -31,6 +34,8 @@ SHARE_IF_LIKELY = 0.45
 SHARE_IF_UNLIKELY = 0.04
 
 SHARE_FOR_ROUTES = 0.5  # of the time, at most
+SHARE_FOR_THE_RANKING = 0.2
+LEAST_SECONDS_TO_RANK = 0.15  # even after a stop
 
 
 def hardening_problem(goal: Goal, costs: Ints, settings: Settings) -> HardeningProblem:
@@ -68,6 +73,8 @@ class HardeningSearch:
 
     Parameters
     ----------
+    question
+        What counts as success.
     problem, topology
         What can be hardened, and its roads.
     budget
@@ -91,10 +98,18 @@ class HardeningSearch:
     method: str
 
     def __init__(
-        self, problem: HardeningProblem, topology: Topology, budget: int, target: float | None, settings: Settings
+        self,
+        question: Question,
+        problem: HardeningProblem,
+        topology: Topology,
+        budget: int,
+        target: float | None,
+        settings: Settings,
     ) -> None:
         self.space = common_space(problem)
         self.finished = False
+        self._question = question
+        self._solves_to_rank = 0
         self._problem = problem
         self._topology = topology
         self._budget = budget
@@ -114,7 +129,7 @@ class HardeningSearch:
         else:
             solution = self._choose_on_samples(workers, clock)
             self.method = "sampling" if solution.samples else "enumeration"
-        self.solution = solution._replace(solves=diagram_solves + solution.solves)
+        self.solution = solution._replace(solves=diagram_solves + self._solves_to_rank + solution.solves)
         self.finished = solution.chosen.is_best and solution.is_complete
         self._settings = replace(self._settings, may_settle=False)  # whoever asks for more wants a better set
         yield from ()
@@ -142,7 +157,17 @@ class HardeningSearch:
             clock.limit = clock.elapsed + DEFAULT_SECONDS
         with clock.shortened(SHARE_FOR_ROUTES * clock.left):
             routes = escape_routes(self._problem, self._topology, self._budget, clock)
-        problem = self._problem._replace(suggested=routes)
+        problem = self._problem._replace(suggested=routes, rankings=self._rankings(workers, clock))
         return choose_on_samples(
             problem, self._budget, self._target, workers, clock, seed=settings.seed, may_settle=may_settle
         )
+
+    def _rankings(self, workers: Workers, clock: Clock) -> list[Floats]:
+        """Return what each component gains alone, by a short run for the weak links."""
+        # With reliefs, each failing draw says what would rescue it, which ranks better than a run for the weak links.
+        if RELIEF.is_implemented_by(self._problem.scenarios[0].problem):
+            return []
+        with clock.shortened(SHARE_FOR_THE_RANKING * clock.left):
+            ranking = rank_components(self._question, self._settings, workers, clock.or_at_least(LEAST_SECONDS_TO_RANK))
+        self._solves_to_rank = ranking.solves
+        return gains_in(ranking, self._problem, self._topology)

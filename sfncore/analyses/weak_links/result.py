@@ -1,9 +1,11 @@
 """Hold the weak links, as they are reported."""
 
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from sfncore.analyses.last_to_leave import LastToLeave
+from sfncore.analyses.standing_out import is_worth_having, widening_for
 from sfncore.model.numbers import Number
 from sfncore.model.results.base_distribution import TOO_UNDECIDED
 from sfncore.model.results.chance import Chance
@@ -47,6 +49,14 @@ class ComponentImportance:
     gain_error: float = 0.0
     time_saved_error: float | None = 0.0
     time_lost_error: float | None = 0.0
+
+    def figure(self, measure: str) -> float:
+        """Return the figure of the `measure` that has this name, or 0 if it is unknown."""
+        return getattr(self, measure) or 0.0
+
+    def margin(self, measure: str) -> float:
+        """Return the margin of the `measure` that has this name, or 0 if it is unknown."""
+        return getattr(self, f"{measure}_error") or 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,17 +120,56 @@ class Importance(Result):
         """Return whether so few states have been solved that no ranking means anything."""
         return self.tolerance > TOO_UNDECIDED and self.samples < FEW_SAMPLES
 
+    def beyond_doubt(self, measure: str = "gain") -> list[ComponentImportance]:
+        """Return the components whose figure is above 0 beyond doubt.
+
+        Parameters
+        ----------
+        measure
+            One of "gain", "birnbaum", "time_saved" and "time_lost".
+
+        Returns
+        -------
+        list of ComponentImportance
+            The greatest figure comes first. Sampled margins are widened for the number of components, since the
+            luckiest of many exceeds its own margin more often than not.
+
+        Examples
+        --------
+        >>> from sfncore import Component, Network, importance
+        >>> arcs = [Component("a", "s", "m", [0, 1], [0.5, 0.5]), Component("b", "m", "t", [1])]
+        >>> [rated.id for rated in importance(Network(arcs, "s", "t"), demand=1).beyond_doubt()]
+        ['a']
+        """
+        widening = 1.0
+        if self.samples:
+            widening = widening_for(sum(1 for rated in self.components if rated.margin(measure)))
+        clear = [rated for rated in self.components if rated.figure(measure) > widening * rated.margin(measure)]
+        return sorted(clear, key=lambda rated: rated.figure(measure), reverse=True)
+
+    @cached_property
+    def weak_links(self) -> tuple[ComponentImportance, ...]:
+        """Return the components whose gain is beyond doubt and large enough to notice, the greatest first."""
+        if self.is_too_early:
+            return ()
+        return tuple(rated for rated in self.beyond_doubt() if is_worth_having(rated.gain, self.reliability))
+
     @property
     def has_a_weak_link(self) -> bool:
-        """Return whether the greatest gain is beyond its margin."""
-        weakest = self.components[0]
-        return weakest.gain > weakest.gain_error
+        """Return whether some component stands out, so that hardening it can be recommended."""
+        return bool(self.weak_links)
+
+    @property
+    def may_hide_a_weak_link(self) -> bool:
+        """Return whether the margins leave room for a gain that is large enough to notice."""
+        most = max((rated.gain + rated.gain_error for rated in self.components), default=0.0)
+        return is_worth_having(most, self.reliability)
 
     @property
     def is_set_by_leaving(self) -> bool:
         """Return whether the last to leave set the time, and no component is worth ranking.
 
-        That is so if no hardening can meet the deadline, or if most states meet it and no gain is beyond its margin.
+        That is so if no hardening can meet the deadline, or if most states meet it and no component stands out.
         """
         if self.last_to_leave is None:
             return False
@@ -171,6 +220,7 @@ class Importance(Result):
         return {
             **self.reliability.to_dict(),
             "components": [vars(component).copy() for component in self.components],
+            "stands_out": self.has_a_weak_link,
             "tolerance": self.tolerance,
             "samples": self.samples,
             "best_time": self.best_time,

@@ -17,7 +17,7 @@ from sfncore.engine.methods.settings import Options, Settings
 from sfncore.formats.reading import ReadOptions
 from sfncore.model.study import Units
 from sfncore.views.text import accuracy, downloads, hazards, sentences, tables
-from sfncore.views.text.last_to_leave import advice
+from sfncore.views.text.advice import advice
 
 
 @with_groups

@@ -18,7 +18,7 @@ from sfncore.engine.methods.settings import Options, Settings
 from sfncore.formats.reading import ReadOptions
 from sfncore.model.numbers import to_decimal
 from sfncore.views.text import accuracy, hazards, investment
-from sfncore.views.text.last_to_leave import advice
+from sfncore.views.text.advice import advice
 
 
 @with_groups
@@ -49,6 +49,7 @@ def invest(
         for line in (str(accuracy.of_investment(result)), investment.for_target(result)):
             if line:
                 say(line)
-        print_table(investment.chosen_rows(result, network))
+        if result.stands_out:
+            print_table(investment.chosen_rows(result, network))
         print_table(investment.curve_rows(result, network))
     print_warnings(result.warnings)

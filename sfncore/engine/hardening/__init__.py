@@ -4,5 +4,6 @@ A hardened component is always in its best state. A state of the network *passes
 otherwise. `problem` says what is asked. There are two ways to answer:
 
 - `exact` builds a `diagram` of the states that pass, and searches it by `branching`.
-- `sampled` draws states by `simulation`, has a `diagnosis` of those that fail, and chooses from their `cuts`.
+- `sampled` draws states by `simulation` from the `remainder` that is not known to pass. It has a `diagnosis` of the
+  `failures`, chooses from their `cuts` in a `set_search`, and leaves the figures to `measuring`.
 """

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sfncore.engine.hardening.diagram import Diagram
-from sfncore.engine.hardening.problem import LEAST_COST, NOT_FOR_SALE, TIE
+from sfncore.engine.hardening.problem import LEAST_COST, NOT_FOR_SALE, TIE, ranked_sets
 from sfncore.engine.jit import Floats, Ints, Mask, inlined, kernel
 from sfncore.model.control import Clock
 
@@ -239,7 +239,7 @@ def _greedy_set(diagram: Diagram, costs: Ints, budget: int) -> Mask:
 def best_within(diagram: Diagram, costs: Ints, budget: int, clock: Clock) -> BestSet:
     """Return the levels to harden within a `budget`, given their `costs`.
 
-    If the clock halts first, it is the better of the best set so far and a greedy choice.
+    If the clock halts first, it is the best of the set so far, a greedy choice, and the top of the ranking by gain.
     """
     if not len(costs):
         nothing = np.zeros(0, bool)
@@ -254,6 +254,7 @@ def best_within(diagram: Diagram, costs: Ints, budget: int, clock: Clock) -> Bes
     hardened = search.best_decision == Decision.HARDEN
     if search.level[0] < 0:
         return BestSet(hardened, is_proved=True, least_risk=float(search.best_risk[0]))
-    hardened = min(hardened, _greedy_set(diagram, costs, budget), key=diagram.risk)
+    by_ranking = ranked_sets(diagram.gains(np.zeros(len(costs), bool)), costs, budget)
+    hardened = min(hardened, _greedy_set(diagram, costs, budget), *by_ranking, key=diagram.risk)
     bounds_at_the_root = flat.least_risk[-1, : len(diagram.weights)]
     return BestSet(hardened, is_proved=False, least_risk=float(bounds_at_the_root @ diagram.weights))

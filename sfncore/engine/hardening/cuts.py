@@ -4,12 +4,13 @@ A sample needs one component hardened out of each of its cuts. More cuts may be 
 the known ones say.
 """
 
+from array import array
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array, hstack, vstack
+from scipy.sparse import csr_array, hstack, identity, vstack
 
 from sfncore.engine.hardening.integer_program import minimise
 from sfncore.engine.jit import Floats, Ints, Mask
@@ -37,12 +38,22 @@ class _Incidence(NamedTuple):
         return np.asarray(self.members @ hardened == 0)
 
 
-def _incidence_matrix(rows: Iterable[Iterable[int]], columns: int) -> csr_array:
-    """Return a matrix that has ones in the columns that each row lists."""
-    lists = [list(row) for row in rows]
-    indices = np.fromiter((column for row in lists for column in row), np.int64)
-    row_starts = np.cumsum([0, *(len(row) for row in lists)])
-    return csr_array((np.ones(len(indices)), indices, row_starts), shape=(len(lists), columns))
+class _Entries:
+    """`_Entries` collects the places of the ones in a matrix of zeros and ones."""
+
+    def __init__(self) -> None:
+        self._rows = array("q")
+        self._columns = array("q")
+
+    def add(self, row: int, columns: Sequence[int]) -> None:
+        """Put ones in some `columns` of a `row`."""
+        self._rows.extend([row] * len(columns))
+        self._columns.extend(columns)
+
+    def matrix(self, rows: int, columns: int) -> csr_array:
+        """Return the matrix, with so many `rows` and `columns`."""
+        places = np.array(self._rows, np.int64), np.array(self._columns, np.int64)
+        return csr_array((np.ones(len(self._rows)), places), shape=(rows, columns))
 
 
 class KnownCuts:
@@ -58,23 +69,37 @@ class KnownCuts:
 
     def __init__(self, weights: Floats, costs: Ints) -> None:
         self.weights = weights
-        self._costs = costs
+        self.costs = costs
         self._cut_numbers: dict[tuple[int, ...], int] = {}  # by the cut's members
+        self._members_of_cut: list[tuple[int, ...]] = []
         self._cuts_of_sample: list[set[int]] = [set() for _ in weights]
+        # The matrices are made anew after each check of a set, so their entries are kept ready.
+        self._sample_entries = _Entries()
+        self._member_entries = _Entries()
         self._cached_incidence: _Incidence | None = None
 
     def add(self, sample: int, members: tuple[int, ...]) -> None:
         """Note that a `sample` fails unless one of these `members` is hardened."""
         cut = self._cut_numbers.setdefault(members, len(self._cut_numbers))
-        self._cuts_of_sample[sample].add(cut)
-        self._cached_incidence = None
+        if cut == len(self._members_of_cut):
+            self._members_of_cut.append(members)
+            self._member_entries.add(cut, members)
+        if cut not in self._cuts_of_sample[sample]:
+            self._cuts_of_sample[sample].add(cut)
+            self._sample_entries.add(sample, (cut,))
+            self._cached_incidence = None
+
+    def of_sample(self, sample: int) -> list[tuple[int, ...]]:
+        """Return the members of each known cut of a `sample`."""
+        return [self._members_of_cut[cut] for cut in sorted(self._cuts_of_sample[sample])]
 
     @property
     def _incidence(self) -> _Incidence:
         if self._cached_incidence is None:
+            cut_count = len(self._members_of_cut)
             self._cached_incidence = _Incidence(
-                _incidence_matrix(self._cuts_of_sample, len(self._cut_numbers)),
-                _incidence_matrix(self._cut_numbers, len(self._costs)),
+                self._sample_entries.matrix(len(self.weights), cut_count),
+                self._member_entries.matrix(cut_count, len(self.costs)),
             )
         return self._cached_incidence
 
@@ -91,13 +116,13 @@ class KnownCuts:
         # By sample and component: how many of the sample's uncovered cuts the component is in.
         covers = (incidence.cuts_of_samples[:, is_uncovered] @ incidence.members[is_uncovered]).tocoo()
         covers_all = covers.data == uncovered_counts[covers.row]
-        return np.bincount(covers.col[covers_all], self.weights[covers.row[covers_all]], len(self._costs)).astype(float)
+        return np.bincount(covers.col[covers_all], self.weights[covers.row[covers_all]], len(self.costs)).astype(float)
 
     def pruned(self, hardened: Mask) -> Mask:
         """Return the set without the components that rescue nothing. The dearest are dropped first."""
         hardened = hardened.copy()
         rescued_count = self.rescued(hardened).sum()
-        for component in sorted(np.flatnonzero(hardened), key=lambda component: -self._costs[component]):
+        for component in sorted(np.flatnonzero(hardened), key=lambda component: -self.costs[component]):
             hardened[component] = False
             if self.rescued(hardened).sum() < rescued_count:
                 hardened[component] = True
@@ -116,15 +141,15 @@ class KnownCuts:
         groups = len(group_weights)
 
         # There is a row for each cut of each group.
-        group_of_row = [[group] for group, cuts in enumerate(group_weights) for _ in cuts]
+        group_of_row = [group for group, cuts in enumerate(group_weights) for _ in cuts]
         members = self._incidence.members[[cut for cuts in group_weights for cut in cuts]]
-        candidates = np.flatnonzero((members.sum(axis=0) > 0) & (self._costs <= budget))
-        covering_rows = hstack([members[:, candidates], -_incidence_matrix(group_of_row, groups)])
+        candidates = np.flatnonzero((members.sum(axis=0) > 0) & (self.costs <= budget))
+        covering_rows = hstack([members[:, candidates], -csr_array(identity(groups))[group_of_row]])
 
         # Two more rows limit the cost and the rescued weight.
         weight_unit = max(group_weights.values(), default=1.0) / LARGEST_COEFFICIENT
         rescued_weight = np.append(np.zeros(len(candidates)), np.array(list(group_weights.values())) / weight_unit)
-        cost = np.append(self._costs[candidates], np.zeros(groups)).astype(float)
+        cost = np.append(self.costs[candidates], np.zeros(groups)).astype(float)
         least_weight = (at_least or 0) / weight_unit * (1 - WEIGHT_TOLERANCE)
         rows = csr_array(vstack([covering_rows, csr_array(np.array([-cost, rescued_weight]))]))
         least = np.append(np.zeros(len(group_of_row)), [-budget, least_weight])
@@ -136,8 +161,8 @@ class KnownCuts:
             values, bound = minimise(cost, rows, least, start[candidates], clock)
         if values is None:
             return Proposal(None, bound)
-        hardened = np.zeros(len(self._costs), bool)
+        hardened = np.zeros(len(self.costs), bool)
         hardened[candidates] = values[: len(candidates)] > 0.5
-        if self._costs[hardened].sum() > budget:  # the solver allows a little over
+        if self.costs[hardened].sum() > budget:  # the solver allows a little over
             return Proposal(None, bound)
         return Proposal(self.pruned(hardened), bound)

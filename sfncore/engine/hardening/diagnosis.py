@@ -1,22 +1,25 @@
 """Solve drawn states with some components hardened, and report the cuts or remedies of those that fail."""
 
-from collections import defaultdict
+from collections.abc import Sequence
 from enum import IntEnum
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from sfncore.engine.boxes.branches import Cursor, new_cursor
+from sfncore.engine.boxes import storage
+from sfncore.engine.boxes.branches import Branches, Cursor, new_cursor
 from sfncore.engine.flows.interface import RELIEF, FlowProblem, Scratch
 from sfncore.engine.hardening.problem import HardeningProblem
 from sfncore.engine.hardening.rescue import Request, Rescue, SetLog, log_requested_set, passes, put_none_on_trial
 from sfncore.engine.jit import Ints, Mask, Words, kernel
 from sfncore.engine.problem.space import Space
 from sfncore.engine.problem.strikes import Strikes
-from sfncore.engine.sampling.draws import Draws, bare_draws, draw_sample
+from sfncore.engine.sampling.draws import Draws, bare_draws, draw_sample, enter_box, leave_box
 
 MOST_CUTS = 8  # for one state at a time
 EFFORT_A_DRAW = 8  # of one component
+FINGERPRINT_FACTOR = np.uint64(0x9E3779B97F4A7C15)  # odd, and with no pattern in its bits
 
 
 class Verdict(IntEnum):
@@ -28,14 +31,22 @@ class Verdict(IntEnum):
 
 
 class Samples(NamedTuple):
-    """`Samples` stands for drawn states. Each is drawn again from its scenario and seed whenever it is needed."""
+    """`Samples` stands for drawn states. Each is drawn again from its scenario, seed and boxes when it is needed."""
 
     scenario: Ints
     seed: Words
+    boxes: Branches  # a branch for each sample
 
-    def picked(self, which: Ints | Mask | slice) -> "Samples":
-        """Return some of the samples."""
-        return Samples(self.scenario[which], self.seed[which])
+    def picked(self, places: Ints) -> "Samples":
+        """Return the samples at these `places`."""
+        return Samples(self.scenario[places], self.seed[places], storage.picked(self.boxes, places))
+
+
+def joined_samples(parts: Sequence[Samples]) -> Samples:
+    """Return the samples of any number of `parts`, in their order."""
+    none = Samples(np.zeros(0, np.int64), np.zeros(0, np.uint64), storage.empty_branches(0, 0))
+    scenarios, seeds, boxes = zip(none, *parts, strict=True)
+    return Samples(np.concatenate(scenarios), np.concatenate(seeds), storage.joined(boxes))
 
 
 class FoundSet(NamedTuple):
@@ -49,6 +60,7 @@ class Diagnosis(NamedTuple):
     """A diagnosis says how some samples fare, and what those that fail lack."""
 
     verdicts: Ints  # by sample: the value of a `Verdict`
+    fingerprints: Words  # by sample: a hash of the capacities that were drawn
     sets: list[FoundSet]
     solves: int
     effort: int
@@ -71,14 +83,22 @@ def _diagnose_draws(
     rescue: Rescue,
     log: SetLog,
     verdicts: Ints,
+    fingerprints: Words,
 ) -> None:
-    """Draw each state, harden it and solve it. Fill in the `verdicts`, and the `log` of the sets that are requested."""
+    """Draw each state, harden it and solve it. Fill in the `verdicts`, the `fingerprints` and the `log` of sets."""
     most_sets = MOST_CUTS if rescue.request == Request.CUTS.value else 1
     for sample in range(len(draws.seeds)):
+        box_depth = enter_box(space, cursor, work, draws, sample)
         draw_sample(space, cursor, work, strikes, draws, sample)
+        fingerprint = np.uint64(0)
         for component in range(len(hardened)):
             drawn = work.capacity[component]
             rescue.capacity[component] = rescue.hardened_capacity[component] if hardened[component] else drawn
+            fingerprint = (fingerprint + np.uint64(drawn)) * FINGERPRINT_FACTOR
+            fingerprint ^= fingerprint >> np.uint64(32)
+        fingerprints[sample] = fingerprint
+        leave_box(space, cursor, work, draws, box_depth)
+
         put_none_on_trial(rescue)
         verdicts[sample] = Verdict.PASSED.value
         for _ in range(most_sets):
@@ -99,25 +119,38 @@ def diagnose(
     """
     work = problem.scenarios[0].problem.new_scratch(halt)
     verdicts = np.zeros(len(samples.seed), np.int64)
+    fingerprints = np.zeros(len(samples.seed), np.uint64)
     sets = []
     solves = 0
     for scenario in np.unique(samples.scenario).tolist():
         instance = problem.scenarios[scenario]
         space = instance.space
         places = np.flatnonzero(samples.scenario == scenario)
-        draws = bare_draws(space, samples.seed[places])
+        draws = bare_draws(space, samples.seed[places])._replace(boxes=storage.picked(samples.boxes, places))
         rescue = _new_rescue(problem, instance.problem, request, order)
         log = _new_log(0 if request == Request.VERDICT else len(places) * len(order))
         scenario_verdicts = np.empty(len(places), np.int64)
+        scenario_fingerprints = np.empty(len(places), np.uint64)
         cursor = new_cursor(space, work)
         _diagnose_draws(
-            space, instance.problem, work, cursor, instance.strikes, draws, hardened, rescue, log, scenario_verdicts
+            space,
+            instance.problem,
+            work,
+            cursor,
+            instance.strikes,
+            draws,
+            hardened,
+            rescue,
+            log,
+            scenario_verdicts,
+            scenario_fingerprints,
         )
         verdicts[places] = scenario_verdicts
+        fingerprints[places] = scenario_fingerprints
         sets += _sets_in(log, places)
         solves += int(rescue.solves[0])
     effort = int(work.effort[0]) + EFFORT_A_DRAW * problem.components * len(verdicts)
-    return Diagnosis(verdicts, sets, solves, effort)
+    return Diagnosis(verdicts, fingerprints, sets, solves, effort)
 
 
 def _new_rescue(problem: HardeningProblem, flow_problem: FlowProblem, request: Request, order: Ints) -> Rescue:
@@ -150,10 +183,10 @@ def _new_log(most_entries: int) -> SetLog:
 def _sets_in(log: SetLog, places: Ints) -> list[FoundSet]:
     """Return the sets in a `log`, with its samples renumbered to their `places` among those of all scenarios."""
     written = slice(log.entry_count[0])
-    samples = places[log.sample[written]].tolist()
-    set_numbers = log.set_number[written].tolist()
-    components = log.component[written].tolist()
-    members_by_set = defaultdict[tuple[int, int], list[int]](list)
-    for sample, set_number, component in zip(samples, set_numbers, components, strict=True):
-        members_by_set[sample, set_number].append(component)
-    return [FoundSet(sample, tuple(sorted(members))) for (sample, _), members in members_by_set.items()]
+    set_numbers = log.set_number[written]
+    components = log.component[written]
+    members = components[np.lexsort((components, set_numbers))].tolist()
+    starts = np.flatnonzero(np.diff(set_numbers, prepend=-1))
+    samples = places[log.sample[starts]].tolist()
+    spans = pairwise([*starts.tolist(), len(members)])
+    return [FoundSet(sample, tuple(members[start:end])) for sample, (start, end) in zip(samples, spans, strict=True)]

@@ -20,8 +20,9 @@ from sfncore.model.control import Clock
 from sfncore.model.results.masses import IMPOSSIBLE
 
 MOST_LOADS = 20_000_000  # flows times components
+LOADS_A_SECOND = 2_000_000  # that can be joined into a diagram, at best
 MOST_NODES = 3_000_000
-EFFORT_BETWEEN_CHECKS = 200 * MILLISECOND
+EFFORT_BETWEEN_CHECKS = 100 * MILLISECOND
 LARGEST_KEY = 2**62
 
 Levels = list[Ints]
@@ -132,8 +133,9 @@ def build_diagram(
         The diagram is None if this halts first, as it is if it grows too large.
     """
     search = BoxSearch(Instance(space, problem.scenarios[0].problem, keeps_loads=True))
+    most_loads = min(MOST_LOADS, LOADS_A_SECOND * clock.left)
     while not search.finished:
-        if clock.halted or sum(loads.size for loads in search.loads) > MOST_LOADS:
+        if clock.halted or sum(loads.size for loads in search.loads) > most_loads:
             return None, search.solves
         search.run(workers, clock, EFFORT_BETWEEN_CHECKS)
     loads = np.vstack([np.zeros((0, problem.components), np.int64), *search.loads])

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from sfncore.engine.hardening.branching import best_within
 from sfncore.engine.hardening.diagram import Diagram
-from sfncore.engine.hardening.problem import HardeningPlan, HardeningProblem, HardeningSolution, meets
+from sfncore.engine.hardening.problem import HardeningPlan, HardeningProblem, HardeningSolution, gain_between, meets
 from sfncore.engine.jit import Mask
 from sfncore.model.control import Clock
 from sfncore.model.results.chance import Chance
@@ -114,14 +114,11 @@ def choose_exactly(
     plans = [curve.plans[cost] for cost in sorted(curve.plans)]
     if plans[0].hardened.any():  # some components are free
         plans.insert(0, HardeningPlan(problem.nothing, before, is_best=True))
-    gain = 0.0
-    if chosen.hardened.any():
-        gain = max(0.0, before.complement - chosen.reliability.complement)
     return HardeningSolution(
         chosen=chosen,
         curve=plans,
         ceiling=curve.reliability(problem.everything),
-        gain=Chance.of(gain, 1 - gain),
+        gain=gain_between(before, chosen.reliability),
         upper_bound=chosen.reliability.value if chosen.is_best else 1 - least_risk,
         solves=0,
         is_complete=all(plan.is_best for plan in plans) and curve.gap_before(target) is None,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sfncore.engine.jit import Ints, Mask
+from sfncore.engine.jit import Floats, Ints, Mask
 from sfncore.engine.problem.instance import Instance
 from sfncore.model.results.chance import Chance
 
@@ -33,6 +33,9 @@ class HardeningProblem(NamedTuple):
     suggested
         Sets that are likely to help, the cheapest first. A search on samples tries them before any other, because it is
         slow to find a remedy of dozens of components by itself.
+    rankings
+        Estimates of what each component gains alone, the most trusted first. A search on samples has to beat the set
+        that follows them.
     """
 
     scenarios: Sequence[Instance]
@@ -41,10 +44,23 @@ class HardeningProblem(NamedTuple):
     costs: Ints
     order: Ints
     suggested: Sequence[Mask] = ()
+    rankings: Sequence[Floats] = ()
 
     def cost(self, hardened: Mask) -> int:
         """Return what it costs to harden a set of components."""
         return int(self.costs[hardened].sum())
+
+    def scenarios_with(self, hardened: Mask) -> list[Instance]:
+        """Return the scenarios with a set `hardened`. Hazards that are drawn with each sample still strike it.
+
+        The states keep their numbers, so that a box of them is also a box of the scenario as it is today.
+        """
+        scenarios = []
+        for scenario in self.scenarios:
+            space = scenario.space
+            capacity = np.where(hardened[space.component], self.hardened_capacity[space.component], space.capacity)
+            scenarios.append(scenario._replace(space=space._replace(capacity=capacity)))
+        return scenarios
 
     @property
     def components(self) -> int:
@@ -116,3 +132,36 @@ class HardeningSolution(NamedTuple):
 def meets(reliability: Chance, target: float) -> bool:
     """Return whether a `reliability` reaches the `target`. The risks are compared, as they keep more digits."""
     return reliability.complement <= (1 - target) * (1 + TARGET_TOLERANCE)
+
+
+def gain_between(before: Chance, after: Chance) -> Chance:
+    """Return the difference of two reliabilities as if it were exact. It is taken on the side that has more digits."""
+    is_mostly_passing = before.value > before.complement
+    gain = max(0.0, before.complement - after.complement if is_mostly_passing else after.value - before.value)
+    return Chance.of(gain, 1 - gain)
+
+
+def down_the_ranking(merits: Floats, costs: Ints, budget: float) -> Mask:
+    """Return the set that comes of going down the components by their `merits`, and taking whatever still fits.
+
+    Those without merit are left out.
+    """
+    chosen = np.zeros(len(costs), bool)
+    budget_left = budget
+    candidates = np.flatnonzero((merits > 0) & (costs != NOT_FOR_SALE))
+    for component in candidates[np.argsort(-merits[candidates], kind="stable")].tolist():
+        if costs[component] <= budget_left:
+            chosen[component] = True
+            budget_left -= costs[component]
+    return chosen
+
+
+def ranked_sets(gains: Floats, costs: Ints, budget: float) -> list[Mask]:
+    """Return the sets that follow a ranking by these `gains`: for their costs, and regardless of them."""
+    for_the_cost = gains / np.maximum(costs, LEAST_COST)
+    return distinct_sets([down_the_ranking(for_the_cost, costs, budget), down_the_ranking(gains, costs, budget)])
+
+
+def distinct_sets(sets: Sequence[Mask]) -> list[Mask]:
+    """Return each of some `sets` once, in the order in which they first come."""
+    return list({hardened.tobytes(): hardened for hardened in sets}.values())

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sfncore.engine.hardening.cuts import KnownCuts
-from sfncore.engine.hardening.diagnosis import Diagnosis, Samples, Verdict
-from sfncore.engine.hardening.problem import LEAST_COST
+from sfncore.engine.hardening.diagnosis import Verdict
+from sfncore.engine.hardening.failures import Failures
+from sfncore.engine.hardening.problem import LEAST_COST, ranked_sets
 from sfncore.engine.hardening.rescue import Request
-from sfncore.engine.hardening.simulation import Simulation, WeightedSamples
-from sfncore.engine.jit import Ints, Mask
+from sfncore.engine.hardening.simulation import Simulation
+from sfncore.engine.jit import Mask
 from sfncore.model.control import Clock
 
 # At each greedy step:
@@ -31,6 +31,7 @@ class CheckedSet(NamedTuple):
 
     hardened: Mask  # by component
     rescued: Mask  # by sample
+    risk: float  # that the other samples stand for
 
 
 class SetSearch:
@@ -40,52 +41,58 @@ class SetSearch:
     ----------
     simulation
         It solves the states again.
-    slices
-        The draws, with the cuts of those that fail today.
+    failures
+        The states that fail today, with their cuts.
     clock
         Each step ends early if it halts.
 
     Attributes
     ----------
-    total_weight
-        The weight of all the draws.
-    passing_weight
-        The weight of those that pass today.
     rescue_bound
         A weight that no affordable set can rescue more than.
     empty_set
         The set to begin with.
     """
 
-    def __init__(
-        self, simulation: Simulation, slices: Sequence[tuple[WeightedSamples, Diagnosis]], clock: Clock
-    ) -> None:
+    def __init__(self, simulation: Simulation, failures: Failures, clock: Clock) -> None:
+        self.failures = failures
         self._simulation = simulation
         self._problem = simulation.problem
         self._clock = clock
         self._random = np.random.default_rng(simulation.seed)
-        self._samples, self._cuts = _failing_samples(slices, self._problem.costs)
-        self.total_weight = sum(drawn.weights.sum() for drawn, _ in slices)
-        self.passing_weight = sum(drawn.weights[diagnosis.passed].sum() for drawn, diagnosis in slices)
+        self._samples = failures.samples
+        self._cuts = failures.cuts
         self.rescue_bound = float(sum(self._cuts.weights.tolist()))
-        self.empty_set = CheckedSet(self._problem.nothing, np.zeros(len(self._cuts.weights), bool))
+        self.empty_set = self.known(self._problem.nothing, np.zeros(len(self._cuts.weights), bool))
 
-    def reaches(self, checked: CheckedSet, reliability: float) -> bool:
-        """Return whether at least this share of the draws passes with a set."""
-        return bool(self.passing_weight + self._rescued_weight(checked) >= reliability * self.total_weight)
+    def known(self, hardened: Mask, rescued: Mask) -> CheckedSet:
+        """Return a set that is taken to have `rescued` these samples."""
+        return CheckedSet(hardened, rescued, self.failures.risk(rescued))
 
-    def best_of(self, sets: Sequence[Mask]) -> CheckedSet | None:
-        """Return the best of some `sets` and the empty one, or None if the clock halts before any is seen to help."""
-        best = self.empty_set
+    def best_of(self, sets: Sequence[Mask], best: CheckedSet) -> CheckedSet | None:
+        """Return the best of some `sets` and the `best` so far. It is None if the clock halts before one helps."""
         for hardened in sets:
-            if best.rescued.all():
-                break
             is_superset = (best.hardened <= hardened).all()
+            if is_superset and (best.rescued.all() or np.array_equal(hardened, best.hardened)):
+                continue
             checked = self._check(hardened, best if is_superset else self.empty_set)
             if checked is None:
                 return best if best.rescued.any() else None
             best = max(best, checked, key=self._rank)
         return best
+
+    def completed(self, current: CheckedSet, budget: int) -> CheckedSet:
+        """Return a set that has the rest of the `budget` spent too, if a greedy choice had no time for that.
+
+        If there is no time to check it either, it is taken on the promise of the cuts.
+        """
+        budget_left = budget - self._problem.cost(current.hardened)
+        addition, *_ = ranked_sets(self._cuts.gains(current.hardened), self._problem.costs, budget_left)
+        hardened = current.hardened | addition
+        checked = self._check(hardened, current)
+        if checked is None:
+            return current._replace(hardened=hardened)
+        return max(current, checked, key=self._rank)
 
     def grow_greedily(self, current: CheckedSet, budget: float) -> Iterator[CheckedSet]:
         """Yield ever larger sets within a `budget`, each adding what rescues most for its cost."""
@@ -152,7 +159,7 @@ class SetSearch:
             self._cuts.add(sample, ())  # no set covers it, so none is proposed for this sample again
         rescued = subset.rescued.copy()
         rescued[promised] = diagnosis.passed
-        return CheckedSet(hardened, rescued)
+        return self.known(hardened, rescued)
 
     def _best_addition(self, current: CheckedSet, budget: float) -> CheckedSet | None:
         """Return the candidate that adds most to the `current` set for its cost, or None if none adds anything.
@@ -171,7 +178,7 @@ class SetSearch:
         best_gain = 0.0
         checks = 0
         while candidates and (checks < MOST_CHECKED or best is None):
-            promised = [gain_for_cost(CheckedSet(hardened, self._cuts.rescued(hardened))) for hardened in candidates]
+            promised = [gain_for_cost(self.known(hardened, self._cuts.rescued(hardened))) for hardened in candidates]
             if max(promised) <= best_gain:
                 break
             checked = self._check(candidates.pop(int(np.argmax(promised))), current)
@@ -215,30 +222,3 @@ class SetSearch:
         if diagnosis is None:
             return set()
         return {remedy.members for remedy in diagnosis.sets}
-
-
-def _failing_samples(slices: Sequence[tuple[WeightedSamples, Diagnosis]], costs: Ints) -> tuple[Samples, KnownCuts]:
-    """Return the distinct samples that may be rescued, and their cuts. A state that comes again adds to its weight."""
-    numbers: dict[tuple[int, int], int] = {}  # by scenario and seed
-    weights: list[float] = []
-    numbered_cuts = []
-    for drawn, diagnosis in slices:
-        number_of_sample: dict[int, int] = {}
-        for sample, members in diagnosis.sets:
-            if diagnosis.verdicts[sample] == Verdict.HOPELESS:
-                continue
-            if sample not in number_of_sample:
-                state = int(drawn.samples.scenario[sample]), int(drawn.samples.seed[sample])
-                if state not in numbers:
-                    numbers[state] = len(weights)
-                    weights.append(0.0)
-                weights[numbers[state]] += drawn.weights[sample]
-                number_of_sample[sample] = numbers[state]
-            numbered_cuts.append((number_of_sample[sample], members))
-
-    cuts = KnownCuts(np.array(weights), costs)
-    for number, members in numbered_cuts:
-        cuts.add(number, members)
-    scenarios = np.array([scenario for scenario, _ in numbers], np.int64)
-    seeds = np.array([seed for _, seed in numbers], np.uint64)
-    return Samples(scenarios, seeds), cuts

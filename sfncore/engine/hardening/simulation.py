@@ -1,33 +1,33 @@
 """Draw the states of a hardening problem, and have the workers solve them with sets of components hardened."""
 
 from collections.abc import Callable, Sequence
-from enum import IntEnum
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from sfncore.engine.boxes import storage
 from sfncore.engine.hardening.diagnosis import Diagnosis, FoundSet, Samples, Verdict, diagnose
 from sfncore.engine.hardening.problem import HardeningProblem
+from sfncore.engine.hardening.remainder import Remainder
 from sfncore.engine.hardening.rescue import Request
 from sfncore.engine.jit import Floats, Ints, Mask
 from sfncore.engine.problem.instance import Instance
 from sfncore.engine.sampling.loop import run_samples
-from sfncore.engine.workers.pool import LONGEST_SLICE, Workers
+from sfncore.engine.workers.pool import LONGEST_SLICE, MILLISECOND, Workers
 from sfncore.model.control import Clock
 from sfncore.model.results.masses import IMPOSSIBLE
 
 MOST_ENTRIES = 4_000_000  # samples times components, in one slice
 FIRST_FRESH_SLICE = 2  # draws, while their effort is unknown
+FIRST_SLICE_EFFORT = MILLISECOND  # once earlier draws have shown it
 FIRST_REPEATED_SLICE = 8  # samples that are solved again, likewise
 SLICES_A_ROUND = 8  # of fresh draws, at least
 SLICES_A_DIAGNOSIS = 4  # so that even a few samples are spread over the workers
 
 
-class _Stream(IntEnum):
-    """These are independent streams of draws, so that a set is not measured on the states that it was chosen for."""
-
-    CHOOSING = 1
-    MEASURING = 2
+# Drawing ends early if the same few states fail again and again, as they do where failures are rare.
+LEAST_REPEATED_FAILURES = 5_000
+REPEATS = 20
 
 
 class WeightedSamples(NamedTuple):
@@ -41,11 +41,16 @@ class Measurement(NamedTuple):
     """A measurement says how much of some fresh draws passes with each of several sets hardened."""
 
     passed: Floats  # by set: the weight that passes
+    differing: Floats  # by set: the weight that fares differently with the first set
     total: float  # the weight of all the draws
+
+    def plus(self, other: "Measurement") -> "Measurement":
+        """Return the measurement on these draws and those of an `other` together."""
+        return Measurement(self.passed + other.passed, self.differing + other.differing, self.total + other.total)
 
 
 class _MeasuredSlice(NamedTuple):
-    passed: Floats  # by set
+    measurement: Measurement
     solves: int
     effort: int
 
@@ -84,41 +89,55 @@ class Simulation:
         self.for_sale = problem.order[problem.everything[problem.order]]
         self.solves = 0
         self._effort_a_sample: dict[Request, float] = {}
+        self._streams_used = 0
+        self._first_slice = FIRST_FRESH_SLICE
 
     def find_failures(
-        self, clock: Clock, most_failures: int, most_draws: int
+        self, remainder: Remainder, clock: Clock, most_failures: int, most_draws: int
     ) -> list[tuple[WeightedSamples, Diagnosis]]:
-        """Return slices of fresh draws, with the cuts of those that fail today, up to either limit or a halt."""
+        """Return slices of fresh draws from a `remainder`, up to either limit or a halt.
+
+        Those that fail with the remainder's set hardened come with their cuts.
+        """
         slices = []
         failures = 0
+        failing_states: set[int] = set()
         draws = 0.0
 
         def take(drawn: WeightedSamples, diagnosis: Diagnosis) -> None:
             nonlocal failures, draws
             slices.append((drawn, diagnosis))
-            failures += int((diagnosis.verdicts == Verdict.FAILED).sum())
+            failed = diagnosis.fingerprints[diagnosis.verdicts == Verdict.FAILED]
+            failures += len(failed)
+            failing_states.update(failed.tolist())
             draws += drawn.weights.sum()
 
+        def is_enough() -> bool:
+            only_repeats = failures >= max(LEAST_REPEATED_FAILURES, REPEATS * len(failing_states))
+            return only_repeats or failures >= most_failures or draws >= most_draws
+
         self._run_fresh_draws(
-            _Stream.CHOOSING,
+            remainder,
             clock,
             solve=diagnose,
-            arguments_for=lambda drawn: (drawn.samples, self.problem.nothing, Request.CUTS, self.for_sale),
+            arguments_for=lambda drawn: (drawn.samples, remainder.hardened, Request.CUTS, self.for_sale),
             take=take,
-            is_enough=lambda: failures >= most_failures or draws >= most_draws,
+            is_enough=is_enough,
         )
         return slices
 
-    def measure(self, sets: Sequence[Mask], clock: Clock, is_enough: Callable[[Measurement], bool]) -> Measurement:
-        """Return how fresh draws fare with each of the `sets` hardened, once that `is_enough` or the clock halts."""
-        so_far = Measurement(np.zeros(len(sets)), 0.0)
+    def measure(
+        self, remainder: Remainder, sets: Sequence[Mask], clock: Clock, is_enough: Callable[[Measurement], bool]
+    ) -> Measurement:
+        """Return how fresh draws from a `remainder` fare with the `sets`, until that `is_enough` or a halt."""
+        so_far = Measurement(np.zeros(len(sets)), np.zeros(len(sets)), 0.0)
 
-        def take(drawn: WeightedSamples, measured: _MeasuredSlice) -> None:
+        def take(_: WeightedSamples, measured: _MeasuredSlice) -> None:
             nonlocal so_far
-            so_far = Measurement(so_far.passed + measured.passed, so_far.total + drawn.weights.sum())
+            so_far = so_far.plus(measured.measurement)
 
         self._run_fresh_draws(
-            _Stream.MEASURING,
+            remainder,
             clock,
             solve=_measure_slice,
             arguments_for=lambda drawn: (drawn, sets),
@@ -139,16 +158,18 @@ class Simulation:
         known_effort = self._effort_a_sample.get(request, 0.0)
         largest_slice = self._largest_slice(known_effort) if known_effort else FIRST_REPEATED_SLICE
         verdicts = np.zeros(count, np.int64)
+        fingerprints = np.zeros(count, np.uint64)
         sets: list[FoundSet] = []
         solves = 0
         effort = 0
 
         def arguments_for(numbers: range) -> tuple[Samples, Mask, Request, Ints]:
-            return samples.picked(slice(numbers.start, numbers.stop)), hardened, request, order
+            return samples.picked(np.arange(numbers.start, numbers.stop)), hardened, request, order
 
         def take(numbers: range, part: Diagnosis) -> None:
             nonlocal solves, effort
             verdicts[numbers.start : numbers.stop] = part.verdicts
+            fingerprints[numbers.start : numbers.stop] = part.fingerprints
             sets.extend(FoundSet(numbers[sample], members) for sample, members in part.sets)
             solves += part.solves
             effort += part.effort
@@ -168,7 +189,7 @@ class Simulation:
         self.solves += solves
         # A slice at most doubles, since a few samples say little of the effort.
         self._effort_a_sample[request] = max(1.0, effort / max(1, count), known_effort / 2)
-        return Diagnosis(verdicts, sets, solves, effort)
+        return Diagnosis(verdicts, fingerprints, sets, solves, effort)
 
     def _largest_slice(self, effort_a_sample: float) -> int:
         """Return the most samples that a slice may have, for a halt to be quick and its log to fit in memory."""
@@ -177,7 +198,7 @@ class Simulation:
 
     def _run_fresh_draws(
         self,
-        stream: _Stream,
+        remainder: Remainder,
         clock: Clock,
         *,
         solve: Callable[..., _SliceResult],
@@ -189,11 +210,15 @@ class Simulation:
 
         It goes in rounds. The size of a round's slices depends only on the rounds before, and so not on the workers.
         """
+        if not remainder.mass:
+            return
+        self._streams_used += 1  # so that no set is measured on the states that it was chosen for
+        stream = self._streams_used
         under_way: dict[range, WeightedSamples] = {}
         effort = 0
 
         def draw_slice(numbers: range) -> tuple[Any, ...]:
-            under_way[numbers] = self._draw(stream, numbers)
+            under_way[numbers] = self._draw(remainder, stream, numbers)
             return arguments_for(under_way[numbers])
 
         def take_slice(numbers: range, result: _SliceResult) -> None:
@@ -221,25 +246,25 @@ class Simulation:
         draws = 0
         while not (clock.halted or is_enough()):
             # A slice at most doubles the draws, since a few of them say little of the effort.
-            slice_size = min(draws, self._largest_slice(effort / draws)) if draws else FIRST_FRESH_SLICE
+            slice_size = min(draws, self._largest_slice(effort / draws)) if draws else self._first_slice
             round_size = max(draws, SLICES_A_ROUND * slice_size)
             draws += run_round(range(draws, draws + round_size), slice_size)
+        if effort:
+            self._first_slice = max(FIRST_FRESH_SLICE, int(FIRST_SLICE_EFFORT * draws / effort))
 
-    def _draw(self, stream: _Stream, numbers: range) -> WeightedSamples:
+    def _draw(self, remainder: Remainder, stream: int, numbers: range) -> WeightedSamples:
         """Return the draws with these `numbers`. All those of a scenario that has only one state make one sample."""
         generator = np.random.default_rng([self.seed, stream, numbers.start])
-        probabilities = np.array(self.problem.weights)
         if self.is_exact:
-            scenario_weights = probabilities
+            branches, weights = np.arange(len(remainder.masses)), remainder.masses
         else:
-            scenario_weights = generator.multinomial(len(numbers), probabilities / probabilities.sum()).astype(float)
-        sample_counts = scenario_weights.astype(np.int64)
-        sample_counts[self._is_one_state & (scenario_weights > 0)] = 1
-        scenario = np.repeat(np.arange(len(probabilities)), sample_counts)
-        is_one_state = self._is_one_state[scenario]
-        seeds = generator.integers(2**64, size=len(scenario), dtype=np.uint64)
-        seeds[is_one_state] = 0  # by which the same state is known in every slice
-        return WeightedSamples(Samples(scenario, seeds), np.where(is_one_state, scenario_weights[scenario], 1.0))
+            picks = remainder.pick(len(numbers), generator)
+            is_repeat = self._is_one_state[remainder.scenario[picks]] & (np.diff(picks, prepend=-1) == 0)
+            firsts = np.flatnonzero(~is_repeat)
+            branches, weights = picks[firsts], np.diff(firsts, append=len(picks)).astype(float)
+        seeds = generator.integers(2**64, size=len(branches), dtype=np.uint64)
+        samples = Samples(remainder.scenario[branches], seeds, storage.picked(remainder.boxes, branches))
+        return WeightedSamples(samples, weights)
 
 
 def _has_one_possible_state(instance: Instance) -> bool:
@@ -268,10 +293,13 @@ def _measure_slice(
             if (hardened <= earlier_set).all():
                 failed |= ~passed_earlier
         is_undecided = ~(passed | failed)
-        undecided = drawn.samples.picked(is_undecided)
+        undecided = drawn.samples.picked(np.flatnonzero(is_undecided))
         diagnosis = diagnose(problem, halt, undecided, hardened, Request.VERDICT, no_components)
         passed[is_undecided] = diagnosis.passed
         passed_by_set.append(passed)
         solves += diagnosis.solves
         effort += diagnosis.effort
-    return _MeasuredSlice(np.array(passed_by_set) @ drawn.weights, solves, effort)
+    outcomes = np.array(passed_by_set)
+    weights = drawn.weights
+    measurement = Measurement(outcomes @ weights, (outcomes != outcomes[0]) @ weights, float(weights.sum()))
+    return _MeasuredSlice(measurement, solves, effort)

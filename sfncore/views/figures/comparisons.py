@@ -7,10 +7,9 @@ from dataclasses import replace
 import plotly.graph_objects as go
 
 from sfncore.analyses.expansion.cheapest import Expansion
-from sfncore.analyses.invest.result import Investment
 from sfncore.analyses.plan import Plan
 from sfncore.analyses.plan.whereabouts import whereabouts
-from sfncore.analyses.weak_links.result import ComponentImportance, Importance
+from sfncore.analyses.weak_links.result import Importance
 from sfncore.model.names import Names
 from sfncore.model.results.time_distribution import TimeDistribution
 from sfncore.model.study import Study, Units
@@ -25,7 +24,6 @@ from sfncore.views.figures.style import (
     hover,
     plain,
     series_line,
-    vertical_line,
     weight_colour,
 )
 from sfncore.views.text import wording
@@ -180,24 +178,8 @@ def bar_comparison(values: Mapping[str, float], axis: str, texts: Sequence[str] 
     return figure([bars], axis, height=height, xaxis={"rangemode": "nonnegative"}, yaxis=DOWNWARD_CATEGORY_AXIS)
 
 
-def _value_of(component: ComponentImportance, measure: str) -> float:
-    return getattr(component, measure) or 0
-
-
-def _error_of(component: ComponentImportance, measure: str) -> float:
-    return getattr(component, f"{measure}_error") or 0
-
-
-def _ranked(result: Importance, measure: str) -> list[ComponentImportance]:
-    """Return the components that matter beyond their margin of error, the one that matters most first."""
-    significant = [
-        component for component in result.components if _value_of(component, measure) > _error_of(component, measure)
-    ]
-    return sorted(significant, key=lambda component: _value_of(component, measure), reverse=True)
-
-
 def importance_weights(result: Importance, measure: str) -> dict[str, float]:
-    """Return a weight by id for each component that matters beyond its margin, descending from 1.
+    """Return a weight by id for each component that matters beyond doubt, descending from 1.
 
     Parameters
     ----------
@@ -206,7 +188,7 @@ def importance_weights(result: Importance, measure: str) -> dict[str, float]:
     measure
         One of "gain", "birnbaum", "time_saved" and "time_lost".
     """
-    values = {component.id: _value_of(component, measure) for component in _ranked(result, measure)}
+    values = {component.id: component.figure(measure) for component in result.beyond_doubt(measure)}
     largest = max(values.values(), default=1.0)
     return {id: value / largest for id, value in values.items()}
 
@@ -221,11 +203,11 @@ def importance_chart(result: Importance, names: Names, measure: str, axis: str) 
     measure, axis
         The measure as for `importance_weights`, and the title of its axis. Chances are shown in percentage points.
     """
-    components = _ranked(result, measure)[:MOST_RANKED]
+    components = result.beyond_doubt(measure)[:MOST_RANKED]
     weights = importance_weights(result, measure)
     scale = 1 if measure.startswith("time") else 100
-    values = [scale * _value_of(component, measure) for component in components]
-    errors = [scale * _error_of(component, measure) for component in components]
+    values = [scale * component.figure(measure) for component in components]
+    errors = [scale * component.margin(measure) for component in components]
     labels = [names.component(component.id) for component in components]
     bars = go.Bar(
         x=values,
@@ -253,65 +235,6 @@ def _on_two_lines(label: str) -> str:
         lines = label.replace(" (", "\n(", 1).split("\n", 1)
     shortened = [line if len(line) <= LONGEST_LABEL_LINE else f"{line[: LONGEST_LABEL_LINE - 1]}…" for line in lines]
     return "<br>".join(plain(line) for line in shortened)
-
-
-def budget_curve(result: Investment, axis: str) -> go.Figure:
-    """Return a chart of what more money would buy.
-
-    Parameters
-    ----------
-    result, axis
-        The choice of what to harden, and the title of the axis of cost.
-    """
-    right_end = max(*(option.cost for option in result.curve), result.budget, 1)
-
-    def horizontal_line(chance: float, name: str, line: Mapping[str, object]) -> go.Scatter:
-        return go.Scatter(x=[0, right_end], y=[chance, chance], name=name, mode="lines", line=line, hoverinfo="skip")
-
-    chosen = go.Scatter(
-        x=[result.cost],
-        y=[result.reliability.value],
-        name="Chosen",
-        mode="markers",
-        marker={"color": ORANGE, "size": 14},
-        hoverinfo="skip",
-    )
-    ceiling = horizontal_line(result.ceiling.value, "All hardened", {"color": GREY, "dash": "dot"})
-    traces = [_options_trace(result), chosen, ceiling]
-    if result.target:
-        traces.append(horizontal_line(result.target, "Target", series_line(2) | {"width": 1}))
-    budget_line = vertical_line(result.budget, "Budget")
-    return figure(traces, axis, "Chance of success", yaxis={"tickformat": ".4~p"}, **budget_line)
-
-
-def _options_trace(result: Investment) -> go.Scatter:
-    """Return a step line that holds each option's chance until a dearer one does better."""
-    options = result.curve
-    margins_above = []
-    margins_below = []
-    for option in options:
-        chance = option.reliability
-        low, high = chance.interval or chance.bounds
-        margins_above.append(high - chance.value)
-        margins_below.append(chance.value - low)
-    texts = [
-        f"For {wording.number(option.cost)}: {wording.chance_with_narrower_margin(option.reliability)}"
-        for option in options
-    ]
-    return go.Scatter(
-        x=[option.cost for option in options],
-        y=[option.reliability.value for option in options],
-        name="Best" if all(option.optimal for option in options) else "Best found",
-        mode="lines+markers",
-        line=series_line(0) | {"shape": "hv"},
-        error_y={
-            "array": margins_above,
-            "arrayminus": margins_below,
-            "color": GREY,
-            "visible": not result.reliability.exact,
-        },
-        **hover(texts),
-    )
 
 
 def arrivals_chart(plan: Plan, units: Units, names: Names) -> go.Figure:

@@ -16,6 +16,7 @@ from sfncore.model.guess import guesses_in, without_guesses
 from sfncore.model.results.time_distribution import TimeDistribution
 from sfncore.model.study import Study
 from sfncore.views.figures import comparisons
+from sfncore.views.figures.budgets import budget_curve
 from sfncore.views.figures.distributions import distribution_chart, running_total_chart
 from sfncore.views.report.contents import Findings
 from sfncore.views.report.elements import aside, bullets, caution, chart, drawing, fact_table, table, tag
@@ -33,8 +34,8 @@ from sfncore.views.text import (
     tables,
     wording,
 )
+from sfncore.views.text.advice import advice
 from sfncore.views.text.assumptions import assumptions
-from sfncore.views.text.last_to_leave import advice
 
 MOST_LISTED = 80  # components
 MOST_WEAK_LINKS = 10
@@ -186,7 +187,7 @@ def _investment(findings: Findings) -> Iterator[str]:
     if result.chosen:
         yield drawing(network, dict.fromkeys(result.chosen, 1.0))
         yield bullets(network.names.summary(result.chosen), MOST_LISTED)
-    yield chart(comparisons.budget_curve(result, "Budget"))
+    yield chart(budget_curve(result))
     yield table(investment.curve_rows(result, network))
 
 

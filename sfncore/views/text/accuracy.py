@@ -170,7 +170,10 @@ def of_importance(result: Importance) -> Accuracy:
     if result.is_too_early:
         return Accuracy(TOO_EARLY, "Give it more time.", details)
     meaning = "Each ± is a 95% margin." if result.samples else "Each ± is the most that a figure can be off."
-    margin = f"The top gain is good to ±{points(result.components[0].gain_error)}."
+    top = result.weak_links[0] if result.has_a_weak_link else result.components[0]
+    margin = f"The top gain is good to ±{points(top.gain_error)}."
+    if top.gain and rare_chances.is_rare(result.reliability.opposite):
+        margin = f"The top gain is good to ±{math.ceil(100 * top.gain_error / top.gain)}% of itself."
     return _with_rounding(Accuracy(_grade(result), margin, f"{meaning} {details}"), result.rounding)
 
 
@@ -251,16 +254,22 @@ def _of_the_choice(result: Investment) -> Accuracy:
     grade = "Best found, not proved"
     if result.stopped:
         grade = f"Stopped early. {grade}"
-    upper_bound = f"No set reaches more than {percent(result.upper_bound)}."
+    upper_bound = ""
+    if result.upper_bound < 1 - rare_chances.RARE:  # a higher one says nothing
+        upper_bound = f"No set reaches more than {percent(result.upper_bound)}."
     if not result.samples:
-        return Accuracy(grade, upper_bound, "That is certain, and the chance of this set is exact.")
+        return Accuracy(grade, upper_bound, "That is certain, and so are the figures of this set.")
 
     def in_points(gain: float) -> str:
         return points(gain).removesuffix(" points") if gain else "0"
 
-    low, high = result.gain.interval or (0, 1)
-    margin = f"It gains {in_points(low)} to {in_points(high)} points. {upper_bound}"
-    details = f"Both with 95% confidence. The gain is measured on {result.samples:,} fresh samples."
+    low, high = result.gain.likely_range
+    margin = f"It gains {in_points(low)} to {in_points(high)} points."
+    if rare_chances.is_rare(result.reliability_before.opposite):
+        before, after = risk_with_margin(result.reliability_before), risk_with_margin(result.reliability)
+        margin = f"The risk is {before} today, and {after} with this set."
+    margin = f"{margin} {upper_bound}".strip()
+    details = f"The margins hold with 95% confidence. The gain is measured on {result.samples:,} fresh samples."
     return Accuracy(grade, margin, details)
 
 

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from decimal import Decimal
 
+from sfncore.analyses.invest.costs import COMPONENTS
 from sfncore.analyses.invest.result import Investment
 from sfncore.model.network import Network
+from sfncore.model.numbers import Number
 from sfncore.model.study import Units
-from sfncore.views.text import tables, wording
+from sfncore.views.text import rare_chances, tables, wording
 from sfncore.views.text.last_to_leave import nothing_to_harden
 from sfncore.views.text.sentences import goal_of, too_soon
 
@@ -24,6 +26,21 @@ def roads_named(ids: Sequence[str], network: Network) -> str:
     return f"{len(ids):,} roads on {wording.joined(streets, MOST_LISTED)}"
 
 
+def money(amount: Number, result: Investment) -> str:
+    """Return an `amount` of the budget, with the unit of a `result`'s costs."""
+    return wording.counted(amount, result.cost_unit)
+
+
+def gain_in_points(result: Investment) -> str:
+    """Return what the chosen set of a `result` gains, as "3.1 points" or, if it was sampled, "2.6 to 3.5 points"."""
+    if result.gain.exact:
+        return wording.points(result.gain.value)
+    low, high = result.gain.likely_range
+    if not low:
+        return f"at most {wording.points(high)}"
+    return f"{wording.points(low).removesuffix(' points')} to {wording.points(high)}"
+
+
 def headline(result: Investment, network: Network, deadline: Decimal | float | None, units: Units) -> str:
     """Return the sentence on what to harden and what that gains, or on why nothing helps.
 
@@ -39,14 +56,53 @@ def headline(result: Investment, network: Network, deadline: Decimal | float | N
     goal = goal_of(deadline, units)
     if result.last_to_leave and result.is_set_by_leaving:
         return nothing_to_harden(result.last_to_leave, goal, result.reliability_before, units)
-    before = wording.chance(result.reliability_before)
-    if result.chosen:
-        change = f"the chance of {goal} goes from {before} to {wording.chance(result.reliability)}"
-        return f"For {wording.number(result.cost)}, harden {roads_named(result.chosen, network)}: {change}."
-    if result.reliability.exact and result.ceiling.complement >= result.reliability_before.complement:
-        return f"No hardening helps: the chance of {goal} stays at {before}, even with everything hardened."
-    verb = "can raise" if result.optimal else "was found to raise"
-    return f"Nothing within a budget of {wording.number(result.budget)} {verb} the chance of {goal} from {before}."
+    if result.stands_out:
+        action = f"Harden {roads_named(result.chosen, network)}"
+        if result.cost_unit != COMPONENTS:
+            action += f", for {money(result.cost, result)}"
+        return f"{action}: {_what_it_buys(result, goal)}"
+
+    today = _how_it_stands(result, goal)
+    if result.ceiling.exact and result.ceiling.complement >= result.reliability_before.complement and result.exact:
+        return f"No hardening helps: {today}, even with everything hardened."
+    verb = "stands out" if result.optimal else "was found to stand out"
+    return f"Nothing within a budget of {money(result.budget, result)} {verb}: {today}."
+
+
+def _how_it_stands(result: Investment, goal: str) -> str:
+    """Return the clause on today's chance of meeting the `goal`, or on today's risk if that is rare."""
+    today = result.reliability_before
+    if rare_chances.is_rare(today.opposite):
+        return f"the risk of not {goal} stays at {wording.risk(today)}"
+    return f"the chance of {goal} stays at {wording.chance(today)}"
+
+
+def _what_it_buys(result: Investment, goal: str) -> str:
+    """Return the chance of meeting the `goal` and the risk of not, before and after the chosen set is hardened."""
+    before, after = result.reliability_before, result.reliability
+    risks = f"from {wording.risk(before)} to {wording.risk(after)}"
+    if rare_chances.is_rare(before.opposite):
+        return f"the risk of not {goal} falls {risks}."
+    if wording.chance(before) == wording.chance(after):  # the gain is known better than either
+        return f"the chance of {goal} rises by {gain_in_points(result)}, from {wording.chance(before)}."
+    return (
+        f"the chance of {goal} goes from {wording.chance(before)} to {wording.chance(after)}. The risk falls {risks}."
+    )
+
+
+def what_next(result: Investment) -> str:
+    """Return what would help to know, if nothing in a `result` stands out and no other sentence says why."""
+    if result.stands_out or result.best_time is not None or result.is_set_by_leaving:
+        return ""
+    sentences = []
+    if result.chosen and result.gain.value and not rare_chances.is_rare(result.reliability_before.opposite):
+        sentences.append(f"The best set that was found gains {gain_in_points(result)}.")
+    if larger := result.cheapest_to_stand_out:
+        outcome = f"the risk would be {wording.risk(larger.reliability)}"
+        sentences.append(f"A larger budget would help: for {money(larger.cost, result)}, {outcome}.")
+    if result.may_stand_out:
+        sentences.append("A longer search would show whether the budget is enough to make a difference.")
+    return " ".join(sentences)
 
 
 def for_target(result: Investment) -> str:
@@ -65,8 +121,8 @@ def for_target(result: Investment) -> str:
         if not cheapest.chosen:
             return f"A chance of {target} needs no hardening."
         subject = "The least budget" if cheapest.optimal else "The least budget found"
-        return f"{subject} for a chance of {target} is {wording.number(cheapest.cost)}."
-    _, highest_chance = result.ceiling.interval or result.ceiling.bounds
+        return f"{subject} for a chance of {target} is {money(cheapest.cost, result)}."
+    _, highest_chance = result.ceiling.likely_range
     if highest_chance < result.target:
         return f"No budget reaches {target}: with everything hardened the chance is {wording.chance(result.ceiling)}."
     return f"No set that reaches {target} was found in the time allowed."
@@ -81,7 +137,7 @@ def chosen_rows(result: Investment, network: Network) -> tables.Rows:
         The choice, and the network that it is for.
     """
     return [
-        {**tables.identity(network, id), "Cost": wording.number(cost)}
+        {**tables.identity(network, id), f"Cost ({result.cost_unit})": wording.number(cost)}
         for id, cost in zip(result.chosen, result.costs, strict=True)
     ]
 
@@ -96,8 +152,9 @@ def curve_rows(result: Investment, network: Network) -> tables.Rows:
     """
     return [
         {
-            "Cost": wording.number(option.cost),
-            "Chance": wording.chance_with_narrower_margin(option.reliability),
+            f"Cost ({result.cost_unit})": wording.number(option.cost),
+            "Chance": wording.chance(option.reliability),
+            "Risk": wording.risk_with_margin(option.reliability),
             "Proved best": "Yes" if option.optimal else "No",
             "Harden": roads_named(option.chosen, network) or "Nothing",
         }

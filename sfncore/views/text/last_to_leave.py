@@ -50,7 +50,7 @@ def nothing_to_harden(late: LastToLeave, goal: str, reliability: Chance, units: 
     return f"{cause} The chance of {goal} is {chance(reliability)}."
 
 
-def advice(result: Importance | Investment, question: Question, units: Units) -> str:
+def other_remedies(result: Importance | Investment, question: Question, units: Units) -> str:
     """Return what would help besides hardening, or nothing if there is no more to say than the headline does.
 
     Parameters

@@ -143,22 +143,29 @@ def importance_headline(result: Importance, names: Names, deadline: Value | None
         return nothing_to_harden(result.last_to_leave, goal, result.reliability, units)
     if result.is_too_early:
         return f"It is too early to say which component matters most for {goal}."
-    weakest = result.components[0]
     before = chance(result.reliability)
-    if weakest.gain <= 0 and result.is_decided:
+    is_rare = rare_chances.is_rare(result.reliability.opposite)
+    if result.components[0].gain <= 0 and result.is_decided:
         return f"No one component, made fully reliable, changes the chance of {goal} from {before}."
     if not result.has_a_weak_link:
-        return f"No component stands out from the margin of error; the chance of {goal} is {before}."
+        today = f"risk of not {goal} is {risk(result.reliability)}" if is_rare else f"chance of {goal} is {before}"
+        return f"No one component stands out. The {today}."
 
+    weakest = result.weak_links[0]
+    subject = f"{names.spoken.road(weakest.id)} matters most: always at its best, it would"
+    about = "" if result.is_decided else "about "
     risk_before = result.reliability.complement
+    if is_rare:
+        share = percent(round(min(1.0, weakest.gain / risk_before), 2))
+        return f"{subject} remove about {share} of the risk of not {goal}, which is {risk(result.reliability)}."
     risk_after = max(weakest.gain_error, risk_before - weakest.gain)
     if risk_after <= SUBTRACTION_ERROR * risk_before:
         risk_after = 0.0
-    after = percent(1 - risk_after, complement=risk_after, margin=weakest.gain_error)
-    if not result.is_decided:
-        after = f"about {after}"
-    name = names.spoken.road(weakest.id)
-    return f"{name} matters most: always at its best, it would raise the chance of {goal} from {before} to {after}."
+    low, high = result.reliability.likely_range
+    after = about + percent(1 - risk_after, complement=risk_after, margin=max(weakest.gain_error, (high - low) / 2))
+    if after == before or weakest.gain < high - low:  # the gain is known better than either chance
+        return f"{subject} add {about}{points(weakest.gain)} to the chance of {goal}, which is {before}."
+    return f"{subject} raise the chance of {goal} from {before} to {after}."
 
 
 def expansion_headline(result: Expansion) -> str:
