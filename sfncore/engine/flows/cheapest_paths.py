@@ -7,7 +7,7 @@ nodes lie at the same distance, or *level*. Those queue up in `work.settled`, an
 
 import numpy as np
 
-from sfncore.engine.flows.graph import FAR, SINK, SOURCE, FlowScratch, Graph, set_flow
+from sfncore.engine.flows.graph import FAR, SINK, SOURCE, FlowScratch, Graph, choose, set_flow
 from sfncore.engine.flows.heap import TOP, drop_top, push
 from sfncore.engine.jit import Whole, inlined, is_set, spend
 
@@ -109,12 +109,6 @@ def _search_small_graph(graph: Graph, work: FlowScratch, end: Whole, too_far: in
 
 
 @inlined
-def _choose(condition: bool, if_true: Whole, if_false: Whole) -> int:
-    """Return one of two numbers by arithmetic, so that the processor has no branch to guess."""
-    return int(if_false + (if_true - if_false) * np.int64(condition))
-
-
-@inlined
 def _search_large_graph(graph: Graph, work: FlowScratch, end: Whole, too_far: int) -> tuple[int, int]:
     """Do the same as `_search_small_graph`, but without a branch for each edge.
 
@@ -139,8 +133,8 @@ def _search_large_graph(graph: Graph, work: FlowScratch, end: Whole, too_far: in
                 through_edge = price_so_far + work.price[edge] - potential[head]
                 known_distance = distance[head]
                 is_better = (work.room[edge] > 0) & (through_edge < min(known_distance, too_far))
-                distance[head] = _choose(is_better, through_edge, known_distance)
-                work.via[np.uint64(_choose(is_better, np.int64(head), spare_place))] = edge
+                distance[head] = choose(is_better, through_edge, known_distance)
+                work.via[np.uint64(choose(is_better, np.int64(head), spare_place))] = edge
                 settled[settled_count] = head
                 work.heap_node[end_of_waiting] = head
                 work.heap_key[end_of_waiting] = through_edge
@@ -188,7 +182,7 @@ def send(graph: Graph, work: FlowScratch, start: Whole, end: Whole, most: int) -
     while node != start:
         edge = work.via[node]
         arc = graph.arc[edge]
-        change = amount if edge == graph.forward[arc] else -amount
+        change = choose(edge == graph.forward[arc], amount, -amount)
         set_flow(graph, work, arc, work.flow[arc] + change)
         node = graph.tail[edge]
     return amount

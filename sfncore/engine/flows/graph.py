@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sfncore.engine.flows.heap import SPARE_PLACES, TOP, drop_top, push
-from sfncore.engine.jit import Floats, Indices, Ints, inlined, kernel, spend
+from sfncore.engine.jit import Floats, Indices, Ints, Whole, inlined, kernel, spend
 from sfncore.model.results.masses import NEVER
 
 SOURCE = 0
@@ -202,6 +202,12 @@ def _set_potentials(graph: Graph, work: FlowScratch) -> None:
 
 
 @inlined
+def choose(condition: bool, if_true: Whole, if_false: Whole) -> int:
+    """Return one of two numbers by arithmetic, so that the processor has no branch to guess."""
+    return int(if_false + (if_true - if_false) * np.int64(condition))
+
+
+@inlined
 def clear_flow(graph: Graph, work: FlowScratch) -> None:
     """Start from no flow, under the capacities in `work`."""
     for arc in range(len(graph.forward)):
@@ -210,8 +216,8 @@ def clear_flow(graph: Graph, work: FlowScratch) -> None:
         guaranteed = work.guaranteed[component]
         work.flow[arc] = 0
         work.room[graph.backward[arc]] = 0
-        work.room[forward] = guaranteed if guaranteed else work.capacity[component]
-        work.price[forward] = graph.cost[arc] + (0 if guaranteed else graph.surcharge[arc])
+        work.room[forward] = choose(guaranteed > 0, guaranteed, work.capacity[component])
+        work.price[forward] = graph.cost[arc] + choose(guaranteed > 0, 0, graph.surcharge[arc])
     for node in range(len(graph.potential)):
         work.potential[node] = graph.potential[node]
         work.end_of_edges[node] = graph.first_backward[node]
@@ -224,16 +230,16 @@ def set_flow(graph: Graph, work: FlowScratch, arc: int, flow: int) -> None:
     forward, backward = graph.forward[arc], graph.backward[arc]
     cost, surcharge = graph.cost[arc], graph.surcharge[arc]
     component = graph.component[arc]
-    guaranteed = work.guaranteed[component]
+    guaranteed, capacity = work.guaranteed[component], work.capacity[component]
     work.flow[arc] = flow
 
     has_guaranteed_left = flow < guaranteed
-    work.room[forward] = (guaranteed if has_guaranteed_left else work.capacity[component]) - flow
-    work.price[forward] = cost if has_guaranteed_left else cost + surcharge
+    work.room[forward] = choose(has_guaranteed_left, guaranteed, capacity) - flow
+    work.price[forward] = cost + choose(has_guaranteed_left, 0, surcharge)
 
     pays_surcharge = flow > guaranteed
-    work.room[backward] = flow - guaranteed if pays_surcharge else flow
-    work.price[backward] = -cost - surcharge if pays_surcharge else -cost
+    work.room[backward] = flow - choose(pays_surcharge, guaranteed, 0)
+    work.price[backward] = -cost - choose(pays_surcharge, surcharge, 0)
 
     head = graph.head[forward]
     work.end_of_edges[head] = graph.first_edge[head + 1]
