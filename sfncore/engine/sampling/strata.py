@@ -21,7 +21,7 @@ CELLS_A_DEVIATION = 48  # at most
 DEVIATIONS_COVERED = 4  # at least
 
 # The quantiles of the score at which one stratum ends and the next begins.
-QUANTILES = (0.02, 0.06, 0.12, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.88, 0.94, 0.98, 0.995)
+QUANTILES = (0.02, *(twenty_fifths / 25 for twenty_fifths in range(1, 25)), 0.98, 0.995)
 CHANGED_QUANTILES = (0.5, 0.98)
 UNCHANGED_QUANTILES = (0.1, 0.3, 0.5, 0.7, 0.9)
 LEAST_LAST_MASS = 1e-6  # the last stratum's mass is a difference, so must not be tiny
