@@ -66,6 +66,8 @@ def _analyses() -> Iterator[Callable[[], object]]:
     for town in towns:
         yield partial(quickest_time_distribution, town, DEMAND, time_limit=SECONDS)
         yield partial(quickest_flow, town, DEMAND)
+    # Plain sampling asks for many samples at once, and so is sure to try repairs.
+    yield partial(quickest_time_distribution, towns[0], DEMAND, method="sampling", time_limit=SECONDS)
     yield partial(quickest_time_distribution, _ladder(3, 2), DEMAND)
     for town in (small, towns[1]):  # the first is enumerated, and the second sampled
         yield partial(quickest_time_distribution, town, DEMAND, routing="nearest", time_limit=SECONDS)

@@ -17,6 +17,8 @@ from sfncore.engine.flows.interface import solve_state
 from sfncore.engine.flows.loaded_arcs import take_off_route, trouble_rerouting
 from sfncore.engine.flows.losses import best_capacities
 from sfncore.engine.flows.maximum_flow import add_flow
+from sfncore.engine.flows.repair.residual import LARGEST_SUM, residual_of
+from sfncore.engine.flows.repair.solving import FlowRepairer
 from sfncore.engine.jit import Floats, Indices, Ints, inlined, kernel
 from sfncore.model.results.masses import NEVER
 
@@ -104,6 +106,34 @@ class SingleSource(NamedTuple):
             for horizon, amount in zip(horizons, self.amounts.tolist(), strict=True)
         ]
         return np.array(by_case)
+
+    def repairer(self, best_capacities: Ints, halt: Ints) -> FlowRepairer | None:
+        """Return what solves worse states from the flow of the best, or None if its sums could overflow."""
+        horizon = self.horizon
+        if self.quickest:
+            horizon = self._values_by_case(best_capacities, halt)[0] - 1
+        flow_horizon = min(horizon, self.longest)  # every path is in use by then
+        steps_left_out = 0 if self.quickest else horizon - flow_horizon
+
+        plenty = np.array([LARGEST_SUM], np.int64)
+        delivery = self._replace(
+            amounts=plenty, quickest=False, horizon=flow_horizon, pass_or_fail=False, worst=LARGEST_SUM
+        )
+        shortfalls, work = delivery.solve_states(best_capacities[np.newaxis], halt)
+        most_steps = 2 * (self.longest + 1) + steps_left_out
+        if (1 + work.flow.sum(dtype=float)) * most_steps >= LARGEST_SUM:
+            return None
+        return FlowRepairer(
+            residual=residual_of(self.graph, work, flow_horizon, self.shift),
+            horizon=flow_horizon,
+            delivered=LARGEST_SUM - int(shortfalls[0, 0]),
+            steps_left_out=steps_left_out,
+            amounts=self.amounts,
+            quickest=self.quickest,
+            longest=self.longest,
+            pass_or_fail=self.pass_or_fail,
+            worst=self.worst,
+        )
 
     def _values_by_case(self, capacities: Ints, halt: Ints | None) -> list[int]:
         values: list[int] = self.solve_states(capacities[np.newaxis], halt).values[0].tolist()

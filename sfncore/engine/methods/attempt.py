@@ -10,7 +10,8 @@ from sfncore.engine.flows.interface import is_monotone
 from sfncore.engine.methods.aim import Aim
 from sfncore.engine.methods.enumeration import Enumeration, can_enumerate
 from sfncore.engine.problem.instance import Instance
-from sfncore.engine.sampling.sampler import Sampler, needs_undrawn_states
+from sfncore.engine.sampling.sampler import Sampler
+from sfncore.engine.sampling.undrawn_states import needs_undrawn_states
 from sfncore.engine.sweeps.frontier import Sweep
 from sfncore.engine.workers.pool import MILLISECOND, Workers
 from sfncore.model.control import Clock

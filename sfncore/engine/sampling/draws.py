@@ -139,18 +139,31 @@ def leave_box(space: Space, cursor: Cursor, work: Scratch, draws: Draws, box_dep
 
 
 @inlined
+def drawn_state(space: Space, cursor: Cursor, draws: Draws, seed: np.uint64, component: Whole) -> np.uint32:
+    """Return the state that a `seed` gives a component within the cursor's box, by inversion from the best down."""
+    state = np.uint32(cursor.high[component])
+    draw = _uniform(seed, space.key[component]) * draws.range_mass[component]
+    while draw >= space.probability[state] and state > cursor.low[component]:
+        draw -= space.probability[state]
+        state = np.uint32(state - 1)
+    return state
+
+
+@inlined
+def add_to_score(draws: Draws, sample: int, state: np.uint32) -> None:
+    """Add to a sample's scores what one of its components adds in this `state`."""
+    for column in range(draws.state_scores.shape[1]):
+        draws.scores[sample, column] += draws.state_scores[state, column]
+
+
+@inlined
 def _draw_states(space: Space, cursor: Cursor, work: Scratch, draws: Draws, sample: int) -> None:
-    """Draw each component's state within the cursor's box, by inversion from the best state down."""
+    """Draw each component's state within the cursor's box."""
     seed = draws.seeds[sample]
-    for component in range(len(cursor.low)):
-        state = cursor.high[component]
-        draw = _uniform(seed, space.key[component]) * draws.range_mass[component]
-        if draw >= space.probability[state]:
-            while state > cursor.low[component] and draw >= space.probability[state]:
-                draw -= space.probability[state]
-                state = np.uint32(state - 1)
-            for column in range(draws.state_scores.shape[1]):
-                draws.scores[sample, column] += draws.state_scores[state, column]
+    for component in range(np.uint32(len(cursor.low))):
+        state = drawn_state(space, cursor, draws, seed, component)
+        if state != cursor.high[component]:
+            add_to_score(draws, sample, state)
         draws.state[component] = state
         work.capacity[component] = work.guaranteed[component] = space.capacity[state]
 
@@ -191,7 +204,12 @@ def draw_sample(space: Space, cursor: Cursor, work: Scratch, strikes: Strikes, d
         The sample's place in the slice.
     """
     _draw_states(space, cursor, work, draws, sample)
-    seed = draws.seeds[sample]
+    draw_hazards(work, strikes, draws.seeds[sample])
+
+
+@inlined
+def draw_hazards(work: Scratch, strikes: Strikes, seed: np.uint64) -> None:
+    """Lower the capacities in `work` by the hazards that occur in the sample with this `seed`."""
     for hazard in range(len(strikes.first_level) - 1):
         draw = _uniform(seed, (hazard + 1) * KEYS_A_HAZARD)
         for level in range(strikes.first_level[hazard], strikes.first_level[hazard + 1]):

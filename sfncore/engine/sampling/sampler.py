@@ -12,18 +12,17 @@ from typing import NamedTuple
 import numpy as np
 
 from sfncore.engine.boxes import storage
-from sfncore.engine.boxes.branches import Branches, new_cursor
+from sfncore.engine.boxes.branches import Branches
 from sfncore.engine.boxes.storage import Batch
-from sfncore.engine.findings import MEASURES
-from sfncore.engine.flows.interface import Scratch
+from sfncore.engine.flows.repair.interface import Repairer
 from sfncore.engine.jit import Floats, Ints, Words
 from sfncore.engine.problem.instance import Instance
 from sfncore.engine.sampling.box_picker import BoxPicker
 from sfncore.engine.sampling.counts import PairCounts, PairSum, concatenated, count_pairs
-from sfncore.engine.sampling.draws import Draws, bare_draws, draw_and_solve, seeds_for
+from sfncore.engine.sampling.draws import seeds_for
 from sfncore.engine.sampling.loop import run_samples
+from sfncore.engine.sampling.solving import may_be_repaired, new_draws, solve_draws, try_repairs
 from sfncore.engine.sampling.strata import Strata, one_stratum, strata_by_bound, strata_by_loss
-from sfncore.engine.sampling.undrawn_states import measure_undrawn_states, new_upgrades, undrawn_states
 from sfncore.engine.workers.pool import LONGEST_SLICE, MILLISECOND, Workers
 from sfncore.model.control import Clock
 from sfncore.model.results.comparison import Pairs
@@ -35,7 +34,12 @@ SLICES_A_RUN = 8  # unless they would be too short or too long
 SHORTEST_SLICE = 2 * MILLISECOND
 MOST_A_SLICE = 50_000  # samples
 LEAST_A_STRATUM = 50  # samples
-EFFORT_A_DRAW = 5  # of one component
+
+# Repairs get a trial once this much is wanted of a sampler in all.
+LEAST_EFFORT_FOR_TRIAL = 15 * MILLISECOND
+LEAST_SAMPLES_FOR_TRIAL = 20
+TRIAL_EFFORT = MILLISECOND
+LEAST_TRIAL_SAMPLES = 4
 
 
 class _Design(NamedTuple):
@@ -43,6 +47,7 @@ class _Design(NamedTuple):
 
     instances: tuple[Instance, ...]
     strata: tuple[Strata, ...]  # by instance
+    repairers: tuple[Repairer | None, ...]  # by instance
     is_paired: bool
 
 
@@ -105,8 +110,12 @@ class Sampler:
             strata = [strata_by_bound(instances[0], undecided)]
         else:
             strata = [one_stratum(instance) for instance in instances]
-        self._design = _Design(tuple(instances), tuple(strata), is_paired)
+        self._design = _Design(tuple(instances), tuple(strata), (None,) * len(instances), is_paired)
         self._needs_strata = is_stratified
+        self._needs_trial = any(may_be_repaired(instance) for instance in instances)
+        # These count from when the way of solving was last chosen.
+        self._recent_count = 0
+        self._recent_effort = 0
 
         self._state_stream, box_stream = np.random.SeedSequence(list(seed)).generate_state(2, np.uint64).tolist()
         self._box_picker = BoxPicker(boxes, box_stream)
@@ -122,12 +131,39 @@ class Sampler:
             self._sample_up_to(math.ceil(min(PILOT_SAMPLES, most)), 1, workers, clock)
         if not self.count:
             return
-        effort_a_sample = self.effort / self.count
-        wanted = math.ceil(min(most, self.count + effort / effort_a_sample))
-        effort_ahead = (wanted - self.count) * effort_a_sample
+        if self._needs_trial and self._is_worth_a_trial(self._count_after(effort, most)):
+            self._try_repairs(workers, clock)
+        wanted = self._count_after(effort, most)
+        effort_ahead = (wanted - self.count) * self._effort_a_sample
         slice_effort = min(LONGEST_SLICE, max(SHORTEST_SLICE, effort_ahead / SLICES_A_RUN))
-        slice_size = max(1, min(MOST_A_SLICE, int(slice_effort / effort_a_sample)))
+        slice_size = max(1, min(MOST_A_SLICE, int(slice_effort / self._effort_a_sample)))
         self._sample_up_to(wanted, slice_size, workers, clock)
+
+    @property
+    def _effort_a_sample(self) -> float:
+        return self._recent_effort / self._recent_count
+
+    def _count_after(self, effort: float, most: float) -> int:
+        """Return how many samples there are after this much more effort, but no more than `most`."""
+        return math.ceil(min(most, self.count + effort / self._effort_a_sample))
+
+    def _is_worth_a_trial(self, count: int) -> bool:
+        """Return whether so many samples in all could repay a trial of repairs."""
+        return count >= LEAST_SAMPLES_FOR_TRIAL and count * self._effort_a_sample >= LEAST_EFFORT_FOR_TRIAL
+
+    def _try_repairs(self, workers: Workers, clock: Clock) -> None:
+        """Choose how to solve each instance from here on, unless the clock halts first."""
+        numbers = range(max(LEAST_TRIAL_SAMPLES, int(TRIAL_EFFORT / self._effort_a_sample)))
+        trials = workers.call(try_repairs, self._design.instances, clock, *self._seeds_and_boxes(numbers))
+        if trials is None:
+            return
+        self._design = self._design._replace(repairers=tuple(trial.repairer for trial in trials))
+        self._recent_count = len(numbers)
+        self._recent_effort = sum(trial.effort for trial in trials)
+        self._needs_trial = False
+
+    def _seeds_and_boxes(self, numbers: range) -> tuple[Words, Branches]:
+        return seeds_for(self._state_stream, numbers), self._box_picker.pick(numbers)
 
     def _find_strata(self, workers: Workers, clock: Clock) -> bool:
         """Work out the strata of each instance, and return whether the clock allowed that."""
@@ -144,6 +180,8 @@ class Sampler:
     def _sample_up_to(self, wanted: int, slice_size: int, workers: Workers, clock: Clock) -> None:
         def take(numbers: range, result: _SliceResult) -> None:
             self.count += len(numbers)
+            self._recent_count += len(numbers)
+            self._recent_effort += result.effort
             self._add(result)
             clock.reserve(self, sum(len(counts) for counts in self._by_case))
 
@@ -154,7 +192,7 @@ class Sampler:
             slice_size=slice_size,
             solve=_solve_slice,
             shared=self._design,
-            arguments_for=lambda numbers: (seeds_for(self._state_stream, numbers), self._box_picker.pick(numbers)),
+            arguments_for=self._seeds_and_boxes,
             take=take,
         )
 
@@ -206,14 +244,6 @@ def _groups_with_enough_samples(sizes: Floats | Ints) -> list[slice]:
     return [slice(first, end) for first, end in pairwise(boundaries)]
 
 
-def needs_undrawn_states(instance: Instance) -> bool:
-    """Return whether an `instance`'s importance needs states that are never drawn.
-
-    Samples from inside boxes would misjudge those.
-    """
-    return instance.target is not None and len(undrawn_states(instance.space)) > 0
-
-
 def drawn_values(instance: Instance, halt: Ints, seeds: Words) -> Ints:
     """Return, by seed and case, the value of the state that each seed draws.
 
@@ -226,8 +256,8 @@ def drawn_values(instance: Instance, halt: Ints, seeds: Words) -> Ints:
     seeds
         One for each sample.
     """
-    draws = _new_draws(instance, one_stratum(instance), seeds, storage.empty_branches(0, 0))
-    _solve_draws(instance, halt, draws)
+    draws = new_draws(instance, one_stratum(instance), seeds, storage.empty_branches(0, 0))
+    solve_draws(instance, halt, draws)
     return draws.values
 
 
@@ -238,9 +268,9 @@ def _solve_slice(design: _Design, halt: Ints, seeds: Words, boxes: Branches) -> 
     strata_by_instance = []
     effort = 0
     max_overrun = 0.0
-    for instance, strata in zip(design.instances, design.strata, strict=True):
-        draws = _new_draws(instance, strata, seeds, boxes)
-        work = _solve_draws(instance, halt, draws)
+    for instance, strata, repairer in zip(design.instances, design.strata, design.repairers, strict=True):
+        draws = new_draws(instance, strata, seeds, boxes)
+        work = solve_draws(instance, halt, draws, repairer)
         effort += int(work.effort[0])
         max_overrun = max(max_overrun, float(work.max_overrun[0]))
         sample_strata = strata.of_scores(draws.scores)
@@ -264,32 +294,3 @@ def _count_paired(
             is_inside = stratum_of_sample == stratum
             paired[variant, stratum] = count_pairs(baseline_values[is_inside], values_by_case[variant][is_inside])
     return paired
-
-
-def _new_draws(instance: Instance, strata: Strata, seeds: Words, boxes: Branches) -> Draws:
-    """Return the arrays for a slice of samples, with room for all that is recorded of them."""
-    scores = np.zeros((len(seeds), len(strata.edges)), np.int64)
-    if len(boxes.bound):
-        scores[:, 0] = boxes.bound
-    draws = bare_draws(instance.space, seeds)._replace(
-        boxes=boxes,
-        state_scores=strata.state_scores,
-        values=np.zeros((len(seeds), instance.problem.cases), np.int64),
-        scores=scores,
-    )
-    if instance.target is None:
-        return draws
-    return draws._replace(target=instance.target, by_state=np.zeros((len(instance.space.capacity), MEASURES)))
-
-
-def _solve_draws(instance: Instance, halt: Ints, draws: Draws) -> Scratch:
-    """Fill in the draws' values and measures. Return the arrays in which the effort was counted."""
-    space, problem = instance.space, instance.problem
-    work: Scratch = problem.new_scratch(halt)
-    draw_and_solve(space, problem, work, new_cursor(space, work), instance.strikes, draws)
-    if needs_undrawn_states(instance):
-        redrawn = draws._replace(scores=draws.scores.copy())  # drawing again must not add to the scores
-        cursor = new_cursor(space, work)
-        measure_undrawn_states(space, problem, work, cursor, instance.strikes, redrawn, new_upgrades(space))
-    work.effort[0] += EFFORT_A_DRAW * len(draws.seeds) * len(space.key)
-    return work

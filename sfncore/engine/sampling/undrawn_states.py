@@ -11,6 +11,7 @@ import numpy as np
 from sfncore.engine.boxes.branches import Cursor
 from sfncore.engine.flows.interface import FlowProblem, Scratch, load, solve_state
 from sfncore.engine.jit import Indices, Ints, Mask, inlined, is_set, kernel
+from sfncore.engine.problem.instance import Instance
 from sfncore.engine.problem.space import Space, spans
 from sfncore.engine.problem.strikes import Strikes
 from sfncore.engine.sampling.draws import Draws, draw_sample, is_needed, measure_state
@@ -36,6 +37,14 @@ def undrawn_states(space: Space) -> Indices:
     best_possible = np.maximum.reduceat(possible_states, space.first_state[:-1])
     counts_above = np.asarray(space.first_state[1:] - best_possible - 1, np.int64)
     return spans(best_possible + 1, counts_above).astype(np.uint32)
+
+
+def needs_undrawn_states(instance: Instance) -> bool:
+    """Return whether an `instance`'s importance needs states that are never drawn.
+
+    Samples from inside boxes would misjudge those.
+    """
+    return instance.target is not None and len(undrawn_states(instance.space)) > 0
 
 
 def new_upgrades(space: Space) -> Upgrades:
