@@ -39,6 +39,10 @@ LEAST_WINDOW = 3
 MOST_WINDOW = 128
 SLICES_PER_WIDENING = 32
 
+# Depth first, many slices run out of boxes at once. Results are taken in order, so a long slice holds up the short
+# ones behind it, and the other workers need enough of those to stay busy meanwhile.
+DEPTH_FIRST_WINDOW = 16
+
 # Each level of probability lies below the last by a factor, the drop, which adapts to how the work grows.
 GENTLEST_DROP = 4.0
 STEEPEST_DROP = 1e12
@@ -246,7 +250,7 @@ class BoxSearch:
     def run(self, workers: Workers, clock: Clock, effort: float = math.inf) -> None:
         """Let the `workers` go on for about this much more `effort`, or until the `clock` halts."""
         until = self.effort + effort
-        workers.drive(self.instance, lambda: self._next_task(clock, until), clock, self._window)
+        workers.drive(self.instance, lambda: self._next_task(clock, until), clock, lambda: self._window(until))
 
     def findings(self) -> Findings:
         """Return what is known so far. Call it between runs, when no slice is under way."""
@@ -255,9 +259,13 @@ class BoxSearch:
         evidence = Evidence(self._decided.merged(), undecided, self.instance.problem.worst)
         return Findings(evidence, self.name, self.solves, ByState(self._by_state), self.max_overrun)
 
-    def _window(self) -> int:
+    def _window(self, until: float) -> int:
         """Return how many slices may be under way. It grows, so that a long search can keep many workers busy."""
-        return min(MOST_WINDOW, LEAST_WINDOW + self._slices_given_out // SLICES_PER_WIDENING)
+        window = min(MOST_WINDOW, LEAST_WINDOW + self._slices_given_out // SLICES_PER_WIDENING)
+        if self._likeliest_first:
+            return window
+        slices_left = (until - self.effort) / LONGEST_SLICE  # more would overshoot the effort
+        return max(window, int(min(DEPTH_FIRST_WINDOW, slices_left, self._slices_given_out // 2)))
 
     def _next_task(self, clock: Clock, until: float) -> Task | None:
         """Return the next slice to give out, or None if there is none to do before the effort reaches `until`."""
