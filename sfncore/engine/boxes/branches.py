@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sfncore.engine.flows.interface import Scratch
-from sfncore.engine.jit import Floats, Indices, Ints, Whole, inlined
+from sfncore.engine.jit import Floats, Indices, Ints, Whole, inlined, padded_array
 from sfncore.engine.problem.space import Space
 
 # A step is one number: its state in the high bits, and its side in the two lowest.
@@ -121,19 +121,21 @@ def new_cursor(space: Space, work: Scratch) -> Cursor:
     work
         The worker's arrays, whose capacities are set to the corners of that box.
     """
-    low = space.first_state[:-1].copy()
-    high = space.first_state[1:] - np.uint32(1)
+    low = padded_array(len(space.key), np.uint32)
+    high = padded_array(len(space.key), np.uint32)
+    low[:] = space.first_state[:-1]
+    high[:] = space.first_state[1:] - 1
     work.guaranteed[:] = space.capacity[low]
     work.capacity[:] = space.capacity[high]
     most_steps = len(space.capacity) + 1  # no branch splits twice at the same state
     return Cursor(
         low=low,
         high=high,
-        step=np.empty(most_steps, np.uint32),
-        replaced=np.empty(most_steps, np.uint32),
-        low_mass=np.empty(most_steps),
-        bound=np.empty(most_steps, np.int64),
-        rank=np.empty(most_steps),
+        step=padded_array(most_steps, np.uint32),
+        replaced=padded_array(most_steps, np.uint32),
+        low_mass=padded_array(most_steps, float),
+        bound=padded_array(most_steps, np.int64),
+        rank=padded_array(most_steps, float),
     )
 
 

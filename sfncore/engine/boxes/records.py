@@ -7,7 +7,7 @@ import numpy as np
 from sfncore.engine.boxes.branches import Cursor, range_mass
 from sfncore.engine.findings import CONNECTED, MEASURES, MISSED, NEEDED, TOTAL, VALUE
 from sfncore.engine.flows.interface import FlowProblem, Scratch, load
-from sfncore.engine.jit import Floats, Ints, inlined, spend
+from sfncore.engine.jit import Floats, Ints, inlined, padded_array, spend
 from sfncore.engine.problem.instance import Instance
 from sfncore.engine.problem.space import Space
 from sfncore.model.results.masses import NEVER, Masses
@@ -70,9 +70,9 @@ def new_records(instance: Instance) -> Records:
         by_state=np.zeros((measured_states, MEASURES)),
         target=instance.target or 0,
         loads=np.empty((kept_flows, len(instance.space.key)), np.int64),
-        value_count=np.zeros(1, np.int64),
-        flow_count=np.zeros(1, np.int64),
-        solves=np.zeros(1, np.int64),
+        value_count=padded_array(1, np.int64),
+        flow_count=padded_array(1, np.int64),
+        solves=padded_array(1, np.int64),
     )
 
 

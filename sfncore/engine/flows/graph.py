@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sfncore.engine.flows.heap import SPARE_PLACES, TOP, drop_top, push
-from sfncore.engine.jit import Floats, Indices, Ints, Whole, inlined, kernel, spend
+from sfncore.engine.jit import Floats, Indices, Ints, Whole, inlined, kernel, padded_array, spend
 from sfncore.model.results.masses import NEVER
 
 SOURCE = 0
@@ -107,24 +107,24 @@ def new_flow_scratch(graph: Graph, halt: Ints | None = None, cases: int = 1) -> 
     edges = len(graph.head)
     components = len(graph.first_arc) - 1
     return FlowScratch(
-        capacity=np.zeros(components, np.int64),
-        guaranteed=np.zeros(components, np.int64),
-        values=np.zeros(cases, np.int64),
-        effort=np.zeros(1, np.int64),
+        capacity=padded_array(components, np.int64),
+        guaranteed=padded_array(components, np.int64),
+        values=padded_array(cases, np.int64),
+        effort=padded_array(1, np.int64),
         halt=np.zeros(1, np.int64) if halt is None else halt,
-        max_overrun=np.zeros(1),
-        time=np.zeros(1, np.int64),
-        surplus=np.zeros(1, np.int64),
-        flow=np.zeros(len(graph.forward), np.int64),
-        room=np.zeros(edges, np.int64),
-        price=np.zeros(edges, np.int64),
-        end_of_edges=np.zeros(nodes, np.uint32),
-        potential=np.zeros(nodes, np.int64),
-        distance=np.full(nodes, FAR, np.int64),
-        via=np.zeros(nodes + 1, np.uint32),
-        settled=np.zeros(nodes + 1, np.uint32),
-        heap_key=np.zeros(edges + SPARE_PLACES, np.int64),
-        heap_node=np.zeros(edges + SPARE_PLACES, np.uint32),
+        max_overrun=padded_array(1, float),
+        time=padded_array(1, np.int64),
+        surplus=padded_array(1, np.int64),
+        flow=padded_array(len(graph.forward), np.int64),
+        room=padded_array(edges, np.int64),
+        price=padded_array(edges, np.int64),
+        end_of_edges=padded_array(nodes, np.uint32),
+        potential=padded_array(nodes, np.int64),
+        distance=padded_array(nodes, np.int64, FAR),
+        via=padded_array(nodes + 1, np.uint32),
+        settled=padded_array(nodes + 1, np.uint32),
+        heap_key=padded_array(edges + SPARE_PLACES, np.int64),
+        heap_node=padded_array(edges + SPARE_PLACES, np.uint32),
     )
 
 

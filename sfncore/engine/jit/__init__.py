@@ -5,7 +5,7 @@ Nobody has to load one: its first call does, and the clocks of all analyses stan
 plain Python, so it can be interpreted while `background` has it compiled.
 """
 
-from sfncore.engine.jit.arrays import Floats, Indices, Ints, Mask, SmallInts, Whole, Words, as_int64
+from sfncore.engine.jit.arrays import Floats, Indices, Ints, Mask, SmallInts, Whole, Words, as_int64, padded_array
 from sfncore.engine.jit.cache import DIGEST
 from sfncore.engine.jit.counters import is_set, spend, unset_flag
 from sfncore.engine.jit.events import compilations_under_way
@@ -29,6 +29,7 @@ __all__ = [
     "inlined",
     "is_set",
     "kernel",
+    "padded_array",
     "spend",
     "subroutine",
     "unset_flag",

@@ -22,7 +22,7 @@ from sfncore.engine.boxes.branches import (
 )
 from sfncore.engine.findings import CONNECTED, MEASURES, MISSED, NEEDED, SQUARES, TOTAL, VALUE
 from sfncore.engine.flows.interface import FlowProblem, Scratch, load, solve_state
-from sfncore.engine.jit import Floats, Indices, Ints, Whole, Words, inlined, is_set, kernel, spend
+from sfncore.engine.jit import Floats, Indices, Ints, Whole, Words, inlined, is_set, kernel, padded_array, spend
 from sfncore.engine.problem.space import Space
 from sfncore.engine.problem.strikes import Strikes
 from sfncore.model.results.masses import NEVER
@@ -86,8 +86,8 @@ def bare_draws(space: Space, seeds: Words) -> Draws:
         scores=unused,
         by_state=np.zeros((0, MEASURES)),
         target=0,
-        state=np.empty(components, np.uint32),
-        range_mass=np.ones(components),
+        state=padded_array(components, np.uint32),
+        range_mass=padded_array(components, float, 1.0),
     )
 
 

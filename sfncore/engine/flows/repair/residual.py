@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sfncore.engine.flows.graph import SINK, SOURCE, FlowScratch, Graph, build_graph
-from sfncore.engine.jit import Indices, Ints, Mask, Whole, inlined
+from sfncore.engine.jit import Indices, Ints, Mask, Whole, inlined, padded_array
 
 LARGEST_SUM = 2**58  # of flows times steps, which keeps every potential far below the numbers that follow
 UNREACHED = 2**61  # the distance of a node that no search has touched
@@ -163,22 +163,22 @@ def new_scratch(residual: Residual, cases: int, halt: Ints, effort: Ints) -> Scr
     is_known[residual.loaded] = True
     is_known[-1] = True  # the return arc
     return Scratch(
-        values=np.zeros(cases, np.int64),
+        values=padded_array(cases, np.int64),
         effort=effort,
         halt=halt,
         room=residual.best_room.copy(),
         price=np.where(residual.best_room > 0, residual.cost, BLOCKED),
-        end_of_edges=np.zeros(nodes, np.uint32),
-        potential=np.zeros(nodes, np.int64),
-        excess=np.zeros(nodes, np.int64),
-        stranded_at=np.zeros(len(residual.forward), np.uint32),
+        end_of_edges=padded_array(nodes, np.uint32),
+        potential=padded_array(nodes, np.int64),
+        excess=padded_array(nodes, np.int64),
+        stranded_at=padded_array(len(residual.forward), np.uint32),
         is_known=is_known,
-        asked=np.zeros(components, np.uint32),
-        asked_count=np.zeros(1, np.int64),
-        distance=np.full(nodes, UNREACHED, np.int64),
-        via=np.zeros(nodes + 1, np.uint32),
-        settled=np.zeros(nodes + 1, np.uint32),
-        waiting=np.zeros(nodes + 1, np.uint32),
+        asked=padded_array(components, np.uint32),
+        asked_count=padded_array(1, np.int64),
+        distance=padded_array(nodes, np.int64, UNREACHED),
+        via=padded_array(nodes + 1, np.uint32),
+        settled=padded_array(nodes + 1, np.uint32),
+        waiting=padded_array(nodes + 1, np.uint32),
     )
 
 
