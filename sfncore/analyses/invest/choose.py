@@ -259,15 +259,18 @@ def _improving_plans(solution: HardeningSolution, cost_of: Callable[[Mask], int]
         if plan.hardened.any():
             best_by_cost.setdefault(cost_of(plan.hardened), plan)
     kept = [today]
-    for _, plan in sorted(best_by_cost.items()):
-        if plan is solution.chosen or _is_safer(plan, kept[-1]):
+    chosen = solution.chosen
+    for cost, plan in sorted(best_by_cost.items()):
+        # The other plans are measured on fewer draws, so a cheaper one that seems to beat the chosen one was lucky.
+        is_lucky = cost < cost_of(chosen.hardened) and plan.reliability.interval and _is_safer(plan, chosen)
+        if plan is chosen or (_is_safer(plan, kept[-1]) and not is_lucky):
             kept.append(plan)
     return kept
 
 
-def _is_safer(plan: HardeningPlan, cheaper: HardeningPlan) -> bool:
-    """Return whether a `plan` leaves less risk than a `cheaper` one. A risk that no draw showed is not taken for 0."""
-    return plan.reliability.opposite.reported < cheaper.reliability.opposite.reported
+def _is_safer(plan: HardeningPlan, other: HardeningPlan) -> bool:
+    """Return whether a `plan` leaves less risk than an `other`. A risk that no draw showed is not taken for 0."""
+    return plan.reliability.opposite.reported < other.reliability.opposite.reported
 
 
 def _cheapest_to_meet(target: float | None, curve: Sequence[Option], *, is_proved: bool) -> Option | None:

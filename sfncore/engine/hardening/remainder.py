@@ -23,6 +23,7 @@ from sfncore.model.results.evidence import Estimate, Evidence, Stratum
 from sfncore.model.results.masses import IMPOSSIBLE, Masses
 
 TRIAL_EFFORT = 20 * MILLISECOND  # that a scenario's boxes get, to show that they decide much
+MOST_UNDECIDED_ON_TRIAL = 0.999
 MOST_UNDECIDED_AFTER_TRIAL = 0.5
 MOST_EFFORT = 2 * SECOND  # on all scenarios
 NEGLIGIBLE_SHARE = 0.01  # of the remainder: with no more than this left to decide, the search ends
@@ -132,8 +133,8 @@ class _ScenarioBoxes:
         undecided = search.undecided
         self.undecided = self.weight * undecided
         self.failing = self.weight * sum(float(failed.mass.sum()) for failed in search.failures)
-        is_promising = search.effort < TRIAL_EFFORT or undecided < MOST_UNDECIDED_AFTER_TRIAL
-        self.is_refinable = is_promising and undecided > IMPOSSIBLE and not search.is_full
+        most_undecided = MOST_UNDECIDED_ON_TRIAL if search.effort < TRIAL_EFFORT else MOST_UNDECIDED_AFTER_TRIAL
+        self.is_refinable = IMPOSSIBLE < undecided < most_undecided and not search.is_full
 
     @property
     def passing(self) -> float:

@@ -42,6 +42,7 @@ LEAST_SECONDS_TO_DRAW = 0.15
 LEAST_SECONDS_TO_MEASURE = 0.4
 
 NARROWER = 0.2  # a set gets a remainder of its own if that has at most this share of today's probability
+LEAST_RULED_OUT = 0.01  # by today's boxes, for those of the chosen set to be worth a try
 MOST_ZOOMS = 6
 
 MOST_POINTS = 14  # of the curve
@@ -63,6 +64,7 @@ class _Searched(NamedTuple):
 
     search: SetSearch
     path: list[CheckedSet]  # of the greedy choice, from its start
+    is_path_whole: bool  # whether that had the time to come to its end
     best: CheckedSet
     is_best_on_the_draws: bool
 
@@ -167,6 +169,8 @@ class _Choice:
         if not self._simulation.is_exact:
             found = self._zoomed_in(found, by_weak_links)
         winner = self._winner(found.best, by_weak_links)
+        if not (found.is_path_whole or by_weak_links or self._simulation.is_exact):
+            winner = self._topped_up(winner, gains_by_cuts)
 
         path = [*found.path, *self._beyond_the_budget(found, target)]
         curve = [*problem.suggested, *_thinned(path, target or 0.0)]
@@ -180,7 +184,8 @@ class _Choice:
         others = [everything, *found.curve]
         if self._simulation.is_exact:
             return measure_listed(self._simulation, self._today, found.best, others)
-        self._remainder_with(found.best)
+        if self._today.shares.passing > LEAST_RULED_OUT:
+            self._remainder_with(found.best)
         self._remainder_with(everything)
         useful = [
             remainder
@@ -218,6 +223,12 @@ class _Choice:
         """Return the sets that spend the budget by a ranking of these `gains`, unless it has nothing to offer."""
         return [hardened for hardened in ranked_sets(gains, self._problem.costs, self._budget) if hardened.any()]
 
+    def _topped_up(self, hardened: Mask, gains: Floats) -> Mask:
+        """Return a set with the rest of the budget spent by a ranking of these `gains`, for want of time to choose."""
+        budget_left = self._budget - self._problem.cost(hardened)
+        addition, *_ = ranked_sets(np.where(hardened, 0.0, gains), self._problem.costs, budget_left)
+        return hardened | addition
+
     def _along_the_ranking(self, gains: Floats) -> list[Mask]:
         """Return the sets that a ranking of these `gains` gives for a few smaller and larger budgets."""
         budgets = np.linspace(0, CURVE_REACH * self._budget, LEAST_POINTS)[1:]
@@ -228,12 +239,13 @@ class _Choice:
         clock = self._clock
         with clock.shortened(SHARE_A_STEP * clock.left):
             path = [start, *search.grow_greedily(start, self._budget)]
+            is_path_whole = not clock.halted
         with clock.shortened(SHARE_FOR_RIVALS * clock.left):
             best = search.completed(path[-1], self._budget)
             best = search.pruned(search.best_of(distinct_sets(rivals), best) or best)
         with clock.shortened((SHARE_IF_EXACT if self._simulation.is_exact else SHARE_FOR_THE_PROGRAM) * clock.left):
             best, is_best_on_the_draws = search.improve(best, self._budget)
-        return _Searched(search, path, best, is_best_on_the_draws)
+        return _Searched(search, path, is_path_whole, best, is_best_on_the_draws)
 
     def _is_narrow(self, probability: float) -> bool:
         """Return whether a `probability` is so small that few of the first draws have fallen in it."""

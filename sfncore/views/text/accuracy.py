@@ -265,7 +265,9 @@ def _of_the_choice(result: Investment) -> Accuracy:
 
     low, high = result.gain.likely_range
     margin = f"It gains {in_points(low)} to {in_points(high)} points."
-    if rare_chances.is_rare(result.reliability_before.opposite):
+    if not result.chosen:
+        margin = f"Today's risk is {risk_with_margin(result.reliability_before)}."
+    elif rare_chances.is_rare(result.reliability_before.opposite):
         before, after = risk_with_margin(result.reliability_before), risk_with_margin(result.reliability)
         margin = f"The risk is {before} today, and {after} with this set."
     margin = f"{margin} {upper_bound}".strip()
