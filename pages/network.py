@@ -1,64 +1,77 @@
-"""Let the user choose, upload or edit the network."""
+"""Let the user choose, upload or edit the network, and lead them through the steps that a town needs."""
 
 import streamlit as st
 
 from sfncore.dashboard import widgets
-from sfncore.dashboard.inputs.editor import document_buttons, editor
-from sfncore.dashboard.inputs.guesses import show_guesses
-from sfncore.dashboard.inputs.hazards import hazard_controls, hazard_picker, hazard_table
+from sfncore.dashboard.inputs import step_panels, steps
+from sfncore.dashboard.inputs.hazards import hazard_picker, hazard_table
 from sfncore.dashboard.inputs.history import history_buttons
 from sfncore.dashboard.inputs.network_map import network_map
-from sfncore.dashboard.inputs.places import place_controls
-from sfncore.dashboard.inputs.roads import road_controls
-from sfncore.dashboard.inputs.upload import reading_options, upload_outcome, uploader
-from sfncore.dashboard.inputs.zone import zone_outcome, zone_uploader
-from sfncore.dashboard.state.values import PICKED
+from sfncore.dashboard.inputs.places import add_clicked_places
+from sfncore.dashboard.inputs.step_panels import Panel
+from sfncore.dashboard.inputs.upload import upload_details
+from sfncore.dashboard.state.progress import STREETS, WHAT_CAN_FAIL, WHEN, WHERE_TO, WHO_LEAVES
 from sfncore.dashboard.state.visitors import workspace
 from sfncore.dashboard.state.workspace import Workspace
-from sfncore.examples import DATA, EXAMPLES
 from sfncore.model.errors import InputError
 from sfncore.model.network import Network
 from sfncore.views.text import sentences, strikes
 
-FORMATS = (
-    "A table (CSV, .xlsx); OpenStreetMap (.osm, .osm.bz2, .osm.pbf); lines in GeoJSON, a GeoPackage or a zipped "
-    "shapefile; TNTP, GMNS, MATSim, GraphML, GML or DIMACS; or a study. Add node and config files alongside."
-)
+MAP_HEIGHT = 470  # pixels
+INSTRUCTIONS = {
+    STREETS: "Upload the streets, and check what was assumed about them.",
+    WHO_LEAVES: "Click the map where people start from, and type how many in the new row. Or upload them.",
+    WHERE_TO: "Click the map where people are safe, or upload shelters. On a map, a zone to clear finds its own exits.",
+    WHAT_CAN_FAIL: "Upload a hazard's map or pick its roads, say how likely it is, and add it.",
+    WHEN: "Say how long people take to get ready.",
+}
+PANELS = {
+    WHO_LEAVES: step_panels.who_leaves_panel,
+    WHERE_TO: step_panels.where_to_panel,
+    WHAT_CAN_FAIL: step_panels.what_can_fail_panel,
+    WHEN: step_panels.when_panel,
+}
 
 
-def show_title(work: Workspace) -> None:
-    """Draw the network's name, Undo and Redo, and a link to the answer."""
+def show_top(work: Workspace, step: str | None) -> None:
+    """Draw the network's name with Undo and Redo, and the row of steps if a `step` is open."""
     name = work.network.name
     with st.container(horizontal=True, vertical_alignment="center", key="title_row"):
         widgets.headline(f"{name} (edited)" if work.network.edited else name)
         history_buttons()
-        st.page_link(widgets.page_path("quickest"), label="See the answer", icon=":material/arrow_forward:")
+        if step is None:
+            steps.answer_button()
+        else:
+            st.page_link(widgets.page_path("quickest"), label="See the answer", icon=":material/arrow_forward:")
+    with st.container(gap="xsmall"):
+        if step is not None:
+            steps.step_buttons(step)
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.markdown(INSTRUCTIONS[step], width="stretch")
+                steps.next_button(step)
 
 
-def file_controls(work: Workspace) -> None:
-    """Draw the File tab."""
-
-    def open_chosen_example() -> None:
-        if st.session_state.example:
-            work.open_example(st.session_state.example)
-        st.session_state.example = None
-
-    uploader("network", "Upload a network or a study", FORMATS)
-    st.selectbox(
-        "Or open an example",
-        list(EXAMPLES),
-        index=None,
-        format_func=lambda name: EXAMPLES[name].title,
-        key="example",
-        on_change=open_chosen_example,
-    )
-    upload_outcome("network", with_options=False)
+def show_panel(step: str | None, network: Network | InputError) -> Panel:
+    """Draw the controls of the open `step`. Without one, offer the steps to whoever wants more."""
+    if step in PANELS and isinstance(network, Network):
+        return PANELS[step](network)
+    panel = step_panels.streets_panel()
+    if step is None:
+        st.button(
+            "Add places, hazards or times",
+            key="show_steps",
+            type="tertiary",
+            icon=":material/checklist:",
+            on_click=steps.go_to,
+            args=(WHO_LEAVES,),
+        )
+    return panel
 
 
-def show_map(work: Workspace, network: Network, *, sets_places: bool) -> None:
-    """Draw the map, with what the hazards do to each road. The control that chooses them stands below it."""
+def show_map(work: Workspace, network: Network, panel: Panel, *, shows_damage: bool) -> None:
+    """Draw the map, perhaps with what the hazards do to each road. The control that chooses them stands below it."""
     with_hazards = work.network_with_hazards
-    if isinstance(with_hazards, InputError):
+    if isinstance(with_hazards, InputError) or not shows_damage:
         with_hazards = network
     map_place = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
@@ -71,57 +84,31 @@ def show_map(work: Workspace, network: Network, *, sets_places: bool) -> None:
     with map_place:
         weights = {id: damage.expected_loss for id, damage in damages.items()}
         notes = {id: damage.description for id, damage in damages.items()}
-        network_map(network, weights, notes, picks=PICKED, sets_places=sets_places, height=470)
+        network_map(network, weights, notes, height=MAP_HEIGHT, **panel.map_options)
 
 
-def network_table() -> None:
-    """Draw the network's editor, below what was assumed in reading its file."""
-    show_guesses("network")
-    reading_options("network")
-    with st.container(horizontal=True, vertical_alignment="center"):
-        document_buttons("network")
-        widgets.download("Template", "template.csv", (DATA / "template.csv").read_bytes)
-        st.caption("Double-click a cell to change it. Select rows at the left to delete them.")
-    editor("network", height=320)
-
-
+add_clicked_places()
 work = workspace()
 network = work.network.outcome
-show_title(work)
+step = steps.open_step()
+show_top(work, step)
 
-left, right = st.columns([3, 2])
+left, right = st.columns([11, 9])
 with right:
-    file_tab, places_tab, roads_tab, hazards_tab = st.tabs(
-        ["File", "Places", "Roads", "Hazards"], key="network_tab", on_change="rerun"
-    )
-with file_tab:
-    file_controls(work)
-
-if isinstance(network, InputError):
-    # This is as high as the map, so that the table does not move under the cursor.
-    with left, st.container(height=560, border=False):
-        widgets.show_problems(network, "Your edits are kept, but the table below needs correcting.")
-else:
-    with places_tab:
-        place_controls(network)
-        if places_tab.open:
-            zone_uploader()
-        upload_outcome("places")
-    # These two tabs share the list of picked roads, so only the open one is drawn.
-    if roads_tab.open:
-        with roads_tab:
-            road_controls(network)
-    elif hazards_tab.open:
-        with hazards_tab:
-            hazard_controls(network)
-    with left:
-        sets_places = not (roads_tab.open or hazards_tab.open)
-        show_map(work, network, sets_places=sets_places)
-        if sets_places:
-            zone_outcome(network)
-
-if hazards_tab.open:
-    upload_outcome("hazards")
+    panel = show_panel(step, network)
+with left:
+    if isinstance(network, InputError):
+        # This is as high as the map, so that the table does not move under the cursor.
+        with st.container(height=MAP_HEIGHT + 40, border=False):
+            widgets.show_problems(network, "Your edits are kept, but the table below needs correcting.")
+    else:
+        show_map(work, network, panel, shows_damage=step not in (WHO_LEAVES, WHERE_TO))
+    if panel.upload in ("places", "zone", "hazards"):  # beside these, the column of controls is the longer one
+        upload_details(panel.upload)
+with st.container():
+    if panel.upload == "network":
+        upload_details("network")
+if panel.upload == "hazards":
     hazard_table()
 else:
-    network_table()
+    step_panels.network_table()

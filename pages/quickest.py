@@ -5,6 +5,7 @@ import streamlit as st
 from sfncore.analyses import queries
 from sfncore.analyses.both_routings import is_routing_at_issue
 from sfncore.dashboard import widgets
+from sfncore.dashboard.inputs.examples import offer_examples
 from sfncore.dashboard.inputs.page import open_page
 from sfncore.dashboard.inputs.page_network import need_network
 from sfncore.dashboard.inputs.question import ask, warn_if_impossible
@@ -55,7 +56,7 @@ def show_how_long(result: TimeDistribution, study: Study, *, has_tabs: bool) -> 
     show_all_figures(result, study)
 
 
-page = open_page("Quickest time")
+page = open_page("Quickest time", offers=offer_examples)
 study = ask(page, need_network(page))
 warn_if_impossible(page, study)
 settings = ask_settings(page)

@@ -28,8 +28,10 @@ class Example:
     ----------
     title
         Its name in a list of examples.
+    shows
+        What it shows, in the few words by which it is offered.
     note
-        What it shows, and where it comes from.
+        More about it, and where it comes from.
     demand, deadline
         The amount that has to get through, and the time allowed.
     units
@@ -39,6 +41,7 @@ class Example:
     """
 
     title: str
+    shows: str
     note: str
     demand: int
     deadline: int
@@ -49,6 +52,7 @@ class Example:
 EXAMPLES = {
     "town": Example(
         title="Town evacuation (made up)",
+        shows="Bridges that may fail",
         note="A made-up river town with three bridges and two shelters. No figure in it is real.",
         demand=2000,
         deadline=40,
@@ -56,6 +60,7 @@ EXAMPLES = {
     ),
     "coast": Example(
         title="Saltmere, a coastal town (made up)",
+        shows="A coastal town in a flood",
         note="Four districts, two shelters of limited room and a flood of three levels. No figure in it is real.",
         demand=1400,
         deadline=45,
@@ -64,6 +69,7 @@ EXAMPLES = {
     ),
     "coast_surge": Example(
         title="Saltmere as a surge comes in (made up)",
+        shows="A race against a surge",
         note="The same town. People need time to get ready, while a surge closes the roads. No figure in it is real.",
         demand=1400,
         deadline=70,
@@ -72,36 +78,42 @@ EXAMPLES = {
     ),
     "lin12": Example(
         title="Jane and Laih, 12 arcs",
+        shows="A small published case",
         note=f"Table 2 of the quickest-time paper. {_RECONSTRUCTED}",
         demand=20,
         deadline=9,
     ),
     "ford21": Example(
         title="Jane and Laih, 21 arcs",
+        shows="A larger published case",
         note=f"Table 4 of the quickest-time paper. {_RECONSTRUCTED}",
         demand=50,
         deadline=18,
     ),
     "hassan8": Example(
         title="Hassan, 8 arcs",
+        shows="Data along one path",
         note="The computer network of the quickest-path paper.",
         demand=8,
         deadline=9,
     ),
     "bridge6": Example(
         title="Bridge, 6 arcs",
+        shows="A case to check by hand",
         note="The smallest network with a cross-connection.",
         demand=6,
         deadline=4,
     ),
     "relays": Example(
         title="Relay stations (made up)",
+        shows="Junctions that can fail",
         note="Two-way links, and nodes that can fail.",
         demand=40,
         deadline=8,
     ),
     "pipes": Example(
         title="Pipes (made up)",
+        shows="Buying more capacity",
         note="Expansion costs and losses, in the shape of the expansion paper's example.",
         demand=4,
         deadline=5,

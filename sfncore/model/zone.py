@@ -5,10 +5,9 @@ an exit is a sink like any other.
 """
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 
-from sfncore.model.component import Component
 from sfncore.model.network import Network
+from sfncore.model.node_cells import cells_by_node, with_node_cells
 
 OUTLINE_COLUMN = "zone_outline"
 EXIT_COLUMN = "zone_exit"
@@ -16,12 +15,12 @@ EXIT_COLUMN = "zone_exit"
 
 def outline_of(network: Network) -> str:
     """Return the outline of a `network`'s zone as well-known text in longitude and latitude, or "" if it has none."""
-    return next(iter(_cells_by_node(network, OUTLINE_COLUMN).values()), "")
+    return next(iter(cells_by_node(network, OUTLINE_COLUMN).values()), "")
 
 
 def exits_of(network: Network) -> tuple[str, ...]:
     """Return those of a `network`'s sinks that are exits of its zone, and not shelters."""
-    marked = _cells_by_node(network, EXIT_COLUMN)
+    marked = cells_by_node(network, EXIT_COLUMN)
     return tuple(node for node, room in network.places.shelters if node in marked and room is None)
 
 
@@ -52,21 +51,7 @@ def without_exits(network: Network) -> Network:
     return with_exits_marked(network.with_places(dict(network.places.origins), shelters), ())
 
 
-def _cells_by_node(network: Network, column: str) -> dict[str, str]:
-    node_rows = (component for component in network.components if component.kind == "node")
-    return {row.tail: text for row in node_rows for header, text in row.extra if header == column}
-
-
 def _with_column(network: Network, column: str, cells: Mapping[str, str]) -> Network:
     """Return the network with these `cells` in a column, by node, and with the rest of that column blank."""
-    changes = dict.fromkeys(_cells_by_node(network, column), "") | dict(cells)
-    if not changes:
-        return network
-    components = []
-    for component in network.components:
-        if component.kind == "node" and component.tail in changes:
-            component = replace(component, extra=(*component.extra, (column, changes.pop(component.tail))))
-        components.append(component)
-    for node, text in changes.items():
-        components.append(Component(f"node {node} (zone)", node, kind="node", extra={column: text}))
-    return replace(network, components=tuple(components))
+    blanks = dict.fromkeys(cells_by_node(network, column), "")
+    return with_node_cells(network, column, blanks | dict(cells), "zone")

@@ -14,6 +14,17 @@ from playwright.sync_api import expect
 
 expect.set_options(timeout=120_000)
 
+STEPS = ("Streets", "Who leaves", "Where to", "What can fail", "When")
+# On the Network page, each subject is in a step, and perhaps in a tab of that.
+SECTIONS = {
+    "File": ("Streets", None),
+    "Places": ("Who leaves", None),
+    "Zone": ("Where to", "A zone to clear"),
+    "Hazards": ("What can fail", "Hazards, such as"),
+    "Roads": ("What can fail", "Roads, one by one"),
+}
+SECTION_BY_UPLOAD = {"network": "File", "places": "Places", "zone": "Zone", "hazards": "Hazards"}
+
 
 @contextmanager
 def serving(port=0):
@@ -57,16 +68,41 @@ class Tab:
         expect(self.headline).to_contain_text(headline)
         self.settle()
 
-    def open_tab(self, name):
-        self.page.get_by_role("tab", name=name).click()
+    def open_step(self, title):
         self.settle()
+        if self.page.locator(".st-key-show_steps").count():
+            self.page.locator(".st-key-show_steps button").click()
+            expect(self.page.locator(".st-key-steps")).to_be_visible()
+            self.settle()
+        button = self.page.locator(f".st-key-step_{STEPS.index(title) + 1} button")
+        button.click()
+        expect(button).to_have_attribute("kind", "primary")
+        self.settle()
+
+    def open_tab(self, name):
+        if name in SECTIONS and self.page.url.endswith("/network"):
+            step, name = SECTIONS[name]
+            self.open_step(step)
+        if name:
+            self.page.get_by_role("tab", name=name).click()
+            self.settle()
+
+    def open_table(self):
+        if not self.page.locator(".st-key-network_editor").count():
+            self.page.get_by_text("Edit the table").click()
+            expect(self.page.locator(".st-key-network_editor .dvn-scroller")).to_be_visible()
+            self.settle()
 
     def press(self, label):
         self.page.get_by_role("button", name=label).or_(self.page.get_by_role("radio", name=label)).first.click()
         self.settle()
 
     def upload(self, path, kind="network"):
-        self.page.locator(f".st-key-{kind}_upload input[type=file]").set_input_files(path)
+        box = self.page.locator(f".st-key-{kind}_upload input[type=file]")
+        self.settle()
+        if not box.count() and kind in SECTION_BY_UPLOAD:
+            self.open_tab(SECTION_BY_UPLOAD[kind])
+        box.set_input_files(path)
         expect(self.page.get_by_test_id("stAlertContentSuccess").filter(visible=True)).to_be_visible()
         self.settle()
 
@@ -115,6 +151,8 @@ class Tab:
     def edit(self, row, column, text, *, confirm=True, grid="network_editor", x=110):
         """The grid is a canvas, so the cell is reached by keyboard from the first."""
         self.page.bring_to_front()
+        if grid == "network_editor":
+            self.open_table()
         self.page.locator(f".st-key-{grid} .dvn-scroller").click(position={"x": x, "y": 52})
         selected = self.page.locator(f".st-key-{grid} td[aria-selected=true]")
         expect(selected).to_have_id(re.compile("-0$"))

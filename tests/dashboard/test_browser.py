@@ -88,6 +88,7 @@ def test_an_edit_survives_leaving_the_page_in_the_middle_of_it(tab):
 def test_rows_can_be_added_and_deleted(tab):
     Path("road.csv").write_text(ROAD + "lane,s,t,1,1,1\n")
     tab.upload("road.csv")
+    tab.open_table()
     grid = tab.page.locator(".st-key-network_editor .dvn-scroller")
     grid.click(position={"x": 15, "y": 52 + 3 * 35})
     tab.page.wait_for_timeout(300)
@@ -162,9 +163,10 @@ def test_from_a_map_file_to_a_report_by_clicks_and_names(tab, browser, address):
     tab.page.locator(".sfn-map [data-title='Zoom out']").click()
     zoomed = tab.view()
     tab.click_map(maps.at(-2, 2))
-    expect(tab.page.locator(".st-key-source_picker input")).to_have_value("End of Home Close near West Road")
+    expect(tab.page.locator(".st-key-place_rows input").first).to_have_value(re.compile("(?i)end of Home Close"))
     assert tab.view() == [pytest.approx(ends, abs=100) for ends in zoomed]  # a reset would move each by 400 m or more
-    tab.choose("sink_picker", "End of School")
+    tab.press("Next: Where to")
+    tab.choose("network_clicked_destination", "End of School")
     tab.open_tab("Hazards")
     tab.upload("flood.geojson", "hazards")
     expect(tab.page.get_by_text("closes 1 of 8 roads, on Low Bridge")).to_be_visible()
@@ -213,7 +215,7 @@ def test_a_schematic_takes_the_same_clicks(tab):
     Path("ring.csv").write_text("from,to,time,capacity\na,b,1,1\nb,c,1,1\nc,a,1,1\n")
     tab.upload("ring.csv")
     tab.page.get_by_role("link", name="See the answer").click()
-    expect(tab.page.get_by_text("Choose where the flow starts")).to_be_visible()
+    expect(tab.page.get_by_text("Click the map where the flow starts")).to_be_visible()
     for node in "ac":
         tab.settle()
         label = tab.page.locator(".sfn-map .annotation").get_by_text(node, exact=True).bounding_box()
@@ -252,11 +254,12 @@ def test_places_typed_in_two_tabs_are_both_kept(tab, browser, address):
     )
     tab.upload("two.csv")
     other = Tab(browser, address, beside=tab)
-    for row, window in enumerate((tab, other)):
-        window.open_tab("Places")
-        window.edit(row, 2, f"{row + 1}0", grid="places_editor", x=60)
     for window in (tab, other):
-        window.press("Use this table")
+        window.open_tab("Places")
+    tab.type("origin_amount_a", "10")
+    other.type("origin_amount_b", "20")
+    expect(other.page.locator(".st-key-origin_amount_a input")).to_have_value("10")
+    other.open_table()
     assert dict(sfncore.read_network(other.download("Download CSV")).origins) == {"a": 10, "b": 20}
 
 
@@ -307,7 +310,7 @@ def test_areas_and_shelters_are_uploaded_together(tab):
     tab.upload("town.osm")
     tab.open_tab("Places")
     tab.page.locator(".st-key-places_upload input[type=file]").set_input_files(["blocks.geojson", "shelters.geojson"])
-    expect(tab.page.get_by_text("in West Bank. Sink: School (500)")).to_be_visible()
+    expect(tab.page.get_by_text(re.compile(r"400 people at \d+ origins, and 1 shelter"))).to_be_visible()
     expect(tab.page.get_by_label("People to a vehicle")).to_have_value("2")
     tab.go("Quickest time", "400 people are through")
 

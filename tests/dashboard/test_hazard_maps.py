@@ -1,4 +1,4 @@
-"""The Hazards tab takes a zipped raster, shows what is guessed about a map, and offers the choices."""
+"""The step What can fail takes a zipped raster, shows what is guessed about a map, and offers the choices."""
 
 import io
 import zipfile
@@ -17,7 +17,6 @@ def choose(visitor, name, value):
     choice.set_value(value)
     (button,) = [button for button in visitor.app.button if button.key == "FormSubmitter:hazards_options-Read again"]
     button.click()
-    visitor.app.session_state["network_tab"] = "Hazards"
     assert not visitor.app.run().exception
 
 
@@ -28,7 +27,7 @@ def test_one_of_several_zipped_grids_is_chosen_on_the_page(visitor):
         archive.writestr("late.asc", HEADER + "9999 0.5 0")
         archive.writestr("late.prj", CRS("EPSG:4326").to_wkt("WKT1_ESRI"))
     visitor.upload("roads.csv", ROADS)
-    visitor.upload("depths.zip", buffer.getvalue(), index=-1, tab="Hazards")
+    visitor.upload("depths.zip", buffer.getvalue(), tab="Hazards")
     assert "holds 2 rasters" in visitor.text("error")
     choose(visitor, "raster", "late.asc")
     assert visitor.work.values[PICKED] == ["b"]
@@ -38,7 +37,7 @@ def test_one_of_several_zipped_grids_is_chosen_on_the_page(visitor):
 def test_the_flood_in_a_layer_of_zones_is_chosen_on_the_page(visitor):
     visitor.upload("roads.csv", ROADS)
     zones = geojson([box(0, 0, 3, 3, FLD_ZONE="AE"), box(3, 0, 6, 3, FLD_ZONE="X500")])
-    visitor.upload("zones.json", zones, index=-1, tab="Hazards")
+    visitor.upload("zones.json", zones, tab="Hazards")
     assert visitor.work.values[PICKED] == ["a"]
     assert "return periods of “100”, “500” years" in visitor.text("warning")
     choose(visitor, "return_period", "500")

@@ -1,8 +1,6 @@
 """Say when people leave, which way they go and how much warning they have, and try a shelter or more warning."""
 
-import pandas as pd
 import pytest
-import streamlit as st
 from visitors import SECONDS_UNTIL_HUNG, Visitor
 
 import sfncore
@@ -219,20 +217,9 @@ def test_the_question_comes_back_from_a_study_and_a_stored_workspace(planner, as
     assert colleague.app.selectbox("network_ready").value == planner.app.selectbox("network_ready").value
 
 
-def type_into_places(planner, monkeypatch, cells):
-    """Fill the column Ready, and use the table. AppTest cannot type into a grid."""
-
-    def grid(frame, **_):
-        return frame.assign(ready=pd.Series(cells)) if "node" in frame else frame
-
-    with monkeypatch.context() as patch:
-        patch.setattr(st, "data_editor", grid)
-        planner.visit("network", "Places")
-        planner.click("Use this table", tab="Places")
-
-
-def test_an_origins_curve_is_typed_into_the_table_of_places(planner, monkeypatch):
-    type_into_places(planner, monkeypatch, ["0:0% 10:100%", "", ""])
+def test_an_origins_curve_is_typed_into_the_list_of_places(planner):
+    planner.visit("network", "Places")
+    planner.set("text_input", "origin_ready_Island", "0:0% 10:100%")
     work = planner.work
     curves = (("Island", Readiness("0:0% 10:100%")),)
     work.put_network(sfncore.apply_states(work.network.outcome, "closed 5%"))
@@ -243,17 +230,6 @@ def test_an_origins_curve_is_typed_into_the_table_of_places(planner, monkeypatch
     work.undo()
     work.undo()
     assert work.network.outcome.ready == ()
-
-
-@pytest.mark.parametrize(
-    ("cells", "cause"),
-    [(["soon", "", ""], "not a curve"), (["", "0:9% 5:2% 6:100%", ""], "falls"), (["", "", "5"], "is a shelter")],
-)
-def test_a_bad_cell_in_the_table_of_places_changes_nothing(planner, monkeypatch, cells, cause):
-    before = planner.work.network
-    type_into_places(planner, monkeypatch, cells)
-    assert cause in planner.text("error")
-    assert planner.work.network is before
 
 
 def test_a_shelter_and_more_warning_are_what_ifs_that_last(planner, download_study):

@@ -101,7 +101,7 @@ def test_a_failed_upload_loses_nothing_and_a_replacement_can_be_undone(visitor):
     visitor.upload("bad.csv", ROAD.replace(b"0.9", b"0.8"))
     assert "add up to 0.9" in visitor.text("error")
     assert "Row 3, column transit_time" in visitor.text("error")
-    visitor.set("selectbox", "example", "lin12")
+    visitor.click("A coastal town")
     visitor.click("Undo")
     assert visitor.work.network is edited
 
@@ -225,7 +225,7 @@ def test_every_page_says_which_hazards_it_speaks_of(choice, visitor):
 
 def test_hazards_outlast_a_mistake_and_come_back_with_their_network(visitor):
     work = visitor.work
-    visitor.upload("flood.csv", b"hazard,chance,component\nFlood,2%,Old Brige\n", index=2, tab="Hazards")
+    visitor.upload("flood.csv", b"hazard,chance,component\nFlood,2%,Old Brige\n", tab="Hazards")
     visitor.click("Open it anyway", "Hazards")
     visitor.visit("quickest")
     assert "Did you mean “Old Bridge”?" in visitor.text("error")
@@ -342,7 +342,7 @@ def test_hardening_can_be_priced_by_the_kilometre(visitor):
     visitor.upload("town.osm", maps.RIVER_TOWN)
     network = visitor.work.network.outcome
     visitor.work.put_network(network.with_terminals(str(maps.node_id((0, 2))), [str(maps.node_id((6, 2)))]))
-    visitor.upload("flood.csv", b"hazard,chance,component\nFlood,0.1,Low Bridge;High Bridge\n", index=2, tab="Hazards")
+    visitor.upload("flood.csv", b"hazard,chance,component\nFlood,0.1,Low Bridge;High Bridge\n", tab="Hazards")
     visitor.work.values |= {"demand": 1.0, "deadline": 9.0, "network_budget": 999.0, "network_costs": "Per kilometre"}
     visitor.work.values["network_cost_per_kilometre"] = 1000.0
     visitor.visit("hardening")

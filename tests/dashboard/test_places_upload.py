@@ -6,6 +6,7 @@ from maps import box, geojson, osm, point, street
 from sfncore.dashboard.state.opening import open_upload
 from sfncore.dashboard.state.places import upload_of_places
 from sfncore.dashboard.state.uploads import Upload
+from sfncore.dashboard.state.workspace import Workspace
 from sfncore.formats.tables.files import File
 
 ROADS = File("town.osm", osm([street("West Road", (0, 0), (10, 0)), street("East Road", (10, 0), (20, 0))]))
@@ -61,3 +62,14 @@ def test_other_origins_replace_the_first(work):
     open_upload(work, upload_of_places(work, (File("cars.geojson", geojson([point((0, 0), cars=9)])),)))
     assert (work.network.outcome.total_amount, capacity(work), work.units.amount) == (9, 15, "vehicles")
     assert not guesses(work)
+
+
+def test_walking_may_be_chosen_after_the_places_have_cut_a_road(work):
+    open_upload(work, upload_of_places(work, (File("shelters.geojson", geojson([point((15, 0))])),)))
+    open_upload(work, work.uploads["network"].assuming({"use": "walk"}))
+    walking_first = Workspace.new("other")
+    open_upload(walking_first, Upload("network", (ROADS,)).assuming({"use": "walk"}))
+    open_upload(walking_first, upload_of_places(walking_first, work.uploads["places"].files))
+    assert len(work.network.outcome.arcs) > 2
+    assert work.network.outcome == walking_first.network.outcome
+    assert guesses(work) == guesses(walking_first) == {"places_2_points"}

@@ -15,7 +15,6 @@ from sfncore.model.readiness import Readiness
 from sfncore.model.zone import exits_of, outline_of, with_exit_toggled
 from sfncore.views.figures.drawing import network_drawing
 
-PLACES_BOX, ZONE_BOX = 1, 2
 HOMES = geojson([point((10, 1), name="Home", vehicles=100), point((4, 1), name="Farm", vehicles=30)])
 WIDER_ZONE = geojson([box(3, -1, 15, 2)])
 EARTH_RADIUS = 6_378_137  # metres, in Web Mercator
@@ -29,11 +28,11 @@ def planner():
 
 
 def upload_homes(planner, data=HOMES):
-    planner.upload("homes.geojson", data, index=PLACES_BOX, tab="Places")
+    planner.upload("homes.geojson", data, tab="Places")
 
 
 def upload_zone(planner, data=ZONE):
-    planner.upload("zone.geojson", data, index=ZONE_BOX, tab="Places")
+    planner.upload("zone.geojson", data, tab="Zone")
 
 
 def network_of(planner):
@@ -47,6 +46,7 @@ def test_zone_and_places_may_come_in_either_order(planner, steps):
     network = network_of(planner)
     assert network.total_amount == 100
     assert set(network.sinks) == ids((6, 0), (14, 0))
+    planner.visit("network", "Zone")
     assert "“High Street / Lane 14”" in planner.text("success")
     assert planner.text("warning").count("1 origin (“Farm”), with 30 of 130") == 1
     assert {"Zone", "Exit"} <= {trace.name for trace in network_drawing(network).data}
@@ -56,7 +56,7 @@ def test_undo_takes_the_zone_back(planner):
     upload_homes(planner)
     before = network_of(planner)
     upload_zone(planner)
-    planner.click("Undo", tab="Places")
+    planner.click("Undo")
     assert network_of(planner) == before
     assert "zone" not in planner.work.uploads
 
@@ -70,7 +70,7 @@ def test_another_zone_or_none_brings_origins_back(planner):
     assert not any("left out" in warning.lower() for warning in network.warnings)
 
     upload_zone(planner)
-    planner.click("Remove the zone", tab="Places")
+    planner.click("Remove the zone", tab="Zone")
     network = network_of(planner)
     assert (network.total_amount, network.sinks, outline_of(network)) == (130, (), "")
 
@@ -90,8 +90,8 @@ def test_edited_curves_outlast_zones_and_later_shelters(planner):
     upload_zone(planner)
     assert network_of(planner).ready == ((home, Readiness(5)),)
     planner.work.put_network(network_of(planner).with_readiness({home: 7}))
-    planner.upload("shelters.geojson", geojson([point((20, 1))]), index=PLACES_BOX, tab="Places")
-    planner.click("Remove the zone", tab="Places")
+    planner.upload("shelters.geojson", geojson([point((20, 1))]), tab="Shelters")
+    planner.click("Remove the zone", tab="Zone")
     assert dict(network_of(planner).ready) == {home: Readiness(7), farm: Readiness("0:0% 20:100%")}
 
 
@@ -120,7 +120,7 @@ def test_clicked_exits_outlast_new_origins_but_give_way_to_shelters(planner):
     upload_homes(planner)
     assert set(exits_of(network_of(planner))) == ids((14, 0), (12, 1))
 
-    planner.upload("shelters.geojson", geojson([point((20, 1))]), index=PLACES_BOX, tab="Places")
+    planner.upload("shelters.geojson", geojson([point((20, 1))]), tab="Shelters")
     assert set(network_of(planner).sinks) == ids((20, 1))
     upload_zone(planner, WIDER_ZONE)
     assert (network_of(planner).total_amount, set(network_of(planner).sinks)) == (130, ids((20, 1)))
@@ -146,7 +146,7 @@ def test_guess_about_the_zone_is_shown_until_it_is_confirmed_or_the_zone_goes(pl
     assert "zone_split_areas" not in {guess.name for guess in planner.work.network.open_guesses}
 
     upload_zone(planner)
-    planner.click("Remove the zone", tab="Places")
+    planner.click("Remove the zone", tab="Zone")
     assert "zone_split_areas" not in {guess.name for guess in planner.work.network.open_guesses}
 
 

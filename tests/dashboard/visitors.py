@@ -4,7 +4,10 @@ import time
 
 from streamlit.testing.v1 import AppTest
 
+from sfncore.dashboard.inputs import step_panels
+from sfncore.dashboard.inputs.steps import OPEN_STEP
 from sfncore.dashboard.server import SHELL
+from sfncore.dashboard.state import progress
 from sfncore.dashboard.state.visitors import store
 from sfncore.dashboard.widgets import JOINER, page_path
 from sfncore.examples import HOME
@@ -13,22 +16,36 @@ PAGES = sorted(path.stem for path in (HOME / "pages").glob("*.py"))
 ROAD = b"id,from,to,time,capacities,probabilities\nroad,s,t,3,0 2 5,0.02 0.08 0.9\n"
 SECONDS_UNTIL_HUNG = 1_800  # far more than a busy machine takes to compile the kernels
 
+# On the Network page, each subject is in a step, and perhaps in a tab of that.
+SECTIONS = {
+    "File": (progress.STREETS, {}),
+    "Places": (progress.WHO_LEAVES, {}),
+    "Shelters": (progress.WHERE_TO, {"where_tab": step_panels.SHELTERS_TAB}),
+    "Zone": (progress.WHERE_TO, {"where_tab": step_panels.ZONE_TAB}),
+    "Hazards": (progress.WHAT_CAN_FAIL, {"failure_tab": step_panels.HAZARDS_TAB}),
+    "Roads": (progress.WHAT_CAN_FAIL, {"failure_tab": step_panels.ROADS_TAB}),
+    "When": (progress.WHEN, {}),
+}
+
 
 class Visitor:
     """A visitor has an `app` and a workspace, `work`. Each action waits for the page's jobs, and fails if it raises.
 
-    AppTest forgets which tab of the Network page is open, so the actions on that page name the `tab`.
+    An action on the Network page may name a `tab`, which is one of the `SECTIONS`, to open that first.
     """
 
     def __init__(self):
         self._section = None
+        self._open_tabs = {}  # AppTest forgets them
         self.app = AppTest.from_file(SHELL, default_timeout=SECONDS_UNTIL_HUNG)
         self._run_until_finished()
         self.work = store().get(self.app.session_state.visitor)
 
     def visit(self, page, tab="File"):
         """Open a page, and return the app."""
-        self.app.session_state["network_tab"] = tab
+        step, self._open_tabs = SECTIONS[tab]
+        if tab != "File" or OPEN_STEP in self.app.session_state:  # a simple network has no steps until asked
+            self.app.session_state[OPEN_STEP] = (self.work.network.name, step)
         self.app.switch_page(str(page_path(page)))
         self._run_until_finished()
         return self.app
@@ -39,9 +56,9 @@ class Visitor:
         return self.visit("quickest")
 
     def upload(self, name, data, page="network", index=0, tab="File"):
-        """Give a file to the upload box with this `index` on a page."""
-        self.visit(page, tab).file_uploader[index].upload(name, data)
-        self.app.session_state["network_tab"] = tab
+        """Give a file to the upload box with this `index` on a page. A section of the Network page has only one."""
+        boxes = self.visit(page, tab).file_uploader
+        boxes[0 if page == "network" else index].upload(name, data)
         self._run_until_finished()
 
     def set(self, kind, key, value):
@@ -50,9 +67,10 @@ class Visitor:
         widgets(key).set_value(value)
         self._run_until_finished()
 
-    def click(self, label, tab="File"):
+    def click(self, label, tab=None):
         """Click the first button whose label begins so."""
-        self.app.session_state["network_tab"] = tab
+        if tab:
+            self.visit("network", tab)
         next(button for button in self.app.button if button.label.startswith(label)).click()
         self._run_until_finished()
 
@@ -71,6 +89,8 @@ class Visitor:
             self._run()
 
     def _run(self):
+        for key, title in self._open_tabs.items():
+            self.app.session_state[key] = title
         if self._section:
             self.app.session_state["quickest_tab"] = self._section
         assert not self.app.run().exception

@@ -191,13 +191,8 @@ def _save_edit(kind: str, seen: Document[Any], table: Table) -> Document[Any]:
         else:
             work.documents[kind] = edited
             work.uploads.pop(kind, None)
-            tell_of_collision()
+            st.toast(COLLIDED, icon=":material/call_split:", duration="infinite")
     return edited
-
-
-def tell_of_collision() -> None:
-    """Tell the user that their edit has replaced one from another tab."""
-    st.toast(COLLIDED, icon=":material/call_split:", duration="infinite")
 
 
 def _rows_to_correct(kind: str, document: Document[Any], problems: Sequence[Problem]) -> None:

@@ -8,7 +8,7 @@ import streamlit as st
 
 from sfncore.dashboard.inputs.editor import document_buttons, editor
 from sfncore.dashboard.inputs.pickers import pick_roads
-from sfncore.dashboard.inputs.upload import uploader
+from sfncore.dashboard.inputs.upload import upload_verdict, uploader
 from sfncore.dashboard.state.documents import ALL_HAZARDS, hazard_choices
 from sfncore.dashboard.state.hazard_maps import AT_MAP_TIMES, AT_ONE_TIME, FROM_THE_START, closing_times, is_stale
 from sfncore.dashboard.state.opening import read_upload
@@ -62,6 +62,7 @@ def hazard_picker(network: Network, *, can_mix: bool = True) -> Mapping[str, str
 def hazard_controls(network: Network) -> None:
     """Draw the controls by which roads of a `network`, picked by hand or by a hazard map, become a level."""
     uploader("hazards", "Upload a hazard map or table", UPLOAD_HELP)
+    verdict_place = st.container()
     upload = workspace().uploads.get("hazards")
     if upload and upload.is_map:
         _depth_options()
@@ -69,6 +70,8 @@ def hazard_controls(network: Network) -> None:
         _read_again_if_stale(upload)
     else:
         closing = _closing_options([FROM_THE_START, AT_ONE_TIME])
+    with verdict_place:
+        upload_verdict("hazards")
     ids = pick_roads("Roads that it closes", PICKED, network)
 
     after = closing_times(workspace(), closing, ids)

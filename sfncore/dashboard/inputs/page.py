@@ -41,6 +41,8 @@ class Page:
         The kinds of document that it is about. The first is named beside the title.
     example
         The example to offer, if any.
+    offers
+        A function that draws a row of other things to open, under the title.
 
     Attributes
     ----------
@@ -62,13 +64,18 @@ class Page:
         The network under those levels. `need_network` sets it.
     """
 
-    def __init__(self, title: str, kinds: Sequence[str], example: Example | None = None) -> None:
+    def __init__(
+        self, title: str, kinds: Sequence[str], example: Example | None = None, offers: Callable[[], None] | None = None
+    ) -> None:
         with st.container(horizontal=True, vertical_alignment="center", key="title_row"):
             st.markdown(f"**{title}** · {_label_of(workspace().documents[kinds[0]])}", width="stretch")
             if example:
                 _example_button(example)
             history_buttons()
             self.tools = st.container(horizontal=True, width="content")
+        if offers:
+            with st.container():
+                offers()
         self._sentence = st.container()
         with st.container(horizontal=True, vertical_alignment="center", key="status_row"):
             self._accuracy = st.container(width="content")
@@ -137,22 +144,19 @@ class Page:
         return running.answers(queries, slot, self.status)
 
 
-def open_page(title: str, example: str | None = None) -> Page:
+def open_page(title: str, example: str | None = None, offers: Callable[[], None] | None = None) -> Page:
     """Draw the top of a page about the network, with this `title`, and return the page.
 
     It offers the `example` that suits it, unless that is open and unedited. Without one, it offers the town if the
-    network lacks transit times.
+    network lacks transit times. `offers` draws any further row under the title.
     """
     work = workspace()
     network = work.network.outcome
     if example is None and isinstance(network, Network) and untimed_arcs(network):
         example = "town"
-    if example is None:
-        return Page(title, ["network"])
-    example_title = EXAMPLES[example].title
-    if work.network.name == example_title and not work.network.edited:
-        return Page(title, ["network"])
-    return Page(title, ["network"], Example(example_title, partial(work.open_example, example)))
+    if example is None or example == work.example:
+        return Page(title, ["network"], offers=offers)
+    return Page(title, ["network"], Example(EXAMPLES[example].title, partial(work.open_example, example)), offers)
 
 
 def _label_of(document: Document[Any]) -> str:

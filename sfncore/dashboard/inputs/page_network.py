@@ -9,10 +9,12 @@ from sfncore.dashboard.inputs.hazards import hazard_picker
 from sfncore.dashboard.inputs.network_map import network_map
 from sfncore.dashboard.inputs.network_tools import fill_columns
 from sfncore.dashboard.inputs.page import Page
-from sfncore.dashboard.inputs.pickers import terminal_pickers
+from sfncore.dashboard.inputs.places import DESTINATIONS, ORIGINS, add_clicked_places, place_list
+from sfncore.dashboard.inputs.steps import go_to
 from sfncore.dashboard.state.documents import no_hazard_strikes
+from sfncore.dashboard.state.progress import WHERE_TO, WHO_LEAVES
 from sfncore.dashboard.state.visitors import workspace
-from sfncore.dashboard.widgets import kept, show_problems
+from sfncore.dashboard.widgets import kept, page_path, show_problems
 from sfncore.model.errors import InputError
 from sfncore.model.network import Network, untimed_arcs
 
@@ -31,6 +33,7 @@ def need_network(page: Page, *, needs_times: bool = True, hazards: HazardsHonour
     hazards
         What the page can honour: "all" hazards at their chances, "one level" that is given, or "none".
     """
+    add_clicked_places()
     work = workspace()
     network = work.network.outcome
     if isinstance(network, InputError):
@@ -71,12 +74,22 @@ def with_one_origin(page: Page, network: Network) -> Network:
 
 
 def _ask_for_places(network: Network) -> None:
+    """Ask for the origins of a `network` or, once it has one, for its destinations."""
+    if network.sources:
+        kind, step = DESTINATIONS, WHERE_TO
+        request = "There is nowhere to go yet. Click the map where the flow must arrive."
+    else:
+        kind, step = ORIGINS, WHO_LEAVES
+        request = "Nobody leaves yet. Click the map where the flow starts."
     left, right = st.columns([3, 2])
-    with left:
-        network_map(network, sets_places=True, height=460)
     with right:
-        st.info("Choose where the flow starts and where it must arrive.", icon=":material/flag:")
-        terminal_pickers(network)
+        st.info(request, icon=":material/flag:")
+        map_options = place_list(kind, network)
+        if st.button("Or upload them on the Network page", key="to_step", type="tertiary", icon=":material/upload:"):
+            go_to(step)
+            st.switch_page(page_path("network"))
+    with left:
+        network_map(network, height=460, **map_options)
 
 
 def _ask_for_transit_times() -> None:

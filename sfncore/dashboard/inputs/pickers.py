@@ -1,12 +1,10 @@
 """Let the user choose roads and junctions by their names."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import lru_cache
-from typing import Any
 
 import streamlit as st
 
-from sfncore.dashboard.inputs.network_tools import change_network
 from sfncore.dashboard.state.visitors import workspace
 from sfncore.dashboard.widgets import literal
 from sfncore.model.errors import InputError
@@ -108,21 +106,21 @@ def pick_junction(label: str, name: str, network: Network) -> str | None:
         except InputError as error:
             st.toast(literal(error), icon=":material/error:")
 
-    options = junction_names(network, chosen)
-    st.selectbox(label, options, index=None, key=name, on_change=keep, **_junction_search(network))
+    options = _junction_names(network, chosen)
+    st.selectbox(
+        label,
+        options,
+        index=None,
+        key=name,
+        on_change=keep,
+        accept_new_options=len(network.nodes) > MOST_OPTIONS,
+        filter_mode="contains",
+        placeholder="Type a name, or click the map",
+    )
     return chosen[0] if chosen else None
 
 
-def _junction_search(network: Network) -> dict[str, Any]:
-    """Return the options by which a list of a `network`'s junctions can be searched."""
-    return {
-        "accept_new_options": len(network.nodes) > MOST_OPTIONS,
-        "filter_mode": "contains",
-        "placeholder": "Type a name, or click the map",
-    }
-
-
-def junction_names(network: Network, chosen: Iterable[str] = ()) -> list[str]:
+def _junction_names(network: Network, chosen: Iterable[str] = ()) -> list[str]:
     """Return the names of the nodes to offer, which include those already `chosen` however large the `network` is."""
     listed = _sorted_nodes(network.names, network.nodes)[:MOST_OPTIONS]
     return [network.names.node(node) for node in dict.fromkeys([*listed, *chosen])]
@@ -134,44 +132,3 @@ def _sorted_nodes(names: Names, nodes: tuple[str, ...]) -> list[str]:
     if not names:
         return list(nodes)
     return sorted(nodes, key=lambda node: ("[" in names.node(node), names.node(node)))
-
-
-def terminal_pickers(network: Network) -> None:
-    """Draw the lists from which the origin and the shelters of a `network` are chosen, and apply a new choice."""
-    places = network.places
-    junctions = junction_names(network, chosen=[*places.sources, *places.sinks])
-    origins = [network.names.node(node) for node in places.sources]
-    shelters = [network.names.node(node) for node in places.sinks]
-    # New keys make new widgets whenever the table says otherwise.
-    version = hash((workspace().network.name, *origins, "", *shelters))
-    search_options = _junction_search(network)
-    with st.container(key="source_picker"):
-        new_origin = _pick_new_origin(junctions, origins, key=f"source_{version}", **search_options)
-    with st.container(key="sink_picker"):
-        chosen_shelters = st.multiselect(
-            "Shelters or exits",
-            junctions,
-            default=shelters,
-            key=f"sinks_{version}",
-            help="Where it must arrive. With several, any one will do.",
-            select_all=False,
-            **search_options,
-        )
-
-    def with_chosen_terminals() -> Network:
-        source = network.node_called(new_origin) if new_origin else None
-        return network.with_terminals(source, [network.node_called(name) for name in chosen_shelters])
-
-    # An emptied list waits for the next choice, or the default sink would spring back.
-    if new_origin or (chosen_shelters and chosen_shelters != shelters):
-        change_network(with_chosen_terminals)
-
-
-def _pick_new_origin(junctions: Sequence[str], origins: Sequence[str], **options: Any) -> str | None:
-    """Draw the list for a single origin, and return the name of a newly chosen one. Several origins are only shown."""
-    if len(origins) > 1:
-        st.text_input("Origins", wording.joined(origins), disabled=True, help="See the table of places.")
-        return None
-    index = junctions.index(origins[0]) if origins else None
-    chosen: str | None = st.selectbox("Origin", junctions, index=index, **options)
-    return None if chosen in origins else chosen

@@ -1,168 +1,291 @@
-"""Draw the controls for origins and shelters: pickers, an upload, and a small table of the network's own rows."""
+"""Draw the list of places beside the map. A click on the map adds a place to it, and a row edits that place."""
 
-import secrets
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+import math
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from typing import Any, NamedTuple
 
-import pandas as pd
 import streamlit as st
 
-from sfncore.dashboard.inputs.editor import tell_of_collision
-from sfncore.dashboard.inputs.network_tools import change_network
-from sfncore.dashboard.inputs.pickers import MOST_OPTIONS, junction_names, terminal_pickers
-from sfncore.dashboard.inputs.upload import uploader
+from sfncore.dashboard.inputs.pickers import pick_junction
 from sfncore.dashboard.state.leaving import published_name
-from sfncore.dashboard.state.merging import merged
+from sfncore.dashboard.state.values import CLICKED_DESTINATION, CLICKED_ORIGIN
 from sfncore.dashboard.state.visitors import workspace
-from sfncore.formats.native.place_table import with_places_in
-from sfncore.formats.native.places import place_rows
+from sfncore.dashboard.widgets import literal, literal_lines
+from sfncore.formats.native.places import checked_amount
 from sfncore.formats.native.ready_cells import curve_in
 from sfncore.formats.tables.cells import NumberReader
-from sfncore.formats.tables.table import Table
-from sfncore.model.errors import Problems, quoted, refuse
+from sfncore.model import place_edits
+from sfncore.model.areas import areas_by_origin
+from sfncore.model.errors import InputError
 from sfncore.model.network import Network
+from sfncore.model.numbers import written
+from sfncore.model.places import NodeAmounts
 from sfncore.model.published_curves import PUBLISHED_CURVES
-from sfncore.model.readiness import in_time_unit
-from sfncore.model.study import Units
+from sfncore.model.readiness import Readiness, in_time_unit
+from sfncore.model.zone import exits_of
+from sfncore.views.figures.framing import Subject
+from sfncore.views.text import wording
 
-HEADER = ("node", "kind", "amount", "ready")
-KIND_LABELS = {"source": "origin", "sink": "shelter"}
-UPLOAD_HELP = (
-    "Points or areas, in GeoJSON, a GeoPackage, a zipped shapefile or a table with x and y; "
-    "a table of node, kind and amount; or a TNTP table of trips. Files that are chosen together add up. "
-    "Later origins replace the earlier ones and keep the shelters, and the other way round."
-)
+ROWS_ON_A_PAGE = 8
 READY_HELP = (
     "When those at an origin are ready to leave: a time; points, as in `0:0% 10:50% 15:100%`; or a published curve "
-    f"({', '.join(curve.name for curve in PUBLISHED_CURVES)}). Leave it empty for what is chosen under Leaving, at the "
-    "top of each page about time."
+    f"({', '.join(curve.name for curve in PUBLISHED_CURVES)}). Leave it empty for what is chosen in the step When."
 )
 
 # These are in pixels.
-EMPTY_GRID_HEIGHT = 73
-ROW_HEIGHT = 35
-MOST_HEIGHT_OF_ROWS = 225
+AMOUNT_WIDTH = 90
+READY_WIDTH = 90
+BUTTON_WIDTH = 24
+
+Edit = Callable[[Network, str, str], Network]
+"""An edit takes a network, a node, and the text that was typed into that node's row."""
 
 
-class _OpenGrid(NamedTuple):
-    """The grid of places has a key, and was opened on the `base` table of the named network."""
+class PlaceKind(NamedTuple):
+    """A `PlaceKind` holds what differs between a list of origins and one of destinations.
 
-    key: str
-    network_name: str
-    base: Table
-
-
-def place_controls(network: Network) -> None:
-    """Draw the Places tab for a `network`."""
-    needs_table = not network.places.is_plain
-    if not needs_table:
-        terminal_pickers(network)
-    with st.expander(
-        "Amounts and room", expanded=needs_table, key=f"amounts_{needs_table}", on_change="rerun"
-    ) as expander:
-        if expander.open:
-            _places_editor(network)
-    uploader("places", "Or upload places", UPLOAD_HELP)
-
-
-def _places_editor(network: Network) -> None:
-    """Draw the table of places, and a button that puts it into the network once the two differ."""
-    units = workspace().units
-    current = _table_of(
-        (network.names.node(place.node), KIND_LABELS[place.kind], place.amount, _shortest_text(place.ready, units))
-        for place in place_rows(network)
-    )
-    grid = _open_grid(current)
-    edited = _draw_grid(grid, network)
-    differs = edited != grid.base or grid.base != current
-    if differs and st.button("Use this table", type="primary", key="use_places"):
-        change_network(lambda: _with_edits(network, grid.base, edited, current))
-
-
-def _shortest_text(curve: str, units: Units) -> str:
-    """Return the name of a published `curve`, and the text of any other."""
-    if not curve:
-        return ""
-    return published_name(curve, units) or curve
-
-
-def _table_of(rows: Iterable[Sequence[str]]) -> Table:
-    """Return the table of those rows that name a node."""
-    numbered = [(number, [node, *others]) for number, (node, *others) in enumerate(rows, 1) if node]
-    return Table(list(HEADER), numbered)
-
-
-def _open_grid(current: Table) -> _OpenGrid:
-    """Return the grid, which follows the network's `current` places unless that would lose what has been typed."""
-    network_name = workspace().network.name
-    grid: _OpenGrid | None = st.session_state.get("places_mount")
-    if grid is not None and grid.network_name == network_name:
-        has_edits = any(st.session_state.get(grid.key, {}).values())
-        if grid.base == current or has_edits:
-            return grid
-    grid = _OpenGrid(f"places_table_{secrets.token_hex(4)}", network_name, current)
-    st.session_state.places_mount = grid
-    return grid
-
-
-def _draw_grid(grid: _OpenGrid, network: Network) -> Table:
-    """Draw the `grid`, and return the table that it holds."""
-    if len(network.nodes) <= MOST_OPTIONS:
-        node_column = st.column_config.SelectboxColumn("Where", options=junction_names(network))
-    else:
-        node_column = st.column_config.TextColumn("Where")
-    columns = {
-        "node": node_column,
-        "kind": st.column_config.SelectboxColumn("Kind", options=list(KIND_LABELS.values()), default="origin"),
-        "amount": st.column_config.TextColumn(
-            "Amount", help="What has to leave an origin; or a shelter's room, empty for no limit."
-        ),
-        "ready": st.column_config.TextColumn("Ready", help=READY_HELP),
-    }
-    with st.container(key="places_editor"):
-        frame = st.data_editor(
-            pd.DataFrame([cells for _, cells in grid.base.rows], columns=HEADER),
-            key=grid.key,
-            column_config=columns,
-            num_rows="dynamic",
-            placeholder="",
-            hide_index=True,
-            height=EMPTY_GRID_HEIGHT + min(MOST_HEIGHT_OF_ROWS, ROW_HEIGHT * len(grid.base.rows)),
-        )
-    rows = frame.fillna("").to_numpy().tolist()
-    return _table_of([str(cell).strip() for cell in cells] for cells in rows)
-
-
-def _with_edits(network: Network, base: Table, edited: Table, current: Table) -> Network:
-    """Return the network with the `edited` places, joined with what has changed since `base`, and close the grid."""
-    with_both_edits = edited if base == current else merged(base, edited, current)
-    changed = _with_places_and_curves(with_both_edits or edited, network)
-    if with_both_edits is None:
-        tell_of_collision()
-    del st.session_state.places_mount
-    return changed
-
-
-def _with_places_and_curves(table: Table, network: Network) -> Network:
-    """Return the network with the places of the grid's `table`.
-
-    Unlike a file's, its column `ready` cannot hold notes, so whatever is no curve there is refused.
+    Attributes
+    ----------
+    name
+        What one place is called. It begins the keys of the list's widgets.
+    clicked
+        The name under which the map leaves the junction that was clicked.
+    places
+        A function that returns a network's places of this kind, each with its amount or its room.
+    add, remove
+        Functions that return a network with and without the place at a node.
     """
-    *place_columns, _ = HEADER
-    places = Table(place_columns, [(row, place_cells) for row, (*place_cells, _) in table.rows])
-    placed = with_places_in(places, network)
 
-    time_unit = workspace().units.time
-    numerals = NumberReader([], table.decimal_mark, table.delimiter)
-    curves = {}
-    problems = Problems()
-    for row, (name, kind, _, cell) in table.rows:
-        with problems.located_at(row, "ready"):
-            curve = curve_in(cell, numerals)
-            if curve is None:
-                continue
-            if kind != KIND_LABELS["source"]:
-                refuse(f"{quoted(name)} is a shelter, and nobody leaves from there.", "Empty the cell.")
-            curves[placed.node_called(name)] = in_time_unit(curve, time_unit)
-    problems.raise_if_any()
-    return placed.with_readiness(curves)
+    name: str
+    clicked: str
+    places: Callable[[Network], NodeAmounts]
+    add: Callable[[Network, str], Network]
+    remove: Callable[[Network, str], Network]
+
+
+class _Refusal(NamedTuple):
+    """A `_Refusal` holds the Markdown that says why the place at a node was not changed."""
+
+    node: str
+    text: str
+
+
+ORIGINS = PlaceKind(
+    name="origin",
+    clicked=CLICKED_ORIGIN,
+    places=lambda network: network.places.origins,
+    add=place_edits.with_origin,
+    remove=place_edits.without_origin,
+)
+DESTINATIONS = PlaceKind(
+    name="destination",
+    clicked=CLICKED_DESTINATION,
+    places=lambda network: network.places.shelters,
+    add=place_edits.with_destination,
+    remove=place_edits.without_destination,
+)
+
+
+def add_clicked_places() -> None:
+    """Add the junction that was just clicked or chosen, unless it is in its list already, and bring its row to the top.
+
+    A page calls this before it draws anything that depends on the places.
+    """
+    for kind in (ORIGINS, DESTINATIONS):
+        node = workspace().values.pop(kind.clicked, None)
+        if node is None:
+            continue
+        _change(kind, node, "adding", kind.add)
+        st.session_state[f"{kind.name}_on_top"] = [node, *(other for other in _on_top(kind) if other != node)]
+        st.session_state[f"{kind.name}_search"] = ""
+        _turn_to_first_page(kind)
+
+
+def place_list(kind: PlaceKind, network: Network) -> dict[str, Any]:
+    """Draw a page of the list of a `network`'s places of one `kind`, under the boxes that add and find one.
+
+    Return the arguments of `network_map` by which a click adds to the list, and the rows in view are labelled.
+    """
+    amounts = dict(kind.places(network))
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", wrap=False):
+        pick_junction("Or add one by name", kind.clicked, network)
+        wanted = _search_box(kind) if len(amounts) > ROWS_ON_A_PAGE else ""
+    nodes = list(dict.fromkeys([*(node for node in _on_top(kind) if node in amounts), *amounts]))
+    if wanted:
+        nodes = _matching(nodes, wanted, network)
+
+    rows_place = st.container(gap="xxsmall", key="place_rows")
+    shown = _page_of(kind, nodes)
+    refusal: _Refusal | None = st.session_state.pop(f"{kind.name}_refusal", None)
+    exits = exits_of(network)
+    with rows_place:
+        if refusal and refusal.node not in shown:
+            st.error(refusal.text, icon=":material/error:")
+        if shown:
+            _header(kind)
+        elif wanted:
+            st.caption(literal(f"None of the {len(amounts):,} places has “{wanted}” in its name."))
+        for node in shown:
+            with st.container(gap="xxsmall"):
+                _row(kind, network, node, amounts[node], is_exit=node in exits)
+                if refusal and refusal.node == node:
+                    st.error(refusal.text, icon=":material/error:")
+    rows_in_view = Subject(nodes=shown, most_named=ROWS_ON_A_PAGE, also_in_view=network.nodes)
+    return {"picks_junction": kind.clicked, "subject": rows_in_view}
+
+
+def _on_top(kind: PlaceKind) -> list[str]:
+    """Return the nodes that were clicked in this browser tab, the latest first."""
+    return list(st.session_state.get(f"{kind.name}_on_top", ()))
+
+
+def _search_box(kind: PlaceKind) -> str:
+    text = st.text_input(
+        "Find in the list",
+        key=f"{kind.name}_search",
+        icon=":material/search:",
+        on_change=_turn_to_first_page,
+        args=(kind,),
+    )
+    return text.strip()
+
+
+def _turn_to_first_page(kind: PlaceKind) -> None:
+    st.session_state[f"{kind.name}_page"] = 1
+
+
+def _matching(nodes: Sequence[str], wanted: str, network: Network) -> list[str]:
+    """Return the nodes that have each of the `wanted` words in their name, their streets, their area or their id."""
+    words = wanted.casefold().split()
+    areas = areas_by_origin(network)
+
+    def matches(node: str) -> bool:
+        area_names = [area.name for area in areas.get(node, ())]
+        text = " ".join([network.names.spoken.junction(node), network.names.node(node), node, *area_names]).casefold()
+        return all(word in text for word in words)
+
+    return [node for node in nodes if matches(node)]
+
+
+def _page_of(kind: PlaceKind, nodes: Sequence[str]) -> Sequence[str]:
+    """Draw the buttons that turn the pages, if there are several, and return the nodes on the open page."""
+    page_count = math.ceil(len(nodes) / ROWS_ON_A_PAGE)
+    if page_count <= 1:
+        return nodes
+    key = f"{kind.name}_page"
+    if st.session_state.get(key, 1) > page_count:  # its last row was removed
+        st.session_state[key] = page_count
+    with st.container(horizontal=True, vertical_alignment="center"):
+        page = st.pagination(page_count, key=key, max_visible_pages=5)
+        start = (page - 1) * ROWS_ON_A_PAGE
+        shown = nodes[start : start + ROWS_ON_A_PAGE]
+        st.caption(f"{start + 1:,} to {start + len(shown):,} of {len(nodes):,}", width="content")
+    return shown
+
+
+# Rows
+
+
+def _header(kind: PlaceKind) -> None:
+    units = workspace().units
+    with st.container(horizontal=True, gap="xsmall", wrap=False):
+        st.caption("Place", width="stretch")
+        if kind is ORIGINS:
+            st.caption(literal(wording.capitalised(units.amount)), width=AMOUNT_WIDTH)
+            st.caption("Ready", help=literal(f"In {units.time}.") + f" {READY_HELP}", width=READY_WIDTH)
+        else:
+            st.caption("Room", help=literal(f"The most {units.amount} that it takes."), width=AMOUNT_WIDTH)
+        st.space(BUTTON_WIDTH)
+
+
+def _row(kind: PlaceKind, network: Network, node: str, amount: Decimal | None, *, is_exit: bool) -> None:
+    name = network.names.spoken.junction(node)
+    figure = "" if amount is None else written(amount)
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
+        _cell(kind, node, "name", name, place_edits.with_name)
+        if kind is ORIGINS:
+            curve = _curve_text(dict(network.places.ready).get(node))
+            _cell(kind, node, "amount", figure, _with_typed_amount, placeholder="Any", width=AMOUNT_WIDTH)
+            _cell(kind, node, "ready", curve, _with_typed_curve, width=READY_WIDTH)
+        else:
+            placeholder = "Exit" if is_exit else "No limit"
+            _cell(kind, node, "room", figure, _with_typed_room, placeholder=placeholder, width=AMOUNT_WIDTH)
+        st.button(
+            ":material/delete:",
+            key=f"{kind.name}_remove_{node}",
+            type="tertiary",
+            help=literal(f"Remove {name}."),
+            width=BUTTON_WIDTH,
+            on_click=_change,
+            args=(kind, node, "removing", kind.remove),
+        )
+
+
+def _cell(kind: PlaceKind, node: str, column: str, text: str, edit: Edit, **options: Any) -> None:
+    """Draw the box that shows the `text` of one `column` of a place, and that makes an `edit` of what is typed."""
+    key = f"{kind.name}_{column}_{node}"
+    if st.session_state.get(key) != text:  # setting it on every run would overwrite what is being typed
+        st.session_state[key] = text
+
+    def save() -> None:
+        typed = st.session_state[key].strip()
+        _change(kind, node, "the change to", lambda network, node: edit(network, node, typed))
+
+    st.text_input(column.capitalize(), key=key, on_change=save, label_visibility="collapsed", **options)
+
+
+def _curve_text(curve: Readiness | None) -> str:
+    """Return the name of a published `curve`, and the text of any other."""
+    if curve is None:
+        return ""
+    return published_name(curve, workspace().units) or str(curve)
+
+
+# Edits
+
+
+def _change(kind: PlaceKind, node: str, action: str, edit: Callable[[Network, str], Network]) -> None:
+    """Make an `edit` of the place at a `node` one step of Undo, or else keep why it was refused for the list to show.
+
+    It is made on the network as it is now, so whatever another browser tab has changed meanwhile stays.
+    """
+    work = workspace()
+    with work.lock:
+        network = work.network.outcome
+        if isinstance(network, InputError) or node not in network.node_numbers:
+            return
+        name = network.names.spoken.junction(node)
+        try:
+            changed = edit(network, node)
+        except InputError as error:
+            causes = [f"{problem.cause} {problem.remedy}" for problem in error.problems]
+            st.session_state[f"{kind.name}_refusal"] = _Refusal(node, literal_lines(causes))
+            return
+        if changed != network:
+            with work.changing(f"{action} {name}"):
+                work.put_network(changed)
+
+
+def _with_typed_amount(network: Network, node: str, text: str) -> Network:
+    return place_edits.with_amount(network, node, checked_amount("source", _number_in(text)))
+
+
+def _with_typed_room(network: Network, node: str, text: str) -> Network:
+    return place_edits.with_room(network, node, checked_amount("sink", _number_in(text)))
+
+
+def _with_typed_curve(network: Network, node: str, text: str) -> Network:
+    curve = curve_in(text, _numerals())
+    if curve is not None:
+        curve = in_time_unit(curve, workspace().units.time)
+    return place_edits.with_curve(network, node, curve)
+
+
+def _number_in(text: str) -> Decimal | None:
+    return _numerals().number(text) if text else None
+
+
+def _numerals() -> NumberReader:
+    """Return a reader of numbers as the page writes them, in which 1,200 is more than a thousand."""
+    return NumberReader([], mark=".", delimiter=",")

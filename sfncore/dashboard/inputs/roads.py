@@ -47,7 +47,7 @@ def what_if_buttons(ids: Sequence[str], network: Network) -> None:
 
 
 def road_controls(network: Network) -> None:
-    """Draw the Roads tab for a `network`."""
+    """Draw the controls that give roads of a `network` their chances of failing."""
     ids = pick_roads("Roads", PICKED, network)
     what_if_buttons(ids, network)
     rule = kept(st.text_input, "Failure chances", "state_rule", "closed 2%, half 8%, full 90%", help=RULE_HELP)

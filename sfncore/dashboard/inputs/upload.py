@@ -1,19 +1,23 @@
 """Take an uploaded file, and let the user settle what it leaves open."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import PurePath
 
 import pandas as pd
 import streamlit as st
 
-from sfncore.dashboard.state.opening import VOCABULARIES, open_as_it_is, open_upload
+from sfncore.dashboard.inputs.steps import go_to
+from sfncore.dashboard.state.opening import VOCABULARIES, open_as_it_is, open_upload, withdraw_upload
 from sfncore.dashboard.state.places import upload_of_places
+from sfncore.dashboard.state.progress import STREETS, WHAT_CAN_FAIL, WHERE_TO, WHO_LEAVES
 from sfncore.dashboard.state.tables import with_distinct_headers
 from sfncore.dashboard.state.uploads import Upload
 from sfncore.dashboard.state.visitors import workspace
 from sfncore.dashboard.widgets import literal, literal_lines, show_problems
 from sfncore.formats.assumptions import Assumption
 from sfncore.formats.detection import companion_role
+from sfncore.formats.maps.points import kind_by_file_name
 from sfncore.formats.tables.columns import KEEP, ColumnError
 from sfncore.formats.tables.files import File
 from sfncore.formats.tables.table import Table
@@ -28,10 +32,30 @@ BADGE_BY_GRADE = {  # in the order in which assumptions are shown
 }
 MOST_ASSIGNED_COLUMNS = 40
 PREVIEW_ROWS = 6
+NETWORK_HELP = (
+    "A table (CSV, .xlsx); OpenStreetMap (.osm, .osm.bz2, .osm.pbf); lines in GeoJSON, a GeoPackage or a zipped "
+    "shapefile; TNTP, GMNS, MATSim, GraphML, GML or DIMACS; or a study. Add node and config files alongside."
+)
+CONTENT_BY_KIND = {"network": "streets", "places": "people or shelters", "zone": "a zone", "hazards": "a hazard"}
+STEP_BY_KIND = {"network": STREETS, "places": WHO_LEAVES, "zone": WHERE_TO, "hazards": WHAT_CAN_FAIL}
 
 
-def uploader(kind: str, label: str, meaning: str) -> None:
-    """Draw the box that takes an upload of this `kind`, with its `label`, and its `meaning` as help."""
+def uploader(
+    kind: str, label: str, meaning: str, *, place_kind: str | None = None, then: Callable[[], None] | None = None
+) -> None:
+    """Draw the box that takes an upload.
+
+    Parameters
+    ----------
+    kind
+        The kind of upload.
+    label, meaning
+        The box's label, and its help.
+    place_kind
+        For places, whether the box is meant for each "source" or each "sink".
+    then
+        What else to do once a file was given, whether or not it could be read.
+    """
     work = workspace()
     takes_several = kind in ("network", "places")
     upload_count = st.session_state.setdefault(f"{kind}_uploads", 0)
@@ -40,18 +64,27 @@ def uploader(kind: str, label: str, meaning: str) -> None:
     def receive() -> None:
         received = st.session_state[key] if takes_several else [st.session_state[key]]
         st.session_state[f"{kind}_uploads"] += 1  # a new key empties the box, ready for the next file
-        try:
-            files = [File(PurePath(file.name).name, file.getvalue()) for file in received if file]
-        except InputError as error:
-            work.uploads[kind] = Upload(kind, (), error=error)
+        if not any(received):
             return
-        if files and kind == "places":
-            open_upload(work, upload_of_places(work, tuple(files)))
-        elif files:
-            open_upload(work, Upload(kind, _with_earlier_files(files, work.uploads.get(kind))))
+        try:
+            files = [File(PurePath(file.name).name, file.getvalue()) for file in received]
+        except InputError as error:
+            work.uploads[kind] = Upload(kind, (), error=error, replaced=work.upload_in_use(kind))
+        else:
+            _open_files(kind, files, place_kind)
+        if then:
+            then()
 
     with st.container(key=f"{kind}_upload"):
         st.file_uploader(label, key=key, on_change=receive, accept_multiple_files=takes_several, help=meaning)
+
+
+def _open_files(kind: str, files: list[File], place_kind: str | None = None) -> None:
+    work = workspace()
+    if kind == "places":
+        open_upload(work, upload_of_places(work, tuple(files), place_kind))
+    else:
+        open_upload(work, Upload(kind, _with_earlier_files(files, work.uploads.get(kind))))
 
 
 def _with_earlier_files(files: list[File], earlier: Upload | None) -> tuple[File, ...]:
@@ -63,33 +96,79 @@ def _with_earlier_files(files: list[File], earlier: Upload | None) -> tuple[File
     return (*files, *not_replaced)
 
 
-def upload_outcome(kind: str, *, with_options: bool = True) -> None:
-    """Say what was understood of the last upload of this `kind`, or what went wrong and how to put it right.
+def upload_outcome(kind: str) -> None:
+    """Say all that came of the last upload of this `kind`, in one place."""
+    upload_verdict(kind)
+    upload_details(kind)
 
-    The `reading_options` follow, unless `with_options` is false.
-    """
+
+def upload_verdict(kind: str) -> None:
+    """Say what was understood of the last upload of this `kind`, or what went wrong and how to put it right."""
     work = workspace()
     upload = work.uploads.get(kind)
-    is_document = kind in work.documents
-    document = work.documents[kind] if is_document else work.network  # places go into the network
+    document = work.documents.get(kind, work.network)  # places and zones go into the network
     notes = " ".join(document.notes)
-    warnings = document.warnings if is_document else ()
     if upload is None:
-        if is_document:
+        if kind in work.documents and notes:
             st.caption(literal(notes))
     elif upload.error:
-        show_problems(upload.error, f"The upload was not used, and {document.name} is unchanged.")
-        _offer_remedy(upload)
-        warnings = ()
+        _show_refusal(upload, upload.error, f"The upload was not used, and {document.name} is unchanged.")
     elif upload.account:
         st.success(literal(upload.account[0]), icon=":material/check_circle:")
-        warnings = upload.account[1:]
     else:
         st.success(literal(f"{document.name}: {notes}"), icon=":material/check_circle:")
+
+
+def upload_details(kind: str) -> None:
+    """Show the warnings about the last upload of this `kind`, and the form that reads it again differently."""
+    work = workspace()
+    upload = work.uploads.get(kind)
+    warnings = work.documents[kind].warnings if kind in work.documents else ()
+    if upload and (upload.error or upload.account):
+        warnings = () if upload.error else upload.account[1:]
     if warnings:
         st.warning(literal_lines(warnings), icon=":material/warning:")
-    if with_options:
-        reading_options(kind)
+    _reading_options(kind)
+
+
+def _show_refusal(upload: Upload, error: InputError, lead: str) -> None:
+    """Say after the sentence `lead` why an `upload` was refused, and offer what may put that right."""
+    work = workspace()
+    other_kinds = _other_kinds(upload)
+    # A map's places or hazard cannot fit the streets of a made-up town.
+    lacks_streets = work.example and upload.is_map and upload.likely_kinds and "network" not in upload.likely_kinds
+    lines = [lead]
+    if other_kinds:
+        contents = ", or ".join(CONTENT_BY_KIND[kind] for kind in other_kinds)
+        lines.append(f"{upload.files[0].name} seems to hold {contents}.")
+    if lacks_streets:
+        lines.append("The streets are still an example's. Upload your own first.")
+
+    if other_kinds and upload.table is None:  # the reader's complaint would only mislead
+        st.error(literal_lines(lines), icon=":material/error:")
+    else:
+        show_problems(error, " ".join(lines))
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        for kind in () if lacks_streets else other_kinds:
+            st.button(f"Use it as {CONTENT_BY_KIND[kind]}", key=f"use_as_{kind}", on_click=_use_as, args=(kind, upload))
+        if upload.read_with is None:
+            st.button("Dismiss", key=f"{upload.kind}_dismiss", on_click=withdraw_upload, args=(work, upload.kind))
+    _offer_remedy(upload)
+
+
+def _other_kinds(upload: Upload) -> tuple[str, ...]:
+    """Return the kinds that an upload on the Network page looks like, if it does not look like its own."""
+    if upload.kind not in STEP_BY_KIND or upload.kind in upload.likely_kinds:
+        return ()
+    return upload.likely_kinds
+
+
+def _use_as(kind: str, refused: Upload) -> None:
+    """Read the file of a `refused` upload as another `kind`, and open the step that shows it."""
+    withdraw_upload(workspace(), refused.kind)
+    _open_files(kind, list(refused.files))
+    holds_shelters = kind == "places" and kind_by_file_name(refused.files[0].name) == "sink"
+    go_to(WHERE_TO if holds_shelters else STEP_BY_KIND[kind])
 
 
 def _offer_remedy(upload: Upload) -> None:
@@ -129,7 +208,7 @@ def _assign_columns(upload: Upload, table: Table) -> None:
             st.rerun()
 
 
-def reading_options(kind: str) -> None:
+def _reading_options(kind: str) -> None:
     """Draw a form that reads the last upload of this `kind` again, with other assumptions or another encoding."""
     work = workspace()
     upload = work.uploads.get(kind)

@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from sfncore.dashboard.inputs.upload import upload_outcome, uploader
+from sfncore.dashboard.inputs.network_map import ZONE
+from sfncore.dashboard.inputs.upload import upload_verdict, uploader
 from sfncore.dashboard.state.visitors import workspace
 from sfncore.dashboard.state.zones import remove_zone
 from sfncore.model.network import Network
@@ -10,17 +11,15 @@ from sfncore.model.zone import outline_of
 
 UPLOAD_HELP = (
     "Polygons in GeoJSON, a GeoPackage or a zipped shapefile. Origins outside them are left out, and the ways out "
-    "become exits, unless there are shelters. You can also draw a zone, with the tool Zone above the map."
+    "become exits, unless there are shelters."
 )
 
 
-def zone_uploader() -> None:
-    """Draw the box that takes a zone."""
-    uploader("zone", "Upload a zone to clear", UPLOAD_HELP)
-
-
-def zone_outcome(network: Network) -> None:
-    """Draw a button that removes the zone of a `network`, and say what came of the last one uploaded or drawn."""
+def zone_controls(network: Network) -> None:
+    """Draw the box that takes a zone, what came of the last one, and a button that removes that of a `network`."""
+    workspace().values.setdefault("network_place_tool", ZONE)
+    uploader("zone", "Upload a boundary, or draw one on the map", UPLOAD_HELP)
+    upload_verdict("zone")
     if outline_of(network):
         st.button(
             "Remove the zone",
@@ -29,4 +28,3 @@ def zone_outcome(network: Network) -> None:
             on_click=remove_zone,
             args=(workspace(),),
         )
-    upload_outcome("zone")

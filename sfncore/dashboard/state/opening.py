@@ -6,6 +6,8 @@ from dataclasses import replace
 from sfncore.dashboard.state import documents
 from sfncore.dashboard.state.documents import Document
 from sfncore.dashboard.state.hazard_maps import pick_roads_under_map, suggest_timing
+from sfncore.dashboard.state.misplaced import likely_kinds
+from sfncore.dashboard.state.rereading import with_edits_carried_over
 from sfncore.dashboard.state.studies import open_study
 from sfncore.dashboard.state.tables import renumbered, with_distinct_headers
 from sfncore.dashboard.state.uploads import Upload
@@ -23,7 +25,6 @@ from sfncore.formats.reading import (
     read_files,
     with_assumptions_noted,
 )
-from sfncore.formats.reading.options import PLACES_PREFIX, ZONE_PREFIX
 from sfncore.formats.tables.columns import KEEP
 from sfncore.formats.tables.files import File
 from sfncore.formats.tables.table import Table, read_table
@@ -32,7 +33,6 @@ from sfncore.model.control import Control
 from sfncore.model.edits import with_edits_of
 from sfncore.model.errors import InputError, refuse
 from sfncore.model.network import Network
-from sfncore.model.occupancy import per_vehicle_of
 from sfncore.model.study import Units, Variant
 
 VOCABULARIES = {"network": NETWORK, "project": PROJECT, "parts": PARTS, "hazards": HAZARDS}
@@ -60,12 +60,26 @@ def read_upload(work: Workspace, upload: Upload, control: Control | None = None)
                 account=account,
                 error=None,
                 table=None,
+                likely_kinds=(),
+                replaced=None,
             )
         except InputError as error:
             # Another assumption may be the cure, so none that was offered is dropped.
             offered = {assumption.name: assumption for assumption in upload.assumptions} | assumptions.made
             upload = replace(upload, assumptions=tuple(offered.values()), error=error, table=_table_to_correct(upload))
+            if upload.read_with is None:
+                kinds = likely_kinds(upload.files[0]) if len(upload.files) == 1 else ()
+                upload = replace(upload, likely_kinds=kinds, replaced=work.upload_in_use(upload.kind))
         work.uploads[upload.kind] = upload
+
+
+def withdraw_upload(work: Workspace, kind: str) -> None:
+    """Forget a refused upload of this `kind`, so that the one before it can be read differently again."""
+    with work.lock:
+        in_use = work.upload_in_use(kind)
+        work.uploads.pop(kind, None)
+        if in_use:
+            work.uploads[kind] = in_use
 
 
 def _open(upload: Upload, work: Workspace, assumptions: Assumptions, control: Control | None) -> Account:
@@ -138,20 +152,15 @@ def _open_network(upload: Upload, file: File, work: Workspace, assumptions: Assu
     has_edits = not is_first_reading and work.network.edited
     if has_edits:
         earlier_options = upload.read_with or {}
-        unedited = read_files(file, companions, _assumptions_from(earlier_options), earlier_options).network
-        reading = replace(reading, network=with_edits_of(_valid_network(work), unedited, reading.network))
+        unedited = read_files(file, companions, _assumptions_from(earlier_options), earlier_options)
+        reading, about_places = with_edits_carried_over(reading, unedited, _valid_network(work), work)
 
     document = documents.network_document(file.name, with_assumptions_noted(reading), reading.understood)
     document = replace(
         document, warnings=reading.network.warnings, confirmed=frozenset(assumptions.chosen), edited=has_edits
     )
     if has_edits:  # the places stay, and so do the guesses about them
-        about_places = [
-            guess for guess in work.network.open_guesses if guess.name.startswith((PLACES_PREFIX, ZONE_PREFIX))
-        ]
         document = replace(document, guesses=(*document.guesses, *about_places))
-    if per_vehicle_of(reading.network) is not None and not is_first_reading:
-        reading = replace(reading, units=replace(reading.units, amount=work.units.amount))
     if is_first_reading:
         work.open_network(document, reading.units)
     else:

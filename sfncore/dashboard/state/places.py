@@ -4,10 +4,12 @@ import hashlib
 from dataclasses import replace
 from typing import NamedTuple
 
+from sfncore.dashboard.state.progress import destinations_summary, origins_summary
 from sfncore.dashboard.state.uploads import Upload
 from sfncore.dashboard.state.values import LEFT_OUT_CURVES
 from sfncore.dashboard.state.workspace import Workspace
 from sfncore.formats.assumptions import Assumptions
+from sfncore.formats.maps.points import kind_by_file_name
 from sfncore.formats.maps.zones import Zone
 from sfncore.formats.reading import Reading, with_places_from
 from sfncore.formats.reading.options import PLACES_PREFIX, ZONE_PREFIX
@@ -19,8 +21,7 @@ from sfncore.model.guess import Guess
 from sfncore.model.network import Network
 from sfncore.model.occupancy import per_vehicle_of, with_per_vehicle
 from sfncore.model.places import Places
-from sfncore.model.study import Variant
-from sfncore.views.text.origins import ends_summary
+from sfncore.model.study import Units, Variant
 
 UPLOADED_ORIGINS = "network_uploaded_origins"
 """This value holds a digest of the origins as the upload of places left them."""
@@ -44,14 +45,20 @@ class PlacesRead(NamedTuple):
     has_new_origins: bool
 
 
-def upload_of_places(work: Workspace, files: tuple[File, ...]) -> Upload:
-    """Return the upload of some `files` of places.
+def upload_of_places(work: Workspace, files: tuple[File, ...], kind: str | None = None) -> Upload:
+    """Return the upload of some `files` of places, which the user has given as of the `kind` "source" or "sink".
+
+    That kind counts for a single file whose columns and name do not say otherwise.
 
     Shelters join an earlier upload of origins, and the other way round, so that what was assumed about both can still
     be changed. They do not if the user has edited its places since, which reading it again would undo.
     """
     alone = Upload("places", files)
-    earlier = work.uploads.get("places")
+    stated = {}
+    if kind and len(files) == 1 and kind_by_file_name(files[0].name) in (None, kind):
+        stated = {"points": kind}
+        alone = alone.assuming(stated)
+    earlier = work.upload_in_use("places")
     network = work.network.outcome
     if earlier is None or earlier.error or isinstance(network, InputError):
         return alone
@@ -64,7 +71,8 @@ def upload_of_places(work: Workspace, files: tuple[File, ...]) -> Upload:
     adds_shelters = not old.shelters and not new.origins and has_old_origins
     adds_origins = not old.origins and not new.shelters and old.shelters == network.places.shelters
     if adds_shelters or adds_origins:
-        return replace(earlier, files=(*earlier.files, *files))
+        numbered = {f"{len(earlier.files) + 1}_{name}": value for name, value in stated.items()}
+        return replace(earlier, files=(*earlier.files, *files)).assuming(numbered)
     return alone
 
 
@@ -149,9 +157,20 @@ def put_reading(reading: Reading, work: Workspace) -> None:
 def account_of(upload: Upload, places: PlacesRead, work: Workspace) -> tuple[str, ...]:
     """Return a sentence on the `places` of an `upload` as the workspace has them, followed by the warnings."""
     network = work.network.outcome
-    summary = "" if isinstance(network, InputError) else ends_summary(network)
+    if isinstance(network, InputError):
+        return places.warnings
+    return places_summary(upload, network, work.units), *places.warnings
+
+
+def places_summary(upload: Upload, network: Network, units: Units) -> str:
+    """Return a sentence that names the files of an `upload`, and counts the places of a `network` in its `units`."""
+    parts = []
+    if network.sources:
+        parts.append(origins_summary(network, units))
+    if network.sinks:
+        parts.append(destinations_summary(network))
     file_names = ", ".join(file.name for file in upload.files)
-    return f"{file_names}: {summary}", *places.warnings
+    return f"{file_names}: {', and '.join(parts)}."
 
 
 def note_uploaded_origins(work: Workspace, *, are_uploaded: bool) -> None:

@@ -34,6 +34,10 @@ class Upload:
         Why the last reading failed, if it did.
     table
         The rows as they were read, if the file is a table with problems.
+    likely_kinds
+        If the last reading failed, the kinds of upload that the file looks like.
+    replaced
+        For files that have never been read, the upload that was in use before them.
     """
 
     kind: str
@@ -44,6 +48,8 @@ class Upload:
     account: tuple[str, ...] = ()
     error: InputError | None = None
     table: Table | None = None
+    likely_kinds: tuple[str, ...] = ()
+    replaced: "Upload | None" = None
 
     @property
     def is_map(self) -> bool:

@@ -23,6 +23,13 @@ MAP_TIME_UNIT = "network_map_time_unit"
 NEW_SHELTER = "network_new_shelter"
 """This value holds the junction that is picked as the shelter of a what-if."""
 
+CLICKED_ORIGIN = "network_clicked_origin"
+CLICKED_DESTINATION = "network_clicked_destination"
+"""These two values hold a junction that was clicked or chosen, until the list of places has taken it in."""
+
+SHOWS_TABLE = "shows_table"
+"""This value says whether the Network page shows the network's table."""
+
 LEFT_OUT_CURVES = "network_left_out_curves"
 """This value holds the curve of readiness of each origin that the zone left out, by node, if it had one."""
 
@@ -38,6 +45,9 @@ VIEWS = frozenset(
         PICKED_TIMES,
         MAP_READ_WITH,
         NEW_SHELTER,
+        CLICKED_ORIGIN,
+        CLICKED_DESTINATION,
+        SHOWS_TABLE,
         "network_place_tool",
         "network_origin_amount",
         "network_shelter_amount",

@@ -107,6 +107,13 @@ class Workspace:
         return self.documents["network"]
 
     @property
+    def example(self) -> str | None:
+        """Return the name of the bundled network that is open and unedited, if one is."""
+        if self.network.edited:
+            return None
+        return next((name for name, example in EXAMPLES.items() if example.title == self.network.name), None)
+
+    @property
     def network_with_hazards(self) -> Network | InputError:
         """Return the network with its hazards, or else the error in either table."""
         return documents.network_with_hazards(self.network, self.documents["hazards"], self.units)
@@ -131,6 +138,13 @@ class Workspace:
         for step in (*self.done, *self.undone):
             distinct.update(step.documents.values())
         return sum(len(document.table.rows) for document in distinct)
+
+    def upload_in_use(self, kind: str) -> Upload | None:
+        """Return the last upload of this `kind` that could be read, whatever has been refused since."""
+        upload = self.uploads.get(kind)
+        if upload and upload.read_with is None:
+            return upload.replaced
+        return upload
 
     # Undo and Redo
 

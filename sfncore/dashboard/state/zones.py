@@ -147,7 +147,7 @@ def _upload_of_zone(network: Network, work: Workspace) -> Upload | None:
     outline = shapely.from_wkt(outline_of(network) or None, on_invalid="ignore")
     if outline is None:
         return None
-    upload = work.uploads.get("zone")
+    upload = work.upload_in_use("zone")
     if upload is None or upload.error:
         return _upload_of(outline, "The zone")
     return upload
@@ -171,7 +171,7 @@ def _without_warning_of_earlier_zone(network: Network) -> Network:
 
 def _places_read_again(network: Network, work: Workspace, zone: Zone | None) -> PlacesRead | None:
     """Return the uploaded places within a zone, or None if there are none, or the user has edited the origins."""
-    upload = work.uploads.get("places")
+    upload = work.upload_in_use("places")
     if upload is None or upload.error or not has_uploaded_origins(work):
         return None
     unzoned = _with_left_out_origins(network, work)
@@ -218,8 +218,8 @@ def _all_known_curves(unzoned: Network, work: Workspace) -> dict[str, str]:
 
 def _note_places(places: PlacesRead, work: Workspace) -> None:
     """Bring what the page says of the uploaded places up to date, after they were read again."""
-    upload = work.uploads["places"]
-    work.uploads["places"] = replace(upload, account=account_of(upload, places, work))
+    if upload := work.upload_in_use("places"):
+        work.uploads["places"] = replace(upload, account=account_of(upload, places, work))
     note_uploaded_origins(work, are_uploaded=True)
 
 

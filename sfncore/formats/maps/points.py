@@ -134,12 +134,17 @@ def _area_names(table: Table) -> list[str]:
     return [name or f"Area {row}" for name, (row, _) in zip(names, table.rows, strict=True)]
 
 
+def kind_by_file_name(file_name: str) -> str | None:
+    """Return "sink" or "source" if a `file_name` says what its places are, as shelters.zip and people.csv do."""
+    if _NAME_OF_SHELTERS.search(file_name):
+        return "sink"
+    return "source" if _NAME_OF_ORIGINS.search(file_name) else None
+
+
 def _default_kind(layer: Layer, file_name: str, network: Network, *, are_areas: bool) -> DefaultKind:
     """Return what shapes probably are if they have neither a kind nor an amount."""
-    if _NAME_OF_SHELTERS.search(file_name):
-        return DefaultKind("sink", f"The file is called {quoted(file_name)}.")
-    if _NAME_OF_ORIGINS.search(file_name):
-        return DefaultKind("source", f"The file is called {quoted(file_name)}.")
+    if kind := kind_by_file_name(file_name):
+        return DefaultKind(kind, f"The file is called {quoted(file_name)}.")
     if are_areas:
         return DefaultKind("source", "They are areas.")
     if len(layer.shapes) > MOST_LIKELY_SHELTERS:

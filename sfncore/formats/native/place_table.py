@@ -15,7 +15,7 @@ from sfncore.formats.native.place_columns import (
     name_columns,
     room_columns,
 )
-from sfncore.formats.native.places import Place, at_their_nodes, checked_amount
+from sfncore.formats.native.places import Place, checked_amount
 from sfncore.formats.native.ready_cells import curve_in, is_meant_as_curve, no_curves_warning, ready_column_among
 from sfncore.formats.tables.cells import NumberReader, is_blank, is_number
 from sfncore.formats.tables.columns import split_unit
@@ -308,19 +308,3 @@ def node_names_in(table: Table, network: Network) -> list[str]:
     if split_unit(table.header[claimants[0]]).name == "node":
         return columns[0]
     return next((cells for cells in columns if all(cell in network.node_numbers for cell in cells)), columns[0])
-
-
-def with_places_in(table: Table, network: Network) -> Network:
-    """Return a copy of the network with the sources and sinks that a table lists.
-
-    Parameters
-    ----------
-    table
-        The places, each by the id or the name of its node. At least one must be a source.
-    network
-        The network. It keeps its sinks if the table has none.
-    """
-    terminals = at_their_nodes(places_in(table, node_names_in(table, network), Assumptions()).places, network)
-    if not terminals.sources:
-        refuse("No row is a source.", "Add one, of kind source.", column="kind")
-    return network.with_places(terminals.amounts(), terminals.rooms() or None)

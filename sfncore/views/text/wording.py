@@ -38,6 +38,8 @@ REGULAR_PLURALS = {
     "solves",
     "states",
     "origins",
+    "shelters",
+    "exits",
     "routes",
     "components",
     "bridges",
