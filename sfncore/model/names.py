@@ -102,7 +102,7 @@ class Names:
         """Return the name of the street to which the component with this `id` belongs."""
         if name := self._given_names.get(id):
             return name
-        return UNNAMED if self and is_serial(id) else id
+        return UNNAMED if self._has_named_streets and is_serial(id) else id
 
     def place(self, component: Component) -> str:
         """Return where a `component` lies, as `Component.place` does but with the labels of its nodes."""
@@ -119,14 +119,21 @@ class Names:
             The components along it.
         """
         has_named_junctions = not all(is_serial(node) for node in nodes[1:-1])
-        if not self or has_named_junctions:
+        if not self._has_named_streets or has_named_junctions:
             return [self.node(node) for node in nodes]
         street_of_each_arc = [self._given_names[id] for id in ids if id in self._given_names]
         streets = [street for street, _ in groupby(street_of_each_arc)]
         return [self.node(nodes[0]), *streets, self.node(nodes[-1])]
 
     @cached_property
+    def _has_named_streets(self) -> bool:
+        """Return whether some arc has a name. If only places have, the ids say more than "Unnamed road" would."""
+        return any(arc.id in self._given_names for arc in self._map.arcs)
+
+    @cached_property
     def _node_labels(self) -> dict[str, str]:
+        if not self._has_named_streets:
+            return _told_apart(self._map.landmarks)
         junctions = {node: self._map.describe_junction(node) for node in self._map.streets_at}
         return _told_apart(junctions | self._map.landmarks)
 
@@ -186,7 +193,7 @@ class Names:
             if twin is None or twin < arc.id:
                 continue
             whole_street = ids_by_street.get(self._given_names.get(arc.id, ""), [])
-            if not self:
+            if not self._has_named_streets:
                 labels[arc.id] = f"{arc.id} and {twin} (both ways)"
             elif len(whole_street) != 2:
                 stretch = self._map.describe_stretch(arc, "–")

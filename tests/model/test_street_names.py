@@ -8,6 +8,7 @@ import pytest
 
 from sfncore import Component, InputError, Network
 from sfncore.model.names import Names, detail
+from sfncore.model.place_edits import with_name
 
 
 def road(tail, head, name, time=None, id=None):
@@ -86,3 +87,10 @@ def test_a_list_of_names_gives_the_first_in_the_alphabet():
 def test_a_detail_comes_from_the_first_column_that_has_one():
     arc = Component("e1", "1", "2", extra={"NAME": "null", "Road_Name": "Oak Lane", "ref": "B12"})
     assert detail(arc, ["name", "roadname", "ref"]) == "Oak Lane"
+
+
+def test_naming_a_place_leaves_roads_without_names_their_ids():
+    network = Network([Component("a1", "1", "2"), Component("a2", "2", "3")])
+    names = with_name(network, "1", "Depot").names
+    assert [names.node("1"), names.node("2"), names.component("a1")] == ["Depot", "2", "a1"]
+    assert with_name(with_name(network, "1", "Depot"), "1", "").names.node("1") == "1"
