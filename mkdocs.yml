@@ -27,6 +27,7 @@ nav:
       - Add floods and other hazards: hazards.md
       - Roads that close at a time: warning.md
       - Find weak links, compare and report: decisions.md
+      - Compare side by side: comparing.md
       - Choose what to harden: hardening.md
       - Serve it to a team: serving.md
   - Concepts:
