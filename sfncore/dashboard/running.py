@@ -19,8 +19,8 @@ from sfncore.engine.jit import compilations_under_way
 from sfncore.model.control import Stopped
 from sfncore.model.errors import InputError
 
-PATIENCE = 0.8  # seconds: a job that ends within this never shows a progress bar
-PATIENCE_WITH_A_RESULT = 0.35  # as a share of that, after which an interim result will do
+PATIENCE = 1.0  # seconds that a page waits for its first result, before it shows only a progress bar
+PATIENCE_WITH_A_RESULT = 0.3  # as a share of that, after which an interim result will do
 SECONDS_TO_STOP = 0.5
 BASELINE_SLOT = "baseline"
 WAITING = "This waits for the answers above it."
@@ -70,7 +70,7 @@ def answers(
     """
     name = name or slot
     visitor = workspace().visitor
-    page_waits_until = time.monotonic() + PATIENCE
+    page_began = time.monotonic()
     results: list[Answer] = []
     ended: list[JobPair[Answer]] = []
     shown = list(shown_elsewhere)
@@ -78,11 +78,9 @@ def answers(
         for number, query in enumerate(queries, start=1):
             if any(pair.is_stopped for pair in ended) and not registry().has(visitor, query):
                 break
-            # The baseline is asked for first, since only the latest job's run is kept to be continued.
-            baseline = query.baseline and registry().job(visitor, BASELINE_SLOT, query.baseline)
-            job = registry().job(visitor, slot, query)
+            patience = PATIENCE_WITH_A_RESULT * PATIENCE if results else PATIENCE
+            job, baseline = _jobs_for(query, slot, page_began + patience)
             pair = JobPair(job, None if baseline in shown else baseline)
-            _wait_briefly(pair, page_waits_until)
             # These are read before the results, so that a newer result always reruns the page.
             is_running, version = bool(pair.running), pair.version
             if job.error:
@@ -150,14 +148,28 @@ class Turns:
         registry().job(visitor, self._slot, query)
 
 
-def _wait_briefly(pair: JobPair[Any], page_waits_until: float) -> None:
-    """Give young jobs a moment to end, and then a further moment to show an interim result."""
-    for job in pair.jobs:
-        job.redo_if_compiled()
-    for job in pair.jobs:
-        latest = min(page_waits_until, job.began + PATIENCE)
-        job.wait(min(latest, job.began + PATIENCE_WITH_A_RESULT * PATIENCE) - time.monotonic())
-        job.wait_for_a_result(latest - time.monotonic())
+def _jobs_for(query: Query[Answer], slot: str, page_waits_until: float) -> tuple[Job[Answer], Job[Any] | None]:
+    """Return the job for a query, and that for its baseline if it has one, after a brief wait for their results."""
+    visitor = workspace().visitor
+    job = registry().job(visitor, slot, query)
+    job.redo_if_compiled()
+    _wait_briefly(job, page_waits_until)
+    if query.baseline is None or job.error:
+        return job, None
+
+    baseline = registry().job(visitor, BASELINE_SLOT, query.baseline)  # only now, so as not to delay the first result
+    baseline.redo_if_compiled()
+    if not job.running:
+        _wait_briefly(baseline, page_waits_until)
+    # The page's own job is asked for last, since only the latest job's run is kept to be continued.
+    return registry().job(visitor, slot, query), baseline
+
+
+def _wait_briefly(job: Job[Any], page_waits_until: float) -> None:
+    """Give a young job a moment to end, and then a further moment to show an interim result."""
+    latest = min(page_waits_until, job.began + PATIENCE)
+    job.wait(min(latest, job.began + PATIENCE_WITH_A_RESULT * PATIENCE) - time.monotonic())
+    job.wait_for_a_result(latest - time.monotonic())
 
 
 def _offer_more(ended: Sequence[JobPair[Any]], name: str, status: DeltaGenerator | None) -> None:

@@ -107,7 +107,7 @@ class Auto:
         wants_exact = not self._aim.tolerance
         self._enumerate_if_quick(workers, clock)
         if wants_exact and not self._rounds.effort:
-            self._try_depth_first(workers, clock)
+            yield from self._try_depth_first(workers, clock)
         yield from self._try_sweep(workers, clock)
         if wants_exact:
             yield from self._finish_cases_within_reach(workers, clock)
@@ -131,14 +131,19 @@ class Auto:
         effort_in_all = min(FIRST_TRY_EFFORT, FIRST_TRY_LIMIT_SHARE * SECOND * self._aim.seconds_a_case)
         return effort_in_all * math.sqrt(self._instance_share)
 
-    def _try_depth_first(self, workers: Workers, clock: Clock) -> None:
+    def _try_depth_first(self, workers: Workers, clock: Clock) -> Iterator[None]:
         """Stage 1: decompose each instance for a moment, which is enough for a small one."""
         full_effort = self._first_try_effort()
         brief_effort = min(full_effort, BRIEF_TRY_EFFORT)
+        has_several_cases = len(self._cases) > 1  # their tries add up to a wait, so what is known is shown meanwhile
         with clock.shortened(FIRST_TRY_TIME_SHARE * clock.left):
             for attempt in self._solvable_attempts():
                 is_promising = _is_small(attempt.instance) and not self._sweep_order
                 attempt.depth_first.run(workers, clock, full_effort if is_promising else brief_effort)
+                if has_several_cases and is_promising and not attempt.exact:
+                    yield from self._keep_up_fallback(workers, clock)
+        if has_several_cases:
+            yield
 
     def _try_sweep(self, workers: Workers, clock: Clock) -> Iterator[None]:
         """Stage 2: sweep the instances in turn, until one runs out of time or memory."""
