@@ -19,6 +19,7 @@ from sfncore.analyses.max_flow import start_delivery, start_max_flow
 from sfncore.analyses.plan import Plan, PlanState, plan_for
 from sfncore.analyses.queues import Queues, queues_for
 from sfncore.analyses.quickest import is_all_or_none, start_quickest
+from sfncore.analyses.rebasing.advice import rebased_importance, rebased_investment
 from sfncore.analyses.rebasing.comparisons import level_given, rebased_comparison, rebased_demands, rebased_levels
 from sfncore.analyses.rebasing.timed_strikes import rebased_losses, rebased_warning_curve, rebased_warnings
 from sfncore.analyses.run import Run
@@ -265,17 +266,24 @@ def max_flow(network: Network, settings: Settings) -> Query[FlowDistribution]:
 
 def weak_links(question: Question, settings: Settings) -> Query[Importance]:
     """Return the query that rates every component, by the decomposition if the chosen method cannot."""
+    for_ranking = settings
     if settings.method not in importance.METHODS:
-        settings = replace(settings, method="decomposition")
-    return _query("Weak links", importance.start_importance, question.without("confidence"), settings)
+        for_ranking = replace(settings, method="decomposition")
+    query = _query("Weak links", importance.start_importance, question.without("confidence"), for_ranking)
+    if question.deadline is None:  # it is about a rate of flow
+        return query
+    return _based_on(question, settings, query, partial(rebased_importance, deadline=question.deadline))
 
 
 def investment(question: Question, spending: choose.Spending, settings: Settings) -> Query[Investment]:
     """Return the query for what to harden, with those of the `settings` that apply to it."""
-    settings = replace(settings, threshold=None, tolerance=None)
+    for_choosing = replace(settings, threshold=None, tolerance=None)
     if settings.method not in choose.METHODS:
-        settings = replace(settings, method="auto")
-    return _query("What to harden", choose.start_investment, question.without("confidence"), spending, settings)
+        for_choosing = replace(for_choosing, method="auto")
+    query = _query("What to harden", choose.start_investment, question.without("confidence"), spending, for_choosing)
+    if question.deadline is None:  # it is about a rate of flow
+        return query
+    return _based_on(question, settings, query, partial(rebased_investment, deadline=question.deadline))
 
 
 def plan(question: Question, state: PlanState, closed: tuple[str, ...]) -> Query[Plan]:

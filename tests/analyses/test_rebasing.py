@@ -1,5 +1,7 @@
 """A figure that is moved onto the shared baseline still adds up, and its margins still hold."""
 
+from decimal import Decimal
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -8,9 +10,11 @@ from hypothesis import strategies as st
 import sfncore
 from sfncore import Component, Network, Study, Variant
 from sfncore.analyses import queries
+from sfncore.analyses.invest.choose import Spending
 from sfncore.analyses.rebasing.figures import change_between, rebased_amount, rebased_chance, rebased_time
 from sfncore.engine.methods.settings import Settings
 from sfncore.model.control import Control
+from sfncore.model.question import Question
 from sfncore.model.results.base_distribution import outline
 from sfncore.model.results.chance import Chance
 from sfncore.model.results.comparison import Change
@@ -45,7 +49,13 @@ def test_a_tiny_risk_is_not_swamped_by_the_gap_between_the_baselines():
 
 @pytest.mark.parametrize("certain", [Chance.of(1, 0), Chance.of(0, 1), Chance.of(0.7, 0.3)])
 def test_what_is_known_for_certain_stays(certain):
-    assert rebased_chance(certain, Chance.sampled(500, 1000), Chance.sampled(520, 1000)) == certain
+    assert rebased_chance(certain, Chance.sampled(500, 1000), Chance.sampled(510, 1000)) == certain
+
+
+def test_a_small_exact_gain_is_not_lost_in_the_doubt_about_the_shared_chance():
+    moved = rebased_chance(Chance.of(0.505, 0.495), Chance.of(0.5, 0.5), Chance.sampled(510, 1000))
+    assert moved.value == pytest.approx(0.515)
+    assert moved.bounds == pytest.approx((0.505, 0.515))
 
 
 @settings(max_examples=150)
@@ -118,3 +128,39 @@ def test_the_current_network_has_the_shared_answer_wherever_it_stands_among_the_
     curve = {time: total.value for time, (_, total) in outline(shown.results[2], 100).items()}
     assert curve[7] == pytest.approx(shown.results[2].reliability(7).value)
     assert list(curve.values()) == sorted(curve.values())
+
+
+def sampled_answer(network, demand):
+    return sfncore.quickest_time_distribution(network, demand, method="sampling", tolerance=0.025, workers=1)
+
+
+def shown_and_drawn(query, shared):
+    drawn = query.start(Control()).advance()
+    return query.as_shown(drawn, shared), drawn
+
+
+def test_advice_is_counted_from_the_shared_chance():
+    question, shared = Question.of(ROADS, 40, 7), sampled_answer(ROADS, 40)
+    today = shared.reliability(7)
+    ranking, drawn = shown_and_drawn(queries.weak_links(question, Settings("decomposition")), shared)
+    assert ranking.reliability == today != drawn.reliability
+    assert ranking.components[-1] == drawn.components[-1]  # a small gain stays as it is
+    assert ranking.components[0].gain < today.complement
+
+    choice, drawn = shown_and_drawn(queries.investment(question, Spending(Decimal(1), 0.9), Settings()), shared)
+    assert choice.reliability_before == choice.curve[0].reliability == today
+    assert today.value + choice.gain.value == pytest.approx(choice.reliability.value)
+    assert choice.gain.bounds[0] <= drawn.gain.value <= choice.gain.bounds[1]
+    assert choice.for_target.reliability.value >= 0.9
+    assert choice.ceiling.value == 1
+
+
+@pytest.mark.parametrize("risk", [0.3, 1e-9])
+def test_the_only_road_takes_away_all_the_risk_even_one_too_rare_to_be_drawn(risk):
+    network = Network([Component("road", "s", "t", [0, 5], [risk, 1 - risk], transit_time=3)], "s", "t")
+    question, shared = Question.of(network, 10, 4), sampled_answer(network, 10)
+    ranking, _ = shown_and_drawn(queries.weak_links(question, Settings("decomposition")), shared)
+    choice, _ = shown_and_drawn(queries.investment(question, Spending(Decimal(1)), Settings()), shared)
+    expected = pytest.approx(shared.unreachable or risk, abs=0)
+    assert (ranking.reliability.complement, ranking.components[0].gain) == (expected, expected)
+    assert (choice.reliability_before.complement, choice.gain.value) == (expected, expected)

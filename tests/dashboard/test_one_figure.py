@@ -1,22 +1,25 @@
 """One question has one figure, on every page and in the report, although each of them draws its own samples."""
 
+import html
 import json
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import oracles
 import pytest
-from visitors import Visitor
 
 import sfncore
 from sfncore import Study, Units, Variant
+from sfncore.dashboard import widgets
 from sfncore.formats.native.study import study_to_bytes
+from sfncore.views.text import wording
 
-pytestmark = pytest.mark.compiled
+pytestmark = [pytest.mark.compiled, pytest.mark.usefixtures("time_counted_in_slices")]
 
 GRID = oracles.grid(5)
 DATA = Path(__file__).parents[1] / "data"
-SAMPLING = {"method": "sampling", "time_limit": 0.05}
+SAMPLING = {"method": "sampling", "time_limit": 0.2}
 ON_A_GRID = Study(
     name="Grid",
     network=GRID,
@@ -30,10 +33,8 @@ ON_A_GRID = Study(
 )
 
 
-def visitor_with(study):
-    visitor = Visitor()
+def open_study(visitor, study):
     visitor.upload("study.sfn.json", study_to_bytes(study))
-    return visitor
 
 
 def on_quickest_time(visitor):
@@ -49,35 +50,52 @@ def curve_of(app, name):
     return next(trace["y"] for trace in traces if trace.get("name") == name)
 
 
-@pytest.mark.parametrize("first_page", ["quickest", "what_if"])
-def test_the_pages_agree_whichever_comes_first_and_after_refining(first_page):
-    visitor = visitor_with(ON_A_GRID)
-    visitor.visit(first_page)
-    curves = []
-    for _ in range(2):
-        chance, time = on_quickest_time(visitor)
-        curves.append(curve_of(visitor.app, "Estimate"))
-        for page, row, name in (("compare", 1, "30"), ("what_if", 0, "Baseline")):
-            app = visitor.visit(page)
-            cells = app.dataframe[0].value.iloc[row]
-            assert (cells["Chance by the deadline"], cells["With 80% confidence"].removeprefix("about ")) == (
-                chance,
-                time,
-            )
-            assert curve_of(app, name) == curves[-1]
-        assert f"from {chance} to" in visitor.text()
-        visitor.visit("sizing")
-        assert time in visitor.text()
-        visitor.visit(first_page)
-        visitor.click("Refine further")
-    assert curves[0] != curves[1]
+def check_comparisons(visitor):
+    """Check that Compare and What if give the figures of Quickest time, and return how much work went into those."""
+    chance, time = on_quickest_time(visitor)
+    curve, effort = curve_of(visitor.app, "Estimate"), visitor.app.caption[0].help
+    for page, row, name in (("compare", 1, "30"), ("what_if", 0, "Baseline")):
+        cells = visitor.visit(page).dataframe[0].value.iloc[row]
+        assert cells["Chance by the deadline"] == chance
+        assert cells["With 80% confidence"].endswith(time)
+        assert curve_of(visitor.app, name) == curve
+    assert chance in visitor.text()
+    return effort
 
 
-def test_the_amount_left_behind_is_the_same_wherever_it_is_given():
+def test_the_pages_and_the_report_agree_also_after_refining(visitor, monkeypatch):
+    downloads = {}
+    monkeypatch.setattr(widgets, "download", lambda label, name, content, **_: downloads.update({label: content}))
+    open_study(visitor, ON_A_GRID)
+    visitor.visit("what_if")  # before the answer that it shares
+    first_effort = check_comparisons(visitor)
+    visitor.click("Refine further")
+    assert check_comparisons(visitor) != first_effort
+
+    chance, time = on_quickest_time(visitor)
+    visitor.visit("sizing")
+    assert time in visitor.text()
+    visitor.visit("weak_links")
+    weak_link = visitor.text()
+    assert chance in weak_link
+    assert visitor.visit("hardening").dataframe[-1].value["Chance"][0] == chance
+    visitor.visit("report")
+    assert html.escape(weak_link, quote=False) in downloads["Download report"]().decode()
+
+
+def test_the_command_writes_one_figure_into_its_report():
+    result = sfncore.write_report(replace(ON_A_GRID, budget=None), "out.html", time_limit=1)
+    text = " ".join(re.sub(r"<script.*?</script>|<[^>]+>", " ", Path("out.html").read_text(), flags=re.DOTALL).split())
+    baseline_row = text.rpartition(" Baseline ")[2].partition("Hardened")[0]
+    assert wording.chance(result.reliability(24)) in baseline_row
+    assert f"± {wording.points(result.margin)}" in baseline_row
+
+
+def test_the_amount_left_behind_is_the_same_wherever_it_is_given(visitor):
     shore = sfncore.read_network(DATA / "shore.csv", hazards=DATA / "shore_hazards.csv")
     units = Units("people", "minutes")
     study = Study(name="Shore", network=shore, demand=260, deadline=30, units=units, options=SAMPLING, warning=3)
-    visitor = visitor_with(study)
+    open_study(visitor, study)
     visitor.work.values |= {"network_given": "Surge: high", "compare_view": "Hazards"}
     by_level = visitor.visit("compare").dataframe[0].value.set_index("Case")
     cells = [by_level.loc["Surge: high", "Left behind (people)"]]

@@ -1,7 +1,6 @@
 """Run every page through AppTest."""
 
 import re
-from dataclasses import replace
 
 import maps
 import oracles
@@ -13,38 +12,7 @@ from sfncore.analyses.one_path import reliability as one_path
 from sfncore.dashboard import running
 from sfncore.dashboard.state.documents import network_document
 from sfncore.dashboard.state.tables import apply_edits
-from sfncore.engine.workers.pool import Workers
 from sfncore.examples import DATA, EXAMPLES
-from sfncore.model.stopwatch import STOPWATCH
-
-SECONDS_PER_SLICE = 0.02
-SECONDS_PER_LOOK = 1e-5  # at the clock, so that a loop which gives out no slices ends too
-
-
-@pytest.fixture
-def time_counted_in_slices(monkeypatch):
-    """Let the analyses' time pass as slices of work end, so that a time limit buys as much on any machine."""
-    seconds = 0.0
-    drive = Workers.drive
-
-    def now():
-        nonlocal seconds
-        seconds += SECONDS_PER_LOOK
-        return seconds
-
-    def counted(task):
-        def finish(outcome):
-            nonlocal seconds
-            seconds += SECONDS_PER_SLICE
-            task.finish(outcome)
-
-        return replace(task, finish=finish) if task else None
-
-    def drive_and_count(workers, shared, next_task, *arguments, **options):
-        drive(workers, shared, lambda: counted(next_task()), *arguments, **options)
-
-    monkeypatch.setattr(Workers, "drive", drive_and_count)
-    monkeypatch.setattr(STOPWATCH, "now", now)
 
 
 def test_it_opens_on_a_finished_result(visitor):
@@ -236,6 +204,7 @@ def test_hazards_outlast_a_mistake_and_come_back_with_their_network(visitor):
     assert [hazard.name for hazard in work.network_with_hazards.hazards] == ["Flood", "Landslide"]
 
 
+@pytest.mark.usefixtures("time_counted_in_slices")
 def test_every_page_with_several_origins(visitor):
     origins = {"Town centre": 900, "Harbour": 200, "School": 300}
     shelters = {"Hill shelter": 800, "Airfield shelter": None}

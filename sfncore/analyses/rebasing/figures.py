@@ -52,13 +52,20 @@ def moved(after: Any, before: Any, shared: Any, difference: Any) -> Any:
     return np.clip(shared + difference, least, most)
 
 
-def _within(bounds: Range, value: float, shared: float, difference: float) -> float:
-    """Return a `value` within its certain `bounds`, but never so that a gain over `shared` would read as a loss."""
+def _clipped(value: float, bounds: Range) -> float:
     least, most = bounds
-    for candidate in (min(most, max(least, value)), value):
-        if np.sign(candidate - shared) == np.sign(difference):
-            return candidate
-    return shared
+    return min(most, max(least, value))
+
+
+def _settled(value: float, bounds: Range, shared: float, difference: float) -> float:
+    """Return a `value` within its certain `bounds`, unless that would distort its `difference` from `shared`.
+
+    A gain never reads as a loss.
+    """
+    if np.sign(value - shared) != np.sign(difference):
+        return shared
+    certain = _clipped(value, bounds)
+    return certain if abs(certain - value) <= (MOST_STRETCH - 1) * abs(value - shared) else value
 
 
 def rebased_time(after: float, before: float, shared: float, bounds: Range) -> float:
@@ -67,8 +74,10 @@ def rebased_time(after: float, before: float, shared: float, bounds: Range) -> f
         return shared
     if shared == before or math.inf in (after, before, shared):
         return after
-    difference = after - before
-    return _within(bounds, max(0.0, shared + difference), shared, difference)
+    time = max(0.0, shared + after - before)
+    certain = _clipped(time, bounds)
+    has_same_direction = np.sign(certain - shared) == np.sign(after - before)
+    return certain if has_same_direction else time
 
 
 def rebased_amount(after: LeftBehind, before: LeftBehind, shared: LeftBehind, demand: float) -> LeftBehind:
@@ -77,7 +86,7 @@ def rebased_amount(after: LeftBehind, before: LeftBehind, shared: LeftBehind, de
         return after
     difference = after.value - before.value
     value = min(demand, float(moved(after.value, before.value, shared.value, difference)))
-    return amount_at(after, _within(after.bounds, value, shared.value, difference))
+    return amount_at(after, _settled(value, after.bounds, shared.value, difference))
 
 
 def amount_at(amount: LeftBehind, value: float) -> LeftBehind:
@@ -112,7 +121,7 @@ def _rebased_rare_chance(after: Chance, before: Chance, shared: Chance, change: 
     """Return what `rebased_chance` does, for a chance of at most a half."""
     difference = after.value - before.value if change is None else change.value
     value = min(1.0, float(moved(after.value, before.value, shared.value, difference)))
-    value = _within(after.bounds, value, shared.value, difference)
+    value = _settled(value, after.bounds, shared.value, difference)
     if after.exact and value == after.value:
         return after
     interval = after.interval

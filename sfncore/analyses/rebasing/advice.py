@@ -1,0 +1,91 @@
+"""Rebase the weak links, and the choice of what to harden."""
+
+from dataclasses import replace
+from decimal import Decimal
+
+import numpy as np
+
+from sfncore.analyses.invest.result import Investment, Option
+from sfncore.analyses.rebasing.figures import SAME_WITHIN, chance_at, change_between, is_same, moved, rebased_chance
+from sfncore.analyses.weak_links.result import Importance
+from sfncore.engine.hardening.problem import meets
+from sfncore.model.results.chance import Chance
+from sfncore.model.results.comparison import Change
+from sfncore.model.results.time_distribution import TimeDistribution
+
+LOOSEST_FIGURE = 0.5  # a chance that can be off by more than this share of its smaller side is only a range
+
+
+def _is_a_figure(chance: Chance) -> bool:
+    """Return whether a `chance` and its complement are both known well enough, for their size, to be quoted."""
+    rarer = min(chance, chance.opposite, key=float)
+    low, high = rarer.likely_range
+    return max(rarer.value - low, high - rarer.value) <= LOOSEST_FIGURE * rarer.value
+
+
+def _stands(before: Chance, shared: Chance) -> bool:
+    """Return whether a run's own chance `before` any hardening is to be shown, and not the `shared` one.
+
+    These runs can measure a risk that the shared answer only knows to be small. The two then do not disagree.
+    """
+    low, high = shared.opposite.likely_range
+    is_sharper = _is_a_figure(before) and not _is_a_figure(shared) and low <= before.complement <= high
+    return is_sharper or (is_same(before, shared) and before.exact == shared.exact)
+
+
+def rebased_importance(result: Importance, shared: TimeDistribution, deadline: Decimal) -> Importance:
+    """Return the weak links of a `result`, as gains on the chance that the `shared` answer gives the `deadline`."""
+    before, today = result.reliability, shared.reliability(deadline)
+    if _stands(before, today):
+        return result
+    gains = np.array([component.gain for component in result.components])
+    risks_after = np.maximum(0, before.complement - gains)
+    shown_gains = today.complement - moved(risks_after, before.complement, today.complement, -gains)
+    components = list(result.components)
+    # A gain moves only if the risk that it leaves is small beside the gap between the two baselines.
+    for place in np.flatnonzero((gains > 0) & (abs(shown_gains - gains) > SAME_WITHIN * today.complement)):
+        component, gain = components[place], float(shown_gains[place])
+        error = component.gain_error + abs(gain - component.gain)
+        components[place] = replace(component, gain=gain, gain_error=error)
+    return replace(result, reliability=today, components=tuple(components))
+
+
+def rebased_investment(result: Investment, shared: TimeDistribution, deadline: Decimal) -> Investment:
+    """Return a `result` on what to harden, counted from the chance that the `shared` answer gives the `deadline`."""
+    before, today = result.reliability_before, shared.reliability(deadline)
+    if _stands(before, today):
+        return result
+    gain = Change(result.gain.value, result.gain.bounds, result.gain.interval)
+    after = rebased_chance(result.reliability, before, today, gain) if result.chosen else today
+
+    def rebased(option: Option) -> Option:
+        if not option.chosen:
+            return replace(option, reliability=today)
+        if option.chosen == result.chosen:
+            return replace(option, reliability=after)
+        return replace(option, reliability=rebased_chance(option.reliability, before, today))
+
+    curve = tuple(rebased(option) for option in result.curve)
+    shown_gain = change_between(today, after, gain)
+    return replace(
+        result,
+        reliability_before=today,
+        reliability=after,
+        gain=result.gain if shown_gain == gain else chance_at(result.gain, max(0.0, shown_gain.value)),
+        upper_bound=max(result.upper_bound, after.value),
+        curve=curve,
+        ceiling=rebased_chance(result.ceiling, before, today),
+        for_target=_cheapest_for_target(result, curve),
+    )
+
+
+def _cheapest_for_target(result: Investment, curve: tuple[Option, ...]) -> Option | None:
+    """Return the first option of a rebased `curve` to reach the target. Only that of the `result` can be proved."""
+    if result.target is None:
+        return None
+    cheapest = next((option for option in curve if meets(option.reliability, result.target)), None)
+    if cheapest is None:
+        return None
+    as_drawn = result.for_target
+    is_proved = as_drawn is not None and as_drawn.optimal and as_drawn.chosen == cheapest.chosen
+    return replace(cheapest, optimal=is_proved)
