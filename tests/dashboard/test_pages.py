@@ -213,6 +213,7 @@ def test_every_page_with_several_origins(visitor):
     visitor.work.values |= {"time_limit": 0.5}
     for page in PAGES:
         assert not visitor.visit(page).error, page
+    visitor.work.values["time_limit"] = 3  # enough to find who is cut off
     visitor.visit("quickest")
     assert "Harbour is cut off 10" in visitor.text()
     visitor.set("number_input", "network_share", 80.0)
