@@ -239,7 +239,11 @@ def start_variants(questions: Sequence[Question], settings: Settings) -> Run[Com
         cases = range(len(networks))
         results = [time_distribution(outcome, case, timings[case], encodings[case]) for case in cases]
         pairs_with_baseline = [outcome.method.pairs(case) for case in cases[1:]]
-        return Comparison(tuple(_with_left_behind(results, strandings, outcome)), ((), *pairs_with_baseline))
+        return Comparison(
+            tuple(_with_left_behind(results, strandings, outcome)),
+            ((), *pairs_with_baseline),
+            _is_monotone=all(asked.routing == "best" for asked in questions),
+        )
 
     mixture = mixture_of(encodings, settings)
     is_paired = len(questions) > 1

@@ -86,6 +86,7 @@ class Comparison:
 
     results: tuple[TimeDistribution, ...]
     _pairs: tuple[tuple[Pairs, ...], ...] = field(default=(), repr=False)  # by result; empty if none were drawn
+    _is_monotone: bool = field(default=True, repr=False)  # whether more capacity never does harm
 
     def change(self, index: int, deadline: Quantity) -> Change:
         """Return the chance of meeting a deadline in one result, minus that in the baseline.
@@ -162,7 +163,7 @@ class Comparison:
         value = min(most, max(least, value))
         if not before.interval and not after.interval:
             return Change(value, bounds=(least, most))
-        down, up = _margins_of_difference(before, after)
+        down, up = _margins_of_difference(before, after, is_monotone=self._is_monotone)
         return Change(value, bounds=(least, most), interval=(max(least, value - down), min(most, value + up)))
 
     @staticmethod
@@ -184,13 +185,14 @@ def _tally(pairs: Pairs, steps: int) -> Weights:
     return np.asarray(np.bincount(outcomes, weights=pairs.counts, minlength=3), np.float64)
 
 
-def _margins_of_difference(before: Chance, after: Chance) -> tuple[float, float]:
+def _margins_of_difference(before: Chance, after: Chance, *, is_monotone: bool) -> tuple[float, float]:
     """Return how far below and above its estimate `after` minus `before` can lie."""
     down_before, up_before = _margins(before)
     down_after, up_after = _margins(after)
-    if before.interval and after.interval:
+    if is_monotone and before.interval and after.interval:
         # Both rise with every capacity, so whatever draws they share can only make their errors cancel.
         return math.hypot(down_after, up_before), math.hypot(up_after, down_before)
+    # By the nearest exit, a draw that helps one network may harm the other, so that their errors add up.
     return down_after + up_before, up_after + down_before
 
 
