@@ -128,3 +128,4 @@ def test_a_sampled_chance_never_reads_as_certain(trials):
 def test_a_bound_on_a_chance_is_rounded_to_the_side_on_which_it_holds():
     assert wording.chance(Chance.of(0.92599, 0.05, unknown=0.02401)) == "at least 92.5%"
     assert wording.chance(Chance.of(0, 0.87999, unknown=0.12001)) == "at most 12.1%"
+    assert wording.points_at_most(0.01201) == "1.3 points"

@@ -25,6 +25,7 @@ from sfncore.views.text.wording import (
     outward,
     percent,
     points,
+    points_at_most,
     risk_with_margin,
     seconds,
     share_range,
@@ -238,11 +239,11 @@ def _of_the_chances(result: Distribution) -> Accuracy:
             progress = f"Only {counted(result.samples, 'states')} drawn so far."
         return Accuracy(TOO_EARLY, f"{progress} Give it more time.", effort)
     if not result.samples:
-        margin = f"Chances are off by at most {points(result.tolerance)}."
+        margin = f"Chances are off by at most {points_at_most(result.tolerance)}."
         return Accuracy(_grade(result), margin, f"That share is undecided. {effort}")
     details = ["The margin holds for each running total with 95% confidence; a point is one in a hundred."]
     if result.tolerance < SAYS_NOTHING:
-        details.append(f"It is certain that none is off by more than {points(result.tolerance)}.")
+        details.append(f"It is certain that none is off by more than {points_at_most(result.tolerance)}.")
     details.append(effort)
     return Accuracy(_grade(result), f"Chances are good to ±{points(result.margin)}.", " ".join(details))
 

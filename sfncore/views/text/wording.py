@@ -461,6 +461,11 @@ def points(difference: float) -> str:
     return f"{size:f} points"
 
 
+def points_at_most(bound: float) -> str:
+    """Return a certain `bound` on an error in percentage points, rounded up so that it still holds."""
+    return points(float(Context(2, ROUND_CEILING).create_decimal(f"{bound:.12g}")))
+
+
 def signed_points(difference: float) -> str:
     """Return a difference of two chances in percentage points, with its sign."""
     if abs(difference) < FLOAT_NOISE:
