@@ -49,7 +49,7 @@ def show_headline(page: Page, plan: Expansion, network: Network) -> None:
         condition = "With every component in its best state, and so with no hazard."
     else:
         condition = "With every component in its best state."
-    page.lead(sentences.expansion_headline(plan), Accuracy(grade, condition))
+    page.lead(sentences.expansion_headline(plan, workspace().units), Accuracy(grade, condition))
     if not plan.feasible:
         st.warning(widgets.literal(plan.warnings[-1]), icon=":material/block:")
 

@@ -16,6 +16,7 @@ from sfncore.dashboard.inputs.page import Page, open_page
 from sfncore.dashboard.inputs.question import CONFIDENCES, ask_goal, warn_if_impossible
 from sfncore.dashboard.inputs.roads import try_as_what_if
 from sfncore.dashboard.inputs.settings import ask_settings
+from sfncore.dashboard.inputs.shares import offer_share_by_the_deadline
 from sfncore.dashboard.state.studies import BY_LENGTH
 from sfncore.model.network import Network
 from sfncore.views.figures.budgets import budget_curve
@@ -44,12 +45,12 @@ def ask_spending(page: Page, network: Network, cost_per_kilometre: Decimal | Non
         budget = widgets.quantity(budget_label, "network_budget", suggest_budget(network), step=1.0, width=135)
         target = widgets.kept(
             st.selectbox,
-            "Target",
+            "Target chance",
             "network_target",
             0.99,
             options=CONFIDENCES,
             format_func=wording.percent,
-            width=95,
+            width=120,
             help="For the least budget that reaches it.",
         )
     return Spending(budget, target, cost_per_kilometre)
@@ -93,6 +94,8 @@ if result:
     page.lead(investment.headline(result, network, question.deadline, study.units), accuracy.of_investment(result))
     if what_helps := advice(result, question, study.units):
         page.note(what_helps)
+    if not result.reliability.value:
+        offer_share_by_the_deadline(page, question)
     if result.is_set_by_leaving:
         network_map(network)
     else:

@@ -32,13 +32,18 @@ def flow_figures(result: FlowDistribution, needed: Decimal, upper: Decimal, rate
     """Return the key figures that stand beside the charts."""
     in_range = result.between(needed, upper)
     no_flow = result.between(0, 0)
+    if wording.has_one_outcome(result):
+        return {f"Maximum flow ({rate_unit})": (wording.expected(result, ""), "It is the same whatever fails.")}
     return {
-        "Expected flow": (
+        f"Expected flow ({rate_unit})": (
             wording.expected(result, ""),
             f"The average: {wording.expected_with_margin(result, rate_unit)}.",
         ),
-        "Flow with 95% confidence": (wording.assured(result, 0.95, ""), "At least this much, 19 times in 20."),
-        f"Chance of {wording.number(needed)} to {wording.number(upper)}": (
+        f"With 95% confidence ({rate_unit})": (
+            wording.assured(result, 0.95, ""),
+            "At least this much, 19 times in 20.",
+        ),
+        f"Chance of a flow of {wording.number(needed)} to {wording.number(upper)}": (
             wording.chance(in_range),
             f"Both ends included: {wording.chance_with_margins(in_range)}.",
         ),

@@ -41,10 +41,10 @@ def fastest_time(study: Study) -> float:
 
 def ask_system_capacity(page: Page) -> float | None:
     """Return the fixed rate at which the sender works, or None if there is none."""
-    meaning = "The fixed rate at which the sender works (Hassan). Leave it empty to use whatever the path allows (Lin)."
+    meaning = "The sender's fixed rate (Hassan's system capacity). Leave it empty to use what the path allows (Lin)."
     with page.inputs:
         rate = widgets.optional_number(
-            "System capacity", "network_system_capacity", step=1.0, placeholder="Any", width=170, help=meaning
+            "Sending rate", "network_system_capacity", step=1.0, placeholder="Any", width=170, help=meaning
         )
     return rate or None
 
@@ -83,7 +83,7 @@ def show_nearby_questions(result: PathReliability, study: Study, system_capacity
     if answered_deadlines:
         rows = ["Any" if rate is None else wording.number(rate) for rate in rates]
         columns = [wording.number(deadline) for deadline in answered_deadlines]
-        chart = heat_map(chances, rows, columns, "Deadline", "System capacity")
+        chart = heat_map(chances, rows, columns, "Deadline", "Sending rate")
         widgets.chart(chart, "grid", "At other rates and deadlines")
     if len(answered_deadlines) < len(deadlines):
         st.caption("Later deadlines let in too many paths to list. That does not affect the answer above.")

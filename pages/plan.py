@@ -13,10 +13,13 @@ from sfncore.dashboard.inputs.page import Page, open_page
 from sfncore.dashboard.inputs.page_network import need_network
 from sfncore.dashboard.inputs.pickers import pick_roads
 from sfncore.dashboard.inputs.question import ask
+from sfncore.dashboard.inputs.shares import offer_share_with_a_time
 from sfncore.dashboard.state.documents import no_hazard_strikes
 from sfncore.dashboard.state.visitors import workspace
-from sfncore.model.changes import before_timed_strikes
+from sfncore.engine.methods.settings import Settings
+from sfncore.model.changes import before_timed_strikes, close
 from sfncore.model.network import Network
+from sfncore.model.one_state import fixed_in
 from sfncore.model.study import Study
 from sfncore.views.figures.comparisons import arrivals_chart
 from sfncore.views.figures.motion import plan_motion
@@ -83,7 +86,7 @@ network = need_network(page, hazards="one level")
 study = ask(page, network, deadline=False, confidence=False, directed_only=True)
 with page.inputs:
     state = widgets.kept(
-        st.selectbox, "State", "plan_state", "best", options=list(STATES), format_func=STATES.get, width=170
+        st.selectbox, "Roads", "plan_state", "best", options=list(STATES), format_func=STATES.get, width=170
     )
     with st.container(width="stretch"):
         closed_by_user = pick_roads("Closed", "network_closed", network)
@@ -97,6 +100,8 @@ page.lead(sentences.plan_headline(plan, study), accuracy.of_plan(plan, cause))
 offer_levels(page)
 closed = closed_from_the_start(network).union(closed_by_user)
 if not plan.routes and not plan.strikes:
+    as_planned = study.question.about(close(fixed_in(network, state), closed_by_user))
+    offer_share_with_a_time(page, as_planned, Settings())
     network_map(network, closed=closed, picks="network_closed")
     st.stop()
 

@@ -10,6 +10,7 @@ from sfncore.dashboard.inputs.page import open_page
 from sfncore.dashboard.inputs.page_network import need_network
 from sfncore.dashboard.inputs.question import ask, warn_if_impossible
 from sfncore.dashboard.inputs.settings import ask_settings
+from sfncore.dashboard.inputs.shares import offer_share_if_no_time
 from sfncore.dashboard.quickest.both_routings import show_both_routings
 from sfncore.dashboard.quickest.curve import show_evacuation_curve, show_what_sets_the_time
 from sfncore.dashboard.quickest.distribution import show_all_figures, show_charts_and_figures
@@ -70,6 +71,7 @@ if result is None:
     st.stop()
 
 page.lead(promises.time_headline(result, study.confidence, study.units), accuracy.of_distribution(result, study.units))
+offer_share_if_no_time(page, result, study.question, settings)
 if open_title == HOW_LONG:
     with section:
         show_how_long(result, study, has_tabs=len(titles) > 1)

@@ -10,6 +10,7 @@ from sfncore.dashboard.inputs.page import open_page
 from sfncore.dashboard.inputs.page_network import need_network
 from sfncore.dashboard.inputs.question import ask, warn_if_impossible
 from sfncore.dashboard.inputs.settings import ask_settings
+from sfncore.dashboard.inputs.shares import offer_share_if_no_time
 from sfncore.model.results.flow_distribution import FlowDistribution
 from sfncore.model.results.time_distribution import TimeDistribution
 from sfncore.model.study import Study
@@ -23,7 +24,7 @@ def show_earliest_deadline(times: TimeDistribution, study: Study) -> None:
     charted, axis = result_to_chart(times, study.units)
     promise = charted.percentile(study.confidence)
     curve = running_total_chart({"Estimate": charted}, axis, promise if promise < math.inf else None, "Promise")
-    portion = wording.portion(charted.demand, study.share, study.units)
+    portion = wording.portion(charted.demand, charted.share, study.units)
     deadline = wording.percentile(charted, study.confidence, study.units)
     widgets.chart(curve, "deadlines", f"The earliest deadline for {portion}: {deadline}")
 
@@ -52,6 +53,7 @@ if results:  # the times come first, and are shown while the amounts are worked 
 if len(results) == len(runs):
     times, amounts = results
     page.lead(sentences.promise_headline(times, amounts, study), accuracy.of_several(results, study.units))
+    offer_share_if_no_time(page, times, study.question, settings)
     with right:
         show_largest_amount(amounts, study)
     widgets.table(tables.promise_rows(times, amounts, study), "promises")

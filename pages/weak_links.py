@@ -15,6 +15,7 @@ from sfncore.dashboard.inputs.pickers import pick_roads
 from sfncore.dashboard.inputs.question import ask_goal, warn_if_impossible
 from sfncore.dashboard.inputs.roads import try_as_what_if, what_if_buttons
 from sfncore.dashboard.inputs.settings import ask_settings
+from sfncore.dashboard.inputs.shares import offer_share_by_the_deadline
 from sfncore.dashboard.state.values import PICKED
 from sfncore.dashboard.state.visitors import workspace
 from sfncore.model.network import Network
@@ -101,6 +102,8 @@ headline = sentences.importance_headline(result, network.names, question.deadlin
 page.lead(headline, accuracy.of_importance(result))
 if what_helps := advice(result, question, study.units):
     page.note(what_helps)
+if not result.reliability.value:
+    offer_share_by_the_deadline(page, question)
 weights = comparisons.importance_weights(result, measure)
 if not (result.is_worth_listing or weights):
     if result.reliability.complement:

@@ -39,7 +39,8 @@ comparison = page.answer(queries.by_scenario(study, settings), "what_if")
 
 # The page goes on without an answer, so that variants can be added or removed meanwhile.
 headline = sentences.scenarios_headline(comparison, study)
-page.lead(headline, accuracy.of_several(comparison.results, study.units) if comparison else None)
+how_sure = accuracy.of_several(comparison.results, study.units) if comparison else None
+page.lead(headline, how_sure, mention_hazards=len(networks) > 1)
 
 left, middle, right = st.columns([4, 4, 3])
 with middle:

@@ -12,6 +12,17 @@ from sfncore.model.states import States
 StateName = Literal["best", "likeliest"]
 
 
+def can_fail(network: Network) -> bool:
+    """Return whether anything about a `network` is left to chance: a capacity, a hazard, or what a hazard does."""
+    if any(len(component.possible) > 1 for component in network.components):
+        return True
+    if any(hazard.is_uncertain for hazard in network.hazards):
+        return True
+    levels = [level for hazard in network.hazards for level in hazard.levels if level.chance]
+    outcomes = (chances for level in levels for _, strikes in level.by_time for _, chances in strikes.values())
+    return any(max(chances) < 1 for chances in outcomes)
+
+
 def fixed_in(network: Network, state: StateName) -> Network:
     """Return a `network` in which each component, and each strike, is certain to be in its best or likeliest `state`.
 

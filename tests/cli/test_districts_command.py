@@ -43,7 +43,7 @@ def test_the_ways_out_come_unasked_and_the_times_on_request(quickest):
 def test_with_a_curve_it_says_what_sets_the_time(quickest):
     flags = ["--ready", "0:0% 60:100%", "--deadline", "62"]
     text = quickest(*flags)
-    assert "The last to leave set the time." in text
+    assert "the last to leave set the time." in text
     assert "No wider or stronger road can meet a deadline of 62" in text
     floor = quickest(*flags, "--json")["time_floor"]
     assert (floor["ready"], floor["without_queues"], floor["time"], floor["cause"]) == (60, 65, 65, "leaving")

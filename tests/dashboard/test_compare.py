@@ -45,7 +45,7 @@ def test_curves_side_by_side(visitor):
     assert "soon" in visitor.text("error")
     visitor.set("multiselect", "network_compared_curves", ["at once", "12"])
     assert column(visitor, "Curve") == ["All at once (now)", "All after 12 minutes"]
-    assert column(visitor, "With 95% confidence") == ["6 minutes", "18 minutes (+12)"]  # 3 + 20 / 5 - 1
+    assert column(visitor, "Time needed") == ["6 minutes", "18 minutes (+12)"]  # 3 + 20 / 5 - 1
     assert "6 minutes if all leave at once and 18 minutes if all leave after 12 minutes" in visitor.text()
 
 
@@ -74,4 +74,4 @@ def test_of_many_levels_the_user_chooses_those_to_draw(visitor):
     visitor.set("multiselect", "network_compared_levels", ["Slide: 8"])
     curves = json.loads(visitor.app.get("plotly_chart")[0].proto.spec)["data"]
     assert [curve["name"] for curve in curves] == ["All together", "Slide: 8"]
-    assert len(column(visitor, "Case")) == 10
+    assert len(column(visitor, "What strikes")) == 10

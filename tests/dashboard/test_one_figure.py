@@ -97,7 +97,7 @@ def test_the_amount_left_behind_is_the_same_wherever_it_is_given(visitor):
     study = Study(name="Shore", network=shore, demand=260, deadline=30, units=units, options=SAMPLING, warning=3)
     open_study(visitor, study)
     visitor.work.values |= {"network_given": "Surge: high", "compare_view": "Hazards"}
-    by_level = visitor.visit("compare").dataframe[0].value.set_index("Case")
+    by_level = visitor.visit("compare").dataframe[0].value.set_index("What strikes")
     cells = [by_level.loc["Surge: high", "Left behind (people)"]]
     visitor.set("selectbox", "compare_view", "Warnings")
     cells.append(visitor.app.dataframe[0].value["Left behind on average"][0])

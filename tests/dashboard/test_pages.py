@@ -94,7 +94,7 @@ def test_missing_costs_can_be_filled_in(visitor):
     visitor.visit("expansion")
     visitor.click("Fill the empty cells")
     visitor.set("number_input", "network_increase", 3)
-    assert visitor.text() == "The cheapest way to raise the maximum flow from 5 to 8 costs 3."
+    assert visitor.text() == "The cheapest way to raise the maximum flow from 5 to 8 units per time unit costs 3 cost units."
 
 
 @pytest.mark.usefixtures("time_counted_in_slices")
@@ -102,7 +102,7 @@ def test_thresholds_methods_and_levels_side_by_side(visitor):
     visitor.work.open_example("bridge6")
     visitor.visit("compare")
     visitor.set("text_input", "network_demands", "100,200,300")
-    assert list(visitor.app.dataframe[0].value["Demand"]) == ["100", "200", "300"]
+    assert list(visitor.app.dataframe[0].value["Demand (units)"]) == ["100", "200", "300"]
     visitor.set("selectbox", "compare_view", "Thresholds")
     visitor.set("text_input", "thresholds", "0.01, 0")
     visitor.set("text_input", "network_threshold_demands", "3")
@@ -229,7 +229,7 @@ def test_a_district_that_a_flood_cuts_off_leaves_an_answer_for_the_rest(visitor)
     assert "Not exact" in visitor.text("caption")
     assert "for the other 980" in app.get("plotly_chart")[0].proto.spec
     visitor.visit("compare")
-    assert "no route for some of the 700 vehicles is 100%" in visitor.text()
+    assert "even for the smallest demand: some of the 700 vehicles have no route" in visitor.text()
     visitor.visit("hardening")
     assert "from 0% to" in visitor.text()
 

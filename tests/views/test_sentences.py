@@ -48,7 +48,7 @@ def test_an_origin_that_is_often_cut_off_is_left_out_of_the_promise():
     result = sfncore.quickest_time_distribution(two_villages())
     assert promises.time_headline(result, 0.95, UNITS) == (
         "No time can be promised for everyone: Farm is cut off 30% of the time. "
-        "With 95% confidence, the other 96 vehicles are through within 10 minutes."
+        "The other 96 vehicles are through within 10 minutes."
     )
     assert origins.ends_summary(two_villages()) == "Source: Town (96) and Farm (4). Sink: School."
 
@@ -91,7 +91,7 @@ def test_the_weakest_link_is_named_and_hardened():
         "Harden bridge, for 3 cost units: the chance of being through within 5 minutes goes from 80% to 100%."
         " The risk falls from 20% to 0%."
     )
-    assert investment.for_target(choice) == "The least budget for a chance of 90% is 3."
+    assert investment.for_target(choice) == "The least budget for a chance of 90% is 3 cost units."
     assert accuracy.of_investment(choice).is_sure
 
 

@@ -11,6 +11,7 @@ from sfncore.analyses.suggest import suggest_warnings
 from sfncore.dashboard import widgets
 from sfncore.dashboard.inputs.page import Page
 from sfncore.dashboard.inputs.question import numbers_input, warn_if_impossible
+from sfncore.dashboard.inputs.shares import offer_share_if_no_time
 from sfncore.dashboard.state.leaving import ALL_AT_ONCE, FIRST_POINTS
 from sfncore.dashboard.state.visitors import workspace
 from sfncore.engine.methods.settings import Settings
@@ -50,6 +51,7 @@ def compare_demands(page: Page, study: Study, settings: Settings) -> None:
 
     units = study.units
     page.lead(sentences.demands_headline(results, study.confidence, units), accuracy.of_several(results, study.units))
+    offer_share_if_no_time(page, results[0], study.question, settings)
     left, right = st.columns(2)
     with left:
         _show_curves({wording.number(result.demand): result for result in results}, study)

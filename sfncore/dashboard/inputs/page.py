@@ -123,7 +123,7 @@ class Page:
         """
         work = workspace()
         if as_headline:
-            self.lead(sentence)
+            self.lead(sentence, mention_hazards=bool(self.given_levels))  # those left to chance need not strike
         with self.notice:
             if not as_headline:
                 st.markdown(f":red[:material/timer_off: **{literal(sentence)}**]", width="content")

@@ -15,6 +15,7 @@ from sfncore.dashboard.inputs.leaving import ask_leaving, chosen_routing, note_l
 from sfncore.dashboard.inputs.page import Page
 from sfncore.dashboard.inputs.page_network import need_network
 from sfncore.dashboard.inputs.settings import units_popover
+from sfncore.dashboard.inputs.shares import offer_share_by_the_deadline
 from sfncore.dashboard.state.leaving import chosen_curve
 from sfncore.dashboard.state.studies import BY_LENGTH
 from sfncore.dashboard.state.visitors import workspace
@@ -24,6 +25,7 @@ from sfncore.formats.native.rules import numbers_in
 from sfncore.model.changes import before_timed_strikes
 from sfncore.model.errors import InputError
 from sfncore.model.network import Network
+from sfncore.model.one_state import can_fail
 from sfncore.model.question import Question
 from sfncore.model.study import Study
 from sfncore.views.text import wording
@@ -58,7 +60,8 @@ def ask(
     network
         The network that the question is about.
     deadline, confidence
-        Whether the page uses these. An input that is not drawn keeps its value.
+        Whether the page uses these. An input that is not drawn keeps its value, and no confidence is asked for
+        where nothing can fail.
     leaving
         Whether the page uses the curves of readiness, the routing and the warning. Otherwise its study has none.
     directed_only
@@ -82,7 +85,7 @@ def ask(
             if deadline:
                 least_time = soonest(study) if soonest else 0
                 study = replace(study, deadline=_deadline_input(work, least_time))
-            if confidence:
+            if confidence and any(can_fail(scenario.network) for scenario in study.scenarios):
                 study = replace(study, confidence=_confidence_input(work))
         if leaving:
             ask_leaving(page, network, directed_only=directed_only)
@@ -101,7 +104,7 @@ def ask_goal(page: Page) -> tuple[Study, Question]:
     For a rate of flow, the question has that as its demand, and no deadline. Either is about directed traffic.
     """
     with page.inputs:
-        goal = kept(st.selectbox, "For", "weak_goal", DEADLINE_GOAL, options=(DEADLINE_GOAL, FLOW_GOAL), width=125)
+        goal = kept(st.selectbox, "Goal", "weak_goal", DEADLINE_GOAL, options=(DEADLINE_GOAL, FLOW_GOAL), width=125)
     network = need_network(page, needs_times=goal == DEADLINE_GOAL)
     if goal == DEADLINE_GOAL:
         study = ask(page, network, confidence=False, directed_only=True)
@@ -126,14 +129,14 @@ def ask_upper_flow(page: Page, needed: Decimal) -> Decimal:
     """Ask on a `page` for the upper end of a range of flows, and return it. It is never below the flow `needed`."""
     with page.inputs:
         meaning = "For the chance that the flow lies from the first figure to this one."
-        upper = quantity("And at most", "network_flow_upper", UPPER_TO_NEEDED_FLOW * float(needed), help=meaning)
+        upper = quantity("Range up to", "network_flow_upper", UPPER_TO_NEEDED_FLOW * float(needed), help=meaning)
     return max(needed, upper)
 
 
 def warn_if_impossible(
     page: Page, study: Study, *, as_headline: bool = False, hardened: bool = False, networks: Sequence[Network] = ()
 ) -> bool:
-    """Return whether the deadline cannot be met in any state. If so, say that, and offer the best possible time.
+    """Return whether the deadline cannot be met in any state. If so, say that, and offer a time or a share that can.
 
     Parameters
     ----------
@@ -164,6 +167,8 @@ def warn_if_impossible(
     else:
         sentence = too_soon(study.deadline, best, study.units, late=late)
     page.offer_deadline(sentence, best, as_headline=as_headline)
+    if len(questions) == 1:
+        offer_share_by_the_deadline(page, questions[0])
     return True
 
 
@@ -202,8 +207,10 @@ def _update_suggestions(work: Workspace) -> None:
 
 
 def _share_input() -> None:
-    meaning = "The time is that until so many have arrived."
-    quantity("Share out (%)", "network_share", 100, min_value=1.0, max_value=100.0, step=5.0, width=110, help=meaning)
+    meaning = "The share that must get out. The time is that until so many have arrived."
+    quantity(
+        "Must get out (%)", "network_share", 100, min_value=1.0, max_value=100.0, step=5.0, width=135, help=meaning
+    )
 
 
 def _deadline_input(work: Workspace, least_time: float) -> Decimal:

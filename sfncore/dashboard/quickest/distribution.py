@@ -20,10 +20,15 @@ def time_figures(result: TimeDistribution, study: Study) -> Figures:
     """Return the key figures on the time. If the result has a distribution for most of the demand, they are of that."""
     shown = result.most or result
     units = study.units
+    if wording.has_one_outcome(shown):
+        figures = key_figures.time_figures(shown, study.deadline, units)
+        for_whom = f" for {wording.percent(shown.share)}" if result.most else ""
+        meaning = "It is the same whatever fails."
+        return {label.replace("needed", f"needed{for_whom}"): (value, meaning) for label, value in figures.items()}
     subject, for_whom = "Chance", ""
     if result.most:
-        subject = wording.percent(shown.share)
-        for_whom = f" for {subject}"
+        for_whom = f" for {wording.percent(shown.share)}"
+        subject = f"Chance{for_whom}"
     in_time = shown.reliability(study.deadline)
     return {
         f"{subject} within {wording.duration(float(study.deadline), units)}": (
@@ -43,19 +48,15 @@ def time_figures(result: TimeDistribution, study: Study) -> Figures:
 
 def no_route_figure(result: TimeDistribution) -> Figures:
     """Return the key figure on the chance that the demand never arrives."""
-    if result.has_timed_strikes:
-        meaning = (
-            f"The roads close too soon, or are cut from the start: {wording.chance_with_margins(result.no_route)}."
-        )
-        label = "Chance that some never arrive" if result.share == 1 else "Chance of never"
-        return {label: (wording.chance(result.no_route), meaning)}
-    if result.most:
-        label = "Chance that some never arrive"
-    elif result.origins:
-        label = "Chance of never"
+    if wording.has_one_outcome(result):
+        return {}
+    if not result.origins and not result.has_timed_strikes:
+        label, cause = "Chance of no route", "Every route is cut, so nothing arrives"
     else:
-        label = "Chance of no route"
-    cause = "Too many are cut off" if result.origins else "Every route is cut, so nothing arrives"
+        label = "Chance that some never arrive" if result.share == 1 else "Chance that too few get out"
+        cause = (
+            "The roads close too soon, or are cut from the start" if result.has_timed_strikes else "They are cut off"
+        )
     return {label: (wording.chance(result.no_route), f"{cause}: {wording.chance_with_margins(result.no_route)}.")}
 
 

@@ -46,7 +46,7 @@ def budget_curve(result: Investment) -> go.Figure:
     if result.target and not is_rare:
         traces.append(horizontal_line(result.target, "Target", series_line(2) | {"width": 1}))
 
-    cost_axis = f"Cost ({result.cost_unit})"
+    cost_axis = f"Budget ({result.cost_unit})"
     budget_line = vertical_line(result.budget, "Budget")
     if is_rare:
         return figure(traces, cost_axis, "Risk of failing", yaxis=LOG_AXIS, **budget_line)

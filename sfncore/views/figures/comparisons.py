@@ -91,7 +91,7 @@ def time_against_demand(results: Sequence[TimeDistribution], confidence: float, 
     promised = [result.percentile(confidence) for result in results]
     traces = [
         series(0, "Expected, if a route is open", expected),
-        series(1, f"With {wording.percent(confidence)} confidence", promised),
+        series(1, wording.promise_label(confidence, *results), promised),
     ]
     return figure(traces, f"Demand ({units.amount})", time_axis(units), yaxis={"rangemode": "tozero"})
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from sfncore.analyses.both_routings import BothRoutings
 from sfncore.analyses.queues import Queues
+from sfncore.model.one_state import can_fail
 from sfncore.model.question import Question
 from sfncore.model.results.time_distribution import TimeDistribution
 from sfncore.model.study import Units
@@ -96,7 +97,9 @@ def _who(result: TimeDistribution, question_demand: float, units: Units) -> str:
 
 def _sentence(pair: BothRoutings, demand: float, confidence: float, units: Units) -> str:
     best, nearest = pair
-    sure = f"With {wording.percent(confidence)} confidence,"
+
+    def sure(clause: str, *results: TimeDistribution) -> str:
+        return wording.with_confidence(confidence, clause, *results)
 
     def out_within(result: TimeDistribution) -> str:
         return f"{_who(result, demand, units)} out within {wording.percentile(result, confidence, units)}"
@@ -109,16 +112,19 @@ def _sentence(pair: BothRoutings, demand: float, confidence: float, units: Units
             return "It is too early to compare directed traffic with everyone heading for the nearest exit."
         return "No time can be promised, whether traffic is directed or everyone heads for the nearest exit."
     if not _can_promise(nearest, confidence):
-        return f"{sure} {out_within(best)} {IF_DIRECTED}. {wording.capitalised(IF_NEAREST)}, {without_a_time(nearest)}."
+        promise = sure(f"{out_within(best)} {IF_DIRECTED}", best)
+        return f"{promise} {wording.capitalised(IF_NEAREST)}, {without_a_time(nearest)}."
     if not _can_promise(best, confidence):
-        return f"{sure} {out_within(nearest)} {IF_NEAREST}. {wording.capitalised(IF_DIRECTED)}, {without_a_time(best)}."
+        promise = sure(f"{out_within(nearest)} {IF_NEAREST}", nearest)
+        return f"{promise} {wording.capitalised(IF_DIRECTED)}, {without_a_time(best)}."
     if not _is_for_the_same_people(pair):
-        return f"{sure} {out_within(best)} {IF_DIRECTED}, and {out_within(nearest)} {IF_NEAREST}."
+        return sure(f"{out_within(best)} {IF_DIRECTED}, and {out_within(nearest)} {IF_NEAREST}", *pair)
     if best.percentile(confidence) == nearest.percentile(confidence):
         less_sure = nearest if best.is_decided else best
-        return f"{sure} {out_within(less_sure)}, whether traffic is directed or everyone heads for the nearest exit."
+        either_way = "whether traffic is directed or everyone heads for the nearest exit"
+        return sure(f"{out_within(less_sure)}, {either_way}", *pair)
     nearest_time = wording.percentile(nearest, confidence, units)
-    return f"{sure} {out_within(best)} {IF_DIRECTED}, and {nearest_time} {IF_NEAREST}."
+    return sure(f"{out_within(best)} {IF_DIRECTED}, and {nearest_time} {IF_NEAREST}", *pair)
 
 
 def _verdict(pair: BothRoutings, question: Question) -> str:
@@ -150,10 +156,11 @@ def _left_behind(both: BothRoutings, question: Question, units: Units) -> str:
     if not question.network.has_timed_strikes or best is None or nearest is None or not (best or nearest):
         return ""
     about = "" if both.best.exact and both.nearest.exact else "about "
-    return (
-        f"On average, {about}{wording.counted(best, units.amount, 2)} are left behind with directed traffic, and "
+    sentence = (
+        f"{about}{wording.counted(best, units.amount, 2)} are left behind with directed traffic, and "
         f"{about}{wording.number(nearest, 2)} without."
     )
+    return f"On average, {sentence}" if can_fail(question.network) else wording.capitalised(sentence)
 
 
 def _how_sure(result: TimeDistribution, confidence: float) -> str:

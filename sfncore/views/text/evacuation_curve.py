@@ -67,11 +67,11 @@ def curve_rows(curve: EvacuationCurve, units: Units) -> Rows:
     """Return a row for each share of a `curve`, with its three times in these `units` and how far off they can be."""
     return [
         {
-            "Share out": wording.percent(result.share),
+            "How many are out": wording.percent(result.share),
             "On a good day (5%)": wording.percentile_with_margin(result, EARLY, units),
             "On a typical day (50%)": wording.percentile_with_margin(result, MEDIAN, units),
             "On a bad day (95%)": wording.percentile_with_margin(result, LATE, units),
-            "Chance of never": wording.chance(result.no_route),
+            "Chance that fewer get out": wording.chance(result.no_route),
         }
         for result in curve.known_results
     ]

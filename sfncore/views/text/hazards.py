@@ -27,6 +27,7 @@ OPENINGS = (
     "It is ",
     "There ",
     "The ",
+    "This ",
     "No ",
     "Nothing ",
     "Too ",
@@ -36,6 +37,9 @@ OPENINGS = (
     "A ",
     "What ",
     "For ",
+    "Harden ",
+    "You ",
+    "Fewer ",
     "On average ",
     "About ",
     "At least ",
@@ -118,11 +122,11 @@ def in_case(network: Network, sentence: str) -> str:
     case = case_of(network)
     if not case:
         return sentence
-    # A what-if's headline starts with the variant's name, which stays in front. That of an investment does not.
+    # A what-if's headline starts with the variant's name, which stays in front, as does what is to be hardened.
     variant, separator, rest = sentence.rpartition(": the chance of being")
-    if separator and not sentence.startswith("For "):
+    if separator:
         return f"{variant}: {_uncapitalised(case)}, the chance of being{rest}"
-    sentence = sentence.removeprefix("In this state, ")
+    sentence = sentence.removeprefix("In this plan, ")
     if sentence.startswith(OPENINGS):
         sentence = _uncapitalised(sentence)
     return f"{case}, {sentence}"
@@ -223,7 +227,7 @@ def _level_rows(
         case = level_name(level.hazard, level.level)
         if some_level_is_given and not level.hazard:
             case = "No other hazard"
-        row = {"Case": case, "Its chance": wording.percent(level.chance)}
+        row = {"What strikes": case, "How likely": wording.percent(level.chance)}
         if outcome.success:
             share = outcome.share_of_risk
             row[success_header] = wording.chance_with_narrower_margin(outcome.success)
@@ -246,15 +250,15 @@ def time_level_rows(result: TimeDistribution, deadline: wording.Value | None, co
     """
 
     def time_cells(at_level: TimeDistribution) -> Row:
-        cells = {f"With {wording.percent(confidence)} confidence": wording.percentile(at_level, confidence, units)}
+        cells = {wording.promise_label(confidence, result): wording.percentile(at_level, confidence, units)}
         if not result.has_timed_strikes:
-            return cells | {"No route": wording.chance(at_level.no_route)}
-        cells["Never"] = wording.chance(at_level.no_route)
+            return cells | {"Chance of no route": wording.chance(at_level.no_route)}
+        cells["Chance of not getting out"] = wording.chance(at_level.no_route)
         if left_behind := left_behind_of(at_level):
             cells[f"Left behind ({units.amount})"] = amount_with_margin(left_behind, "")
         return cells
 
-    return _level_rows(result, deadline, "In time", time_cells)
+    return _level_rows(result, deadline, "Chance by the deadline", time_cells)
 
 
 def flow_level_rows(result: FlowDistribution, demand: Quantity | None) -> Rows:
@@ -271,7 +275,7 @@ def flow_level_rows(result: FlowDistribution, demand: Quantity | None) -> Rows:
             return {}
         return {"Expected flow": wording.expected(at_level, "")}
 
-    return _level_rows(result, demand, "Carries enough", flow_cells)
+    return _level_rows(result, demand, "Chance of enough flow", flow_cells)
 
 
 def overlap_note(result: Distribution) -> list[str]:

@@ -62,6 +62,8 @@ def headline(result: Investment, network: Network, deadline: Decimal | float | N
             action += f", for {money(result.cost, result)}"
         return f"{action}: {_what_it_buys(result, goal)}"
 
+    if result.reliability_before.exact and not result.reliability_before.complement:
+        return f"Nothing needs hardening: nothing that can fail stands in the way of {goal}."
     today = _how_it_stands(result, goal)
     if result.ceiling.exact and result.ceiling.complement >= result.reliability_before.complement and result.exact:
         return f"No hardening helps: {today}, even with everything hardened."
@@ -129,15 +131,17 @@ def for_target(result: Investment) -> str:
 
 
 def chosen_rows(result: Investment, network: Network) -> tables.Rows:
-    """Return a row for each component to harden, with its cost.
+    """Return a row for each component to harden, with its cost unless each counts as one.
 
     Parameters
     ----------
     result, network
         The choice, and the network that it is for.
     """
+    if result.cost_unit == COMPONENTS:
+        return [tables.identity(network, id) for id in result.chosen]
     return [
-        {**tables.identity(network, id), f"Cost ({result.cost_unit})": wording.number(cost)}
+        {**tables.identity(network, id), "Cost": money(cost, result)}
         for id, cost in zip(result.chosen, result.costs, strict=True)
     ]
 
@@ -152,7 +156,7 @@ def curve_rows(result: Investment, network: Network) -> tables.Rows:
     """
     return [
         {
-            f"Cost ({result.cost_unit})": wording.number(option.cost),
+            "Budget": money(option.cost, result),
             "Chance": wording.chance(option.reliability),
             "Risk": wording.risk_with_margin(option.reliability),
             "Proved best": "Yes" if option.optimal else "No",

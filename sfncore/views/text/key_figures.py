@@ -16,6 +16,7 @@ from sfncore.views.text.wording import (
     duration,
     estimated_percent,
     expected_with_margin,
+    has_one_outcome,
     margins,
     number,
     percent,
@@ -47,6 +48,8 @@ def time_figures(result: TimeDistribution, deadline: Value | None, units: Units)
     deadline, units
         The deadline if there is one, and the user's word for time.
     """
+    if has_one_outcome(result):
+        return _certain_time_figures(result, deadline, units)
     figures = {}
     if deadline is not None:
         figures[f"Chance within {duration(deadline, units)}"] = chance_with_margins(result.reliability(deadline))
@@ -71,6 +74,18 @@ def time_figures(result: TimeDistribution, deadline: Value | None, units: Units)
     return figures
 
 
+def _certain_time_figures(result: TimeDistribution, deadline: Value | None, units: Units) -> dict[str, str]:
+    """Return the figures of a time that is the same in every state, which need no chances."""
+    figures = {"Time needed": percentile_with_margin(result, LISTED_CONFIDENCES[0], units)}
+    if deadline is not None:
+        figures[f"Within {duration(deadline, units)}"] = "Yes" if result.reliability(deadline).value else "No"
+    left_behind = left_behind_of(result)
+    if left_behind and (result.has_timed_strikes or len(result.origins) > 1):
+        label = "Left behind" if left_behind.is_same_in_all_states else "Left behind on average"
+        figures[label] = amount_with_margin(left_behind, units.amount)
+    return figures
+
+
 def all_routes_figures(result: PathReliability, flow: TimeDistribution, deadline: Decimal | float) -> Figures:
     """Return the figures that set a single path beside all routes at once.
 
@@ -85,7 +100,8 @@ def all_routes_figures(result: PathReliability, flow: TimeDistribution, deadline
     all_routes = with_all_routes(flow, deadline)
     gain = signed_points(one_path.complement - all_routes.complement)
     if not (one_path.exact and all_routes.exact):
-        gain = f"about {gain}"
+        least_with_all_routes, _ = all_routes.likely_range
+        gain = f"about {gain}" if least_with_all_routes > one_path.value else "none that shows"
     valid_paths = number(len(result.lower_points))
     return {
         "On one path": KeyFigure(
@@ -95,7 +111,7 @@ def all_routes_figures(result: PathReliability, flow: TimeDistribution, deadline
             chance(all_routes), f"The quickest flow: {chance_with_margins(all_routes)}."
         ),
         "Gain from all routes": KeyFigure(gain, "The difference, in percentage points."),
-        "Valid paths": KeyFigure(valid_paths, "Those that meet the deadline at full capacity."),
+        "Paths that are quick enough": KeyFigure(valid_paths, "The valid paths: in time at their full capacity."),
     }
 
 
@@ -154,7 +170,7 @@ def project_figures(result: ProjectDistribution, deadline: Decimal, budget: Deci
     """
     figures: Figures = {
         f"Least budget for {percent(target)}": KeyFigure(
-            least_budget(result, deadline, target), "The least that reaches the target at this deadline."
+            least_budget(result, deadline, target), "The least that reaches the target at this deadline, in cost units."
         )
     }
     if budget is not None:

@@ -9,6 +9,7 @@ from sfncore.views.text import wording
 
 DIGITS = 4  # of an amount
 DIGITS_OF_A_DELAY = 2
+MANY = 100  # of a demand, which is then taken to count people or vehicles
 LEAST_SHOWN = 0.01  # of an amount that is not exact
 
 
@@ -38,7 +39,11 @@ def left_behind_sentence(result: TimeDistribution, units: Units) -> str:
     left_behind = left_behind_of(result)
     if left_behind is None or not left_behind.value:
         return ""
-    sentence = f"{amount(left_behind, '')} of the {wording.counted(result.demand, units.amount)} are left behind."
+    everyone = wording.counted(result.demand, units.amount)
+    sentence = f"{amount(left_behind, '')} of the {everyone} are left behind."
+    if left_behind.value < 1 and result.demand >= MANY:  # "0.8 of the 1,400" would be read as 80%
+        qualifier = "fewer than" if left_behind.is_decided else "probably fewer than"
+        sentence = f"{qualifier} 1 of the {everyone} is left behind."
     if left_behind.is_same_in_all_states:
         return wording.capitalised(sentence)
     return f"On average {sentence}"

@@ -2,7 +2,7 @@
 
 If some origins are cut off too often, no time holds for everyone. A result then carries a *stand-in*: `rest` is the
 result for the other origins, and `most` is that for a large share of the demand. If roads close at a
-time, the headline begins with how many are left behind.
+time, the headline also says how many are left behind.
 """
 
 import math
@@ -18,10 +18,12 @@ from sfncore.views.text.wording import (
     chance,
     counted,
     duration,
+    has_one_outcome,
     joined,
     percent,
     percentile,
     portion,
+    with_confidence,
 )
 
 MOST_AT_RISK = 3  # origins that a headline names
@@ -66,7 +68,10 @@ def time_headline(result: TimeDistribution, confidence: float, units: Units) -> 
     promise = _promise_or_why_not(result, confidence, units)
     if not result.has_timed_strikes:
         return promise
-    return f"{left_behind_sentence(result, units)} {promise}".strip()
+    left_behind = left_behind_sentence(result, units)
+    if result.share == 1 and has_time(result, confidence):  # few are left behind, and seldom
+        return f"{promise} {left_behind}".strip()
+    return f"{left_behind} {promise}".strip()
 
 
 def _promise_or_why_not(result: TimeDistribution, confidence: float, units: Units) -> str:
@@ -88,8 +93,7 @@ def _promise_or_why_not(result: TimeDistribution, confidence: float, units: Unit
 def _promise(result: TimeDistribution, confidence: float, units: Units) -> str:
     """Return the sentence for a result that has a time at this confidence."""
     subject = subject_and_verb(result.demand, units, result.share)
-    always_takes_the_same_time = result.is_decided and len(result.probabilities) == 1 and not result.unreachable
-    if always_takes_the_same_time:
+    if has_one_outcome(result):
         return f"{capitalised(subject)} through within {percentile(result, confidence, units)}."
 
     time = duration(result.percentile(confidence), units)
@@ -133,10 +137,8 @@ def _promise_for_the_rest(result: TimeDistribution, rest: TimeDistribution, conf
         risk = f"{names} {verb} cut off too often"
     others = counted(rest.demand, units.amount, 6)
     time = percentile(rest, confidence, units)
-    return (
-        f"No time can be promised for everyone: {risk}. "
-        f"With {percent(confidence)} confidence, the other {others} are through within {time}."
-    )
+    promise = with_confidence(confidence, f"the other {others} are through within {time}", rest)
+    return f"No time can be promised for everyone: {risk}. {promise}"
 
 
 def _spoken_names(result: TimeDistribution) -> dict[str, str]:
@@ -182,6 +184,8 @@ def _why_no_promise(result: TimeDistribution, confidence: float, units: Units) -
     """Return the sentence for a result that has no time at this confidence, and no stand-in that has."""
     refusal = f"No time can be promised with {percent(confidence)} confidence"
     is_often_cut_off = result.no_route.value > 1 - confidence
+    if has_one_outcome(result) and len(result.origins) > 1 and not result.has_timed_strikes:
+        return "No time can be promised: too many are cut off from a shelter with room. Try a lower share."
     if is_often_cut_off and result.has_timed_strikes:
         who = "everyone" if result.share == 1 else portion(result.demand, result.share, units)
         return f"No time can be promised for {who}. Try a lower share, or more warning."

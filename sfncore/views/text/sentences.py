@@ -31,13 +31,16 @@ from sfncore.views.text.wording import (
     chance,
     counted,
     duration,
+    has_one_outcome,
     number,
     percent,
     percentile,
     points,
+    portion,
     rate_unit,
     risk,
     seconds,
+    with_confidence,
 )
 
 SUBTRACTION_ERROR = 1e-12  # what is left of a risk below this share of it is no risk
@@ -59,6 +62,10 @@ def chance_sentence(value: Chance, that: str) -> str:
     that
         The clause that follows "that".
     """
+    if value.exact and not value.complement:
+        return f"It is certain that {that}."
+    if value.exact and not value.value:
+        return f"There is no chance that {that}."
     sentence = _sentence_with(chance(value), that)
     if rare_chances.is_rare(value.opposite):
         return f"{sentence} That leaves a risk of {risk(value)}."
@@ -145,6 +152,8 @@ def importance_headline(result: Importance, names: Names, deadline: Value | None
         return f"It is too early to say which component matters most for {goal}."
     before = chance(result.reliability)
     is_rare = rare_chances.is_rare(result.reliability.opposite)
+    if result.reliability.exact and not result.reliability.complement:
+        return f"There is no weak link: nothing that can fail stands in the way of {goal}."
     if result.components[0].gain <= 0 and result.is_decided:
         return f"No one component, made fully reliable, changes the chance of {goal} from {before}."
     if not result.has_a_weak_link:
@@ -168,16 +177,19 @@ def importance_headline(result: Importance, names: Names, deadline: Value | None
     return f"{subject} raise the chance of {goal} from {before} to {after}."
 
 
-def expansion_headline(result: Expansion) -> str:
+def expansion_headline(result: Expansion, units: Units | None = None) -> str:
     """Return the sentence on what more capacity costs.
 
     Parameters
     ----------
     result
         The cheapest expansion, whether or not it reaches its target.
+    units
+        The user's words for what flows and for time, if there are any.
     """
-    flows = f"from {number(result.flow_before)} to {number(result.flow_after)}"
+    flows = f"from {number(result.flow_before)} to {number(result.flow_after)} {rate_unit(units or Units())}"
     cost = number(round(result.cost, 2)) if result.cost >= 1 else number(result.cost, 3)
+    cost += " cost units"
     if result.feasible:
         return f"The cheapest way to raise the maximum flow {flows} costs {cost}."
     if not result.exact:
@@ -241,19 +253,23 @@ def demands_headline(results: Sequence[TimeDistribution], confidence: float, uni
     if not promised:
         refusal = f"No time can be promised with {percent(confidence)} confidence"
         smallest = results[0]
+        demand = counted(smallest.demand, units.amount)
+        who = f"some of the {demand}" if smallest.share == 1 else f"too many of the {demand}"
+        fate = "never get out" if smallest.has_timed_strikes else "have no route"
+        if has_one_outcome(smallest):
+            return f"No time can be promised, even for the smallest demand: {who} {fate}."
         if smallest.no_route.value > 1 - confidence:
-            demand = counted(smallest.demand, units.amount)
-            return f"{refusal}: the chance of no route for some of the {demand} is {chance(smallest.no_route)}."
+            return f"{refusal}: the chance that {who} {fate} is {chance(smallest.no_route)}."
         return f"{refusal} so far."
 
     def time_needed(result: TimeDistribution) -> str:
         verb = "needs" if result.demand == 1 else "need"
-        return f"{counted(result.demand, units.amount)} {verb} {percentile(result, confidence, units)}"
+        return f"{portion(result.demand, result.share, units)} {verb} {percentile(result, confidence, units)}"
 
     first = time_needed(promised[0])
     last = time_needed(promised[-1])
     extremes = first if first == last else f"{first} and {last}"
-    return f"With {percent(confidence)} confidence, {extremes}."
+    return with_confidence(confidence, extremes, *promised)
 
 
 def thresholds_headline(results: Mapping[float, TimeDistribution], units: Units) -> str:
@@ -304,11 +320,16 @@ def promise_headline(times: TimeDistribution, amounts: FlowDistribution, study: 
         return time_headline(times, confidence, units)
     needed = Decimal(str(study.demand)) * Decimal(str(study.share))
     in_full = f"{counted(needed, units.amount)} within {percentile(times, confidence, units)}"
-    delivered = assured(amounts, confidence, units.amount)
-    if study.question.last_ready:  # with a curve, what arrives is a part of the demand
-        delivered += f" of the {number(study.demand)}"
-    by_deadline = f"{delivered} within {duration(study.deadline, units)}"
-    return f"With {percent(confidence)} confidence you can promise {in_full}, or {by_deadline}."
+    deadline = duration(study.deadline, units)
+    promised = amounts.assured(confidence)
+    if not promised:
+        by_deadline = f"but nothing within {deadline}"
+    elif promised >= study.demand and (study.question.last_ready or not study.network.places.is_plain):
+        by_deadline = f"and all {number(study.demand)} within {deadline}" if study.share < 1 else ""
+    else:
+        by_deadline = f"or {assured(amounts, confidence, units.amount)} within {deadline}"
+    promises = ", ".join(filter(None, [in_full, by_deadline]))
+    return with_confidence(confidence, f"you can promise {promises}", times, amounts)
 
 
 def scenarios_headline(comparison: Comparison | None, study: Study) -> str:
@@ -327,6 +348,10 @@ def scenarios_headline(comparison: Comparison | None, study: Study) -> str:
     change = f"stays at {before}" if before == after else f"goes from {before} to {after}"
     variant = study.scenarios[len(results) - 1]
     sentence = f"{variant.name}: the chance of {goal_of(study.deadline, study.units)} {change}."
+    if all(has_one_outcome(result) and has_time(result, study.confidence) for result in (results[0], results[-1])):
+        before, after = (percentile(result, study.confidence, study.units) for result in (results[0], results[-1]))
+        change = f"stays at {before}" if before == after else f"goes from {before} to {after}"
+        sentence = f"{variant.name}: the time needed {change}."
     if study.network.has_timed_strikes:
         return f"{sentence} {change_in_left_behind(results[0], results[-1])}".strip()
     return sentence
@@ -345,21 +370,21 @@ def plan_headline(plan: Plan, study: Study) -> str:
     if plan.routes:
         subject = subject_and_verb(study.demand, study.units, study.share)
         routes = counted(count_routes(plan), "routes")
-        return f"In this state, {subject} through in {duration(plan.time, study.units)}, using {routes}."
+        return f"In this plan, {subject} through in {duration(plan.time, study.units)}, using {routes}."
     if study.network.has_places:
-        return "In this state, too many are cut off from a shelter with room. Try a lower share."
-    return "In this state, no route is open, so nothing gets through."
+        return "There is no plan: too many are cut off from a shelter with room. Try a lower share."
+    return "There is no plan: no route is open, so nothing gets through."
 
 
 def _headline_with_some_left_behind(plan: Plan, study: Study) -> str:
     everyone = counted(study.demand, study.units.amount)
     if not plan.routes:
-        return f"In this state, none of the {everyone} can get out before the roads close."
+        return f"There is no plan: none of the {everyone} can get out before the roads close."
     left = number(plan.left_behind, 3)
     time = duration(plan.last_arrival, study.units, 3)
     routes = counted(count_routes(plan), "routes")
     return (
-        f"In this state, the plan leaves {left} of the {everyone} behind. The rest are out in {time}, using {routes}."
+        f"This plan leaves {left} of the {everyone} behind. The rest are out in {time}, using {routes}."
     )
 
 
@@ -394,9 +419,9 @@ def project_headline(value: Chance, deadline: object, budget: object) -> str:
     deadline, budget
         The limits as they are to be shown. The budget is None if there is none.
     """
-    outcome = f"the project ends by {deadline}"
+    outcome = f"the project ends within {deadline} time units"
     if budget is not None:
-        outcome += f" and costs at most {budget}"
+        outcome += f" and costs at most {budget} cost units"
     return chance_sentence(value, outcome)
 
 

@@ -89,10 +89,10 @@ def telling_measure(results: Sequence[TimeDistribution], study: Study) -> Measur
     if all(has_time(result, confidence) for result in results):
         return Measure(
             title="Which time can be promised?",
-            axis=f"Time with {wording.percent(confidence)} confidence ({units.time})",
+            axis=f"{wording.promise_label(confidence, *results)} ({units.time})",
             value_of=lambda result: result.percentile(confidence),
             text_of=lambda result: wording.percentile(result, confidence, units),
-            opening=f"With {wording.percent(confidence)} confidence, it takes",
+            opening=wording.with_confidence(confidence, "it takes", *results).removesuffix("."),
         )
     return Measure(
         title="How likely is the deadline met?",

@@ -14,6 +14,7 @@ from sfncore.model.boundary import BoundaryPoints
 from sfncore.model.names import Names
 from sfncore.model.network import Network
 from sfncore.model.numbers import Number
+from sfncore.model.one_state import can_fail
 from sfncore.model.results.base_distribution import Distribution, count_values, outline
 from sfncore.model.results.chance import Chance
 from sfncore.model.results.comparison import Comparison
@@ -117,6 +118,9 @@ def promise_rows(times: TimeDistribution, amounts: FlowDistribution, study: Stud
     time_header = f"Deadline for {wording.portion(study.demand, study.share, units)}"
     subject = f"Of the {wording.number(study.demand)}, out" if study.question.last_ready else "Demand"
     amount_header = f"{subject} within {wording.duration(study.deadline, units)}"
+    if wording.has_one_outcome(times) and wording.has_one_outcome(amounts):
+        time = wording.percentile(times, study.confidence, units)
+        return [{time_header: time, amount_header: wording.assured(amounts, study.confidence, units.amount)}]
     return [
         {
             "Confidence": wording.percent(confidence),
@@ -130,8 +134,14 @@ def promise_rows(times: TimeDistribution, amounts: FlowDistribution, study: Stud
 # Several runs side by side
 
 
+def _promise_header(study: Study) -> str:
+    if any(can_fail(scenario.network) for scenario in study.scenarios):
+        return f"With {wording.percent(study.confidence)} confidence"
+    return "Time needed"
+
+
 def _key_figure_cells(result: TimeDistribution, study: Study) -> Row:
-    promise_header = f"With {wording.percent(study.confidence)} confidence"
+    promise_header = _promise_header(study)
     return {
         "Expected time": wording.expected(result, study.units.time),
         promise_header: wording.percentile(result, study.confidence, study.units),
@@ -178,7 +188,7 @@ def demand_rows(results: Sequence[TimeDistribution], study: Study) -> Rows:
     """
     return [
         {
-            "Demand": wording.number(result.demand),
+            f"Demand ({study.units.amount})": wording.number(result.demand),
             **_key_figure_cells(result, study),
             **_left_behind_cell(result, study),
             "Accuracy": _accuracy_text(result),
@@ -323,10 +333,12 @@ def importance_rows(result: Importance, network: Network, units: Units, most: in
     for component in result.components[:most]:
         row = identity(network, component.id)
         row["Gain (points)"] = with_error(100 * component.gain, 100 * component.gain_error)
-        row["Birnbaum (points)"] = with_error(100 * component.birnbaum, 100 * component.birnbaum_error)
+        row["Best against worst (points)"] = with_error(100 * component.birnbaum, 100 * component.birnbaum_error)
         if has_times:
-            row[f"Saved at its best ({units.time})"] = time_cell(component.time_saved, component.time_saved_error)
-            row[f"Lost at its worst ({units.time})"] = time_cell(component.time_lost, component.time_lost_error)
+            row[f"Time saved if it never fails ({units.time})"] = time_cell(
+                component.time_saved, component.time_saved_error
+            )
+            row[f"Time lost if it fails ({units.time})"] = time_cell(component.time_lost, component.time_lost_error)
         rows.append(row)
     return rows
 

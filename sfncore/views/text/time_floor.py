@@ -80,7 +80,7 @@ def what_sets_the_headline(headline: FloorAndTime, question: Question, units: Un
     sentences = what_sets_it(headline.floor, headline.time, units)
     if not is_routing_at_issue(question):
         return sentences
-    return f"{capitalised(ROUTING_CLAUSES[question.routing])}: {sentences}"
+    return f"{capitalised(ROUTING_CLAUSES[question.routing])}, {sentences[0].lower()}{sentences[1:]}"
 
 
 def _facts(floor: TimeFloor, units: Units) -> str:

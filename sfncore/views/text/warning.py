@@ -66,7 +66,7 @@ def warning_headline(result: WarningDistribution, confidence: float, units: Unit
 
 def _enough(result: TimeDistribution, confidence: float, units: Units) -> str:
     warning = of_warning(result.percentile(confidence), units)
-    if result.is_decided and len(result.probabilities) == 1 and not result.unreachable:
+    if wording.has_one_outcome(result):
         return f"With {warning}, {_gets_out(result, units)}."
     return f"With {warning} there is {a_chance_of(result, confidence)} that {_gets_out(result, units)}."
 
@@ -96,6 +96,8 @@ def warning_figures(result: TimeDistribution, given: Decimal | None, units: Unit
     given, units
         A warning whose chance of being enough is wanted, if there is one, and the user's word for time.
     """
+    if wording.has_one_outcome(result):
+        return {"Least warning": _least_warning(result, LISTED_CONFIDENCES[0], units)}
     figures = {}
     if given:
         figures[f"Chance with {of_warning(given, units)}"] = wording.chance_with_margins(result.reliability(given))
@@ -110,8 +112,8 @@ def warning_level_rows(result: TimeDistribution, confidence: float, units: Units
     """Return a row for each level of a `result`, with the warning that is enough at this `confidence`, in `units`."""
     return [
         {
-            "Case": hazards.level_name(level.hazard, level.level),
-            "Its chance": wording.percent(level.chance),
+            "What strikes": hazards.level_name(level.hazard, level.level),
+            "How likely": wording.percent(level.chance),
             f"Enough with {wording.percent(confidence)} chance": _least_warning(level.result, confidence, units),
             "None is enough": wording.chance(level.result.no_route),
         }

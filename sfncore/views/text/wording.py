@@ -603,6 +603,26 @@ def expected_with_margin(result: Distribution, unit: str) -> str:
     return f"{text} ({kind} {outward(low, high)})"
 
 
+def has_one_outcome(result: Distribution) -> bool:
+    """Return whether a `result` is the same in every state, so that it would mislead to speak of chances."""
+    can_be_never = isinstance(result, TimeDistribution) and result.unreachable > 0
+    return result.is_decided and len(result.probabilities) == (0 if can_be_never else 1)
+
+
+def with_confidence(confidence: float, clause: str, *results: Distribution) -> str:
+    """Return a sentence of a `clause` that holds with this `confidence`, which is left out if no result can vary."""
+    if all(map(has_one_outcome, results)):
+        return f"{capitalised(clause)}."
+    return f"With {percent(confidence)} confidence, {clause}."
+
+
+def promise_label(confidence: float, *results: Distribution) -> str:
+    """Return the label of the times that are met with this `confidence`, in some `results`."""
+    if all(map(has_one_outcome, results)):
+        return "Time needed"
+    return f"Time with {percent(confidence)} confidence"
+
+
 def assured(result: FlowDistribution, confidence: float, unit: str) -> str:
     """Return the amount that is reached with some confidence, qualified by how well it is known.
 
