@@ -62,6 +62,8 @@ class Page:
         The level that is taken as given, by hazard. `need_network` sets it.
     network
         The network under those levels. `need_network` sets it.
+    offers_a_share
+        Whether it has a button for a lower share already. A second one would confuse.
     """
 
     def __init__(
@@ -89,6 +91,7 @@ class Page:
         self.given_levels: Mapping[str, str] = {}
         self.network: Network | None = None
         self._has_sentence = False
+        self.offers_a_share = False
 
     def split_inputs(self) -> None:
         """Give `more_inputs` a place after `inputs`, which moves to a second row as a whole if the first is full."""

@@ -35,6 +35,7 @@ CONFIDENCES = (0.5, 0.8, 0.9, 0.95, 0.99, 0.999, 0.9999)
 DEFAULT_CONFIDENCE = 0.95
 DEADLINE_GOAL = "A deadline"
 FLOW_GOAL = "A rate of flow"
+FAR_LATER = 2  # times the fastest path's time; a town has too many paths that meet such a deadline to list them
 
 # The rates that are suggested at first.
 NEEDED_SHARE_OF_BEST_FLOW = 0.6
@@ -216,12 +217,12 @@ def _share_input() -> None:
 def _deadline_input(work: Workspace, least_time: float) -> Decimal:
     """Draw the input for the deadline, and return it.
 
-    A suggested deadline that this page cannot meet is replaced for this page alone. Once the user changes that one,
-    it is the deadline of all pages.
+    A suggested deadline that this page cannot meet, or that is far later than it needs, is replaced for this page
+    alone. Once the user changes that one, it is the deadline of all pages.
     """
     label = f"Deadline ({work.units.time})"
-    is_too_soon = work.values["deadline"] < least_time < math.inf
-    if "deadline" in work.typed or not is_too_soon:
+    suits_this_page = least_time in (0, math.inf) or least_time <= work.values["deadline"] <= FAR_LATER * least_time
+    if "deadline" in work.typed or suits_this_page:
         return quantity(label, "deadline", work.values["deadline"], step=1.0, width=130)
 
     def use_on_all_pages() -> None:

@@ -22,10 +22,12 @@ def offer_share_if_no_time(page: Page, result: TimeDistribution, question: Quest
     already has one.
     """
     confidence = question.confidence
+    if page.offers_a_share:
+        return
     if result.no_route.value <= 1 - confidence or (result.is_too_early and not result.is_decided):
         return
     if result.most and has_time(result.most, confidence):
-        _share_button(page, Decimal(str(result.most.share)), "use_share", "A time can be promised for that share.")
+        _share_button(page, Decimal(str(result.most.share)), "A time can be promised for that share.")
     elif not result.most:
         offer_share_with_a_time(page, question, settings)
 
@@ -35,18 +37,21 @@ def offer_share_with_a_time(page: Page, question: Question, settings: Settings) 
     query = queries.call("A share that works", share_with_a_time, question.without("deadline"), settings)
     share = running.answer(query, "working_share", page.notice)
     if share:
-        _share_button(page, share, "use_share", "A short run shows that this share gets out.")
+        _share_button(page, share, "A short run shows that this share gets out.")
     elif share is not None and len(question.network.sources) > 1:
         page.note("No lower share was found that would do.")
 
 
 def offer_share_by_the_deadline(page: Page, question: Question) -> None:
     """Offer on a `page` a lower share that can meet the deadline of a `question`, if there is one."""
+    if page.offers_a_share:
+        return
     if share := share_by_the_deadline(question.without("confidence")):
         meaning = "So many can be through by this deadline, if nothing fails that need not."
-        _share_button(page, share, "use_share_in_time", meaning, "Keep the deadline, and ask about")
+        _share_button(page, share, meaning, "Keep the deadline, and ask about")
 
 
-def _share_button(page: Page, share: Decimal, key: str, meaning: str, verb: str = "Ask about") -> None:
+def _share_button(page: Page, share: Decimal, meaning: str, verb: str = "Ask about") -> None:
+    page.offers_a_share = True
     use_share = partial(workspace().set_value, "network_share", float(100 * share), "the share")
-    page.notice.button(f"{verb} {wording.percent(float(share))}", key=key, help=meaning, on_click=use_share)
+    page.notice.button(f"{verb} {wording.percent(float(share))}", key="use_share", help=meaning, on_click=use_share)

@@ -21,10 +21,9 @@ def time_figures(result: TimeDistribution, study: Study) -> Figures:
     shown = result.most or result
     units = study.units
     if wording.has_one_outcome(shown):
-        figures = key_figures.time_figures(shown, study.deadline, units)
         for_whom = f" for {wording.percent(shown.share)}" if result.most else ""
-        meaning = "It is the same whatever fails."
-        return {label.replace("needed", f"needed{for_whom}"): (value, meaning) for label, value in figures.items()}
+        figures = key_figures.certain_time_figures(shown, study.deadline, units, for_whom)
+        return {label: (value, "It is the same whatever fails.") for label, value in figures.items()}
     subject, for_whom = "Chance", ""
     if result.most:
         for_whom = f" for {wording.percent(shown.share)}"

@@ -49,7 +49,7 @@ def time_figures(result: TimeDistribution, deadline: Value | None, units: Units)
         The deadline if there is one, and the user's word for time.
     """
     if has_one_outcome(result):
-        return _certain_time_figures(result, deadline, units)
+        return certain_time_figures(result, deadline, units)
     figures = {}
     if deadline is not None:
         figures[f"Chance within {duration(deadline, units)}"] = chance_with_margins(result.reliability(deadline))
@@ -74,11 +74,22 @@ def time_figures(result: TimeDistribution, deadline: Value | None, units: Units)
     return figures
 
 
-def _certain_time_figures(result: TimeDistribution, deadline: Value | None, units: Units) -> dict[str, str]:
-    """Return the figures of a time that is the same in every state, which need no chances."""
-    figures = {"Time needed": percentile_with_margin(result, LISTED_CONFIDENCES[0], units)}
+def certain_time_figures(
+    result: TimeDistribution, deadline: Value | None, units: Units, for_whom: str = ""
+) -> dict[str, str]:
+    """Return the figures of a time that is the same in every state, which need no chances.
+
+    Parameters
+    ----------
+    result, deadline, units
+        As for `time_figures`.
+    for_whom
+        What follows the labels about the time, such as " for 90%".
+    """
+    figures = {f"Time needed{for_whom}": percentile_with_margin(result, LISTED_CONFIDENCES[0], units)}
     if deadline is not None:
-        figures[f"Within {duration(deadline, units)}"] = "Yes" if result.reliability(deadline).value else "No"
+        is_met = result.reliability(deadline).value > 0
+        figures[f"Within {duration(deadline, units)}{for_whom}"] = "Yes" if is_met else "No"
     left_behind = left_behind_of(result)
     if left_behind and (result.has_timed_strikes or len(result.origins) > 1):
         label = "Left behind" if left_behind.is_same_in_all_states else "Left behind on average"

@@ -155,7 +155,7 @@ def importance_headline(result: Importance, names: Names, deadline: Value | None
     if result.reliability.exact and not result.reliability.complement:
         return f"There is no weak link: nothing that can fail stands in the way of {goal}."
     if result.components[0].gain <= 0 and result.is_decided:
-        return f"No one component, made fully reliable, changes the chance of {goal} from {before}."
+        return f"No one component makes a difference. Whichever is hardened, the chance of {goal} stays at {before}."
     if not result.has_a_weak_link:
         today = f"risk of not {goal} is {risk(result.reliability)}" if is_rare else f"chance of {goal} is {before}"
         return f"No one component stands out. The {today}."
@@ -383,9 +383,7 @@ def _headline_with_some_left_behind(plan: Plan, study: Study) -> str:
     left = number(plan.left_behind, 3)
     time = duration(plan.last_arrival, study.units, 3)
     routes = counted(count_routes(plan), "routes")
-    return (
-        f"This plan leaves {left} of the {everyone} behind. The rest are out in {time}, using {routes}."
-    )
+    return f"This plan leaves {left} of the {everyone} behind. The rest are out in {time}, using {routes}."
 
 
 def path_headline(result: PathReliability, study: Study, system_capacity: float | None) -> str:
