@@ -17,11 +17,13 @@ from sfncore.dashboard.state.values import CLOSING, CLOSING_TIME, MAP_TIME_UNIT,
 from sfncore.dashboard.state.visitors import workspace
 from sfncore.dashboard.widgets import kept, literal, optional_number, show_problems
 from sfncore.examples import EXAMPLES
+from sfncore.formats.assumptions import warnings_for
 from sfncore.formats.detection import main_file
 from sfncore.formats.native.hazards import level_cells, with_level
 from sfncore.formats.vocabulary import SECONDS
 from sfncore.model.control import Control
 from sfncore.model.errors import InputError
+from sfncore.model.guess import guesses_in
 from sfncore.model.network import Network
 from sfncore.views.text import wording
 
@@ -143,6 +145,9 @@ def _level_form(network: Network, ids: Sequence[str], after: Mapping[str, Decima
     except InputError as error:
         show_problems(error, "Nothing was added.")
         return
+    upload = work.uploads.get("hazards")
+    if upload and upload.is_map:  # the table does not show what was guessed about the map
+        document = document.with_guesses(guesses_in(warnings_for(upload.assumptions)))
     work.put("hazards", document.with_table(table))
     work.values[PICKED] = []
     st.rerun()

@@ -22,6 +22,8 @@ from sfncore.views.text import wording
 from sfncore.views.text.accuracy import Accuracy
 from sfncore.views.text.hazards import in_case
 
+NETWORK_KINDS = ("network", "hazards")  # the documents behind a page about the network
+
 
 class Example(NamedTuple):
     """An example that a page offers has a name, and a function that opens it."""
@@ -158,8 +160,8 @@ def open_page(title: str, example: str | None = None, offers: Callable[[], None]
     if example is None and isinstance(network, Network) and untimed_arcs(network):
         example = "town"
     if example is None or example == work.example:
-        return Page(title, ["network"], offers=offers)
-    return Page(title, ["network"], Example(EXAMPLES[example].title, partial(work.open_example, example)), offers)
+        return Page(title, NETWORK_KINDS, offers=offers)
+    return Page(title, NETWORK_KINDS, Example(EXAMPLES[example].title, partial(work.open_example, example)), offers)
 
 
 def _label_of(document: Document[Any]) -> str:

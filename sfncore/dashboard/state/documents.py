@@ -89,6 +89,11 @@ class Document(Generic[Model]):
         """Return the guesses that the user has not confirmed."""
         return self._unconfirmed_guesses(getattr(self.outcome, "warnings", ()))
 
+    def with_guesses(self, guesses: Sequence[Guess]) -> Self:
+        """Return a copy that also rests on these `guesses`, which are open even if earlier ones were confirmed."""
+        names = {guess.name for guess in guesses}
+        return replace(self, guesses=(*self.guesses, *guesses), confirmed=self.confirmed - names)
+
     def with_guesses_confirmed(self) -> Self:
         """Return a copy that has no open guesses."""
         return replace(self, confirmed=self.confirmed | {guess.name for guess in self.open_guesses})
@@ -200,9 +205,12 @@ def network_with_hazards(network: Document[Network], hazards: Document[Table], u
     if not table.rows:
         return network.outcome
     try:
-        return with_hazards_in(table, network.outcome, units)
+        exposed = with_hazards_in(table, network.outcome, units)
     except InputError as error:
         return error
+    if not hazards.open_guesses:
+        return exposed
+    return replace(exposed, warnings=(*exposed.warnings, *hazards.open_guesses))
 
 
 def no_hazard_strikes(network: Network) -> dict[str, str]:
