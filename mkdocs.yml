@@ -26,8 +26,9 @@ nav:
       - See how each district fares: districts.md
       - Add floods and other hazards: hazards.md
       - Roads that close at a time: warning.md
-      - Find weak links, compare and report: decisions.md
+      - Find weak links and try changes: decisions.md
       - Compare side by side: comparing.md
+      - Write a report: report.md
       - Choose what to harden: hardening.md
       - Serve it to a team: serving.md
   - Concepts:

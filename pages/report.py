@@ -1,4 +1,4 @@
-"""Offer the findings as one file to take away."""
+"""Show the report, and offer it to print or as one file to take away."""
 
 import streamlit as st
 
@@ -11,44 +11,28 @@ from sfncore.dashboard.inputs.question import ask, warn_if_impossible
 from sfncore.dashboard.inputs.settings import ask_settings
 from sfncore.dashboard.quickest.both_routings import show_range
 from sfncore.model.study import Study
-from sfncore.views.figures.comparisons import result_to_chart
-from sfncore.views.figures.distributions import distribution_chart
-from sfncore.views.report.contents import Findings, findings_from, sections_of
+from sfncore.views.report.contents import findings_from, sections_of
 from sfncore.views.report.page import render
-from sfncore.views.text import accuracy, promises, sentences, wording
+from sfncore.views.text import accuracy, promises
 from sfncore.views.text.both_routings import range_of_times
 
+PREVIEW_WIDTH = 730  # pixels; the report's own width, with room for a scroll bar
+PREVIEW_HEIGHT = 1_040  # page one and the button above it
 
-def list_contents(findings: Findings, study: Study) -> None:
-    """List what the report holds."""
-    contents = ["The sentence above, the key figures and the drawing", "The distribution of the time"]
-    if findings.other_routing:
-        contents.append("The time if traffic is directed, and if everyone heads for the nearest exit")
-    if findings.curve:
-        contents.append("What sets the time, and the evacuation curve")
-    if findings.queues:
-        contents.append("Where queues form, and who should be sent to another exit")
-    if findings.district_times:
-        contents.append("Each district's time, and who has only one way out")
-    if study.network.struck:
-        contents.append("The hazards, and the risk from each")
-    if findings.least_warning:
-        contents.append("How much warning is needed, and who is left behind")
-    if findings.plan:
-        contents.append("The last safe time to leave each district")
-    if findings.by_demand:
-        demands = "; ".join(wording.number(demand) for demand in study.compared_demands)
-        contents.append(f"The demands {demands}, from the Compare page")
-    if findings.weak_links:
-        weakest = sentences.importance_headline(findings.weak_links, study.network.names, study.deadline, study.units)
-        if_directed = ", if traffic is directed" if study.routing == "nearest" else ""
-        contents.append(f"The weak links{if_directed}. {weakest}")
-    if findings.investment:
-        contents.append(f"What to harden with {wording.number(study.budget)}")
-    contents += [f"What if: {variant.name}" for variant in study.scenarios[1:]]
-    contents.append("The inputs, what is assumed, the method and the accuracy")
-    st.markdown("**One file that opens offline and prints well**")
-    st.markdown("\n".join(f"- {widgets.literal(line)}" for line in contents))
+
+def offer_additions(study: Study) -> None:
+    """Link to the pages whose inputs would add to the report on a `study`."""
+    additions = {}
+    if study.budget is None:
+        additions["hardening"] = "A budget, for what to harden"
+    if len(study.scenarios) == 1:
+        additions["what_if"] = "What-ifs, such as a new shelter"
+    if not study.demands:
+        additions["compare"] = "Other demands"
+    if additions:
+        st.markdown("**It can also include**")
+    for page_name, label in additions.items():
+        st.page_link(widgets.page_path(page_name), label=label, icon=":material/add:")
 
 
 page = open_page("Report")
@@ -72,13 +56,14 @@ if findings.other_routing:
     both = BothRoutings.of(study.question, findings.main, findings.other_routing)
     with page.second_answer:
         show_range(range_of_times(both, study.question, study.units, findings.queues))
-left, right = st.columns(2)
-with left:
-    with st.container(horizontal=True):
-        name = f"{study.name} report.html"
-        widgets.download("Download report", name, lambda: render(findings).encode(), type="primary", key="report")
+with page.status, st.spinner("Writing the report"):
+    report = render(findings)
+with st.container(horizontal=True, gap="medium"):
+    with st.container(width=240):
+        widgets.download("Download report", f"{study.name} report.html", report.encode, type="primary", key="report")
+        st.caption("It is one file that opens offline. Its button prints it on A4 or Letter, or saves it as a PDF.")
         variants.study_download(study, settings, page.given_levels)
-    list_contents(findings, study)
-with right:
-    charted, axis = result_to_chart(findings.main, study.units)
-    widgets.chart(distribution_chart(charted, axis, float(study.deadline), "Deadline"), "preview")
+        offer_additions(study)
+    with st.container(width=PREVIEW_WIDTH):
+        # This frame runs scripts, so it relies on the report to escape every text of the user's.
+        st.iframe(report, height=PREVIEW_HEIGHT, alt="The report")

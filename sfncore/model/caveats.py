@@ -4,6 +4,8 @@ from sfncore.model.component import Component
 from sfncore.model.names import OSM_CREDIT
 from sfncore.model.network import Network, listed_nodes
 
+OSM_NOTE = f"Street data {OSM_CREDIT}, under the Open Database License."
+
 
 def caveats(network: Network, *, is_about_time: bool = False) -> tuple[str, ...]:
     """Return the warnings that go with every result for a `network`. Only one that `is_about_time` times strikes."""
@@ -16,7 +18,7 @@ def caveats(network: Network, *, is_about_time: bool = False) -> tuple[str, ...]
         nodes = listed_nodes(network, ends)
         notes.append(f"The source and the sinks have no limit and never fail: the capacity of {nodes} is not used.")
     if network.names.are_from_osm:
-        notes.append(f"Street data {OSM_CREDIT}, under the Open Database License.")
+        notes.append(OSM_NOTE)
     return tuple(notes)
 
 

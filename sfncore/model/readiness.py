@@ -12,7 +12,7 @@ from typing import NamedTuple, NoReturn
 
 from sfncore.model.errors import listed, quoted, refuse
 from sfncore.model.numbers import EXACT, Quantity, scaled, to_decimal, to_fraction, written
-from sfncore.model.published_curves import PUBLISHED_CURVES, published_curve, units_in_a_minute
+from sfncore.model.published_curves import PUBLISHED_CURVES, PublishedCurve, published_curve, units_in_a_minute
 
 MOST_POINTS = 200
 HOW_TO_WRITE = "Write a time, such as 12, or points, such as 0:0% 10:50% 15:100%."
@@ -166,6 +166,12 @@ def in_time_unit(curve: Curve, time_unit: str) -> Readiness:
     if not readiness.name or factor is None:
         return readiness
     return in_other_unit(readiness, factor)
+
+
+def published_as(curve: Curve, time_unit: str) -> PublishedCurve | None:
+    """Return the published curve that has the points of this `curve` in a `time_unit`, if there is one."""
+    points = in_time_unit(curve, time_unit).points
+    return next((known for known in PUBLISHED_CURVES if in_time_unit(known.name, time_unit).points == points), None)
 
 
 def minutes_assumed(curves: Iterable[Readiness]) -> list[str]:

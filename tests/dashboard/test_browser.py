@@ -1,30 +1,18 @@
 """The dashboard in a real browser, against a server of its own on loopback."""
 
 import math
-import os
 import re
-import shutil
 from pathlib import Path
 
 import maps
 import oracles
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 from tabs import Tab, serving
 
 import sfncore
 
 ROAD = "id,from,to,transit_time,capacities,probabilities\nroad,s,t,3,0 2 5,0.02 0.08 0.9\n"
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if path is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("No Chromium or Chrome is on the PATH.")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
 
 
 @pytest.fixture(scope="module")
@@ -70,7 +58,7 @@ def test_the_demonstration_from_upload_to_report(tab, browser, address):
     reader = browser.new_context(offline=True).new_page()
     reader.goto(report.as_uri())
     expect(reader.locator("h1")).to_contain_text("within 12 time units")
-    expect(reader.locator(".js-plotly-plot")).to_have_count(6)  # none for other demands, which nobody typed
+    expect(reader.locator(".js-plotly-plot")).to_have_count(4)  # none for other demands, which nobody typed
     other = Tab(browser, address)  # another visitor: starts on the example, not on this network
     other.upload(study)
     other.go("What if", "Harden road: the chance of being through within 9 time units goes from 90% to 100%")
@@ -176,7 +164,7 @@ def test_from_a_map_file_to_a_report_by_clicks_and_names(tab, browser, address):
     tab.go("Report", "Allowing for all hazards")
     tab.type("demand", "450")
     tab.type("deadline", "15")  # both bridges take 45 a minute, and the high one alone 15
-    expect(tab.page.get_by_text("Low Bridge matters most")).to_be_visible()
+    expect(tab.page.frame_locator("iframe").get_by_text("Harden Low Bridge")).to_be_visible()
     reader = browser.new_context(offline=True).new_page()
     reader.goto(tab.download("Download report").as_uri())
     expect(reader.get_by_text("Low Bridge matters most")).to_contain_text("from 90% to 100%")

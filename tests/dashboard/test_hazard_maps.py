@@ -34,6 +34,17 @@ def test_one_of_several_zipped_grids_is_chosen_on_the_page(visitor):
     assert "9999, which often stands for no data" in visitor.text("warning")
 
 
+def test_a_guess_about_a_map_reaches_the_report_until_it_is_confirmed(visitor):
+    guess = "return periods of “100”, “500” years"
+    visitor.upload("roads.csv", ROADS.replace(b"a,p,q", b"a,s,q").replace(b"c,r,s", b"c,r,t"))
+    zones = geojson([box(0, 0, 3, 3, FLD_ZONE="AE"), box(3, 0, 6, 3, FLD_ZONE="X500")])
+    visitor.upload("zones.json", zones, index=-1, tab="Hazards")
+    visitor.click("Add 1 road", tab="Hazards")
+    assert guess in visitor.report()
+    visitor.app.button("hazards_confirm").click().run()
+    assert guess not in visitor.report()
+
+
 def test_the_flood_in_a_layer_of_zones_is_chosen_on_the_page(visitor):
     visitor.upload("roads.csv", ROADS)
     zones = geojson([box(0, 0, 3, 3, FLD_ZONE="AE"), box(3, 0, 6, 3, FLD_ZONE="X500")])

@@ -293,8 +293,7 @@ def test_what_to_harden_becomes_a_what_if_and_a_part_of_the_report(visitor):
     assert "Harden road: the chance of being through within 4 time units goes from 90% to 100%." in visitor.text()
     visitor.click("Make this a what-if")
     assert [variant.name for variant in visitor.work.variants] == ["Harden road"]
-    visitor.visit("report")
-    assert "What to harden with 1" in visitor.text("markdown")
+    assert "What to harden with 1" in visitor.report()
 
 
 def test_a_rule_by_length_and_for_bridges_is_applied_and_accounted_for(visitor):

@@ -129,4 +129,4 @@ def test_the_comparisons_and_the_report_take_a_curve_a_routing_and_timed_hazards
         visitor.work.values["compare_view"] = view or "Demands"
         app = visitor.visit(page)
         assert not app.error, (page, view)
-        assert app.get("plotly_chart"), (page, view)
+        assert app.get("iframe" if page == "report" else "plotly_chart"), (page, view)

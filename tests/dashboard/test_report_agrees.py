@@ -4,13 +4,17 @@ import html
 import re
 from pathlib import Path
 
+import maps
 import pytest
 from visitors import Visitor
 
 import sfncore
 from sfncore import Component, Network, Study, Variant
 from sfncore.dashboard.running import registry
+from sfncore.dashboard.state.values import READY_CHOICE
+from sfncore.formats.native.network import network_to_table
 from sfncore.formats.native.study import study_to_bytes
+from sfncore.model.guess import guesses_in
 
 # Two districts, and transit times that no round step fits. A step shared with larger demands would change the times.
 ROADS = [
@@ -99,3 +103,25 @@ def test_the_page_and_the_report_say_who_is_left_behind_and_what_warning_is_need
     for text in (on_the_page, report):
         assert "With 6 minutes' warning there is a 95% chance that everyone gets out." in text
         assert "in Island" in text
+
+
+def test_guesses_and_credits_reach_the_report_from_the_page_and_from_the_command(sfn):
+    Path("town.osm").write_bytes(maps.RIVER_TOWN)
+    town = sfncore.read_network("town.osm")
+    source, sink = town.nodes[0], town.nodes[-1]
+    guesses = [guess.text for guess in guesses_in(town.warnings)]
+    assert guesses
+
+    visitor = Visitor()
+    visitor.upload("town.osm", maps.RIVER_TOWN)
+    edited = network_to_table(town.with_terminals(source, sink))
+    visitor.work.put("network", visitor.work.network.with_table(edited))
+    visitor.work.values[READY_CHOICE] = "wildfire"
+    Path("page.html").write_text(f"<body>{visitor.report()}", encoding="utf-8")
+
+    asked = ["--source", source, "--sink", sink, "--demand", 10, "--deadline", 200, "--ready", "wildfire"]
+    assert sfn("report", "town.osm", *asked, "-o", "command.html")[0] == 0
+    for report in ("page.html", "command.html"):
+        assumed = text_of(report).partition("What was assumed")[2].partition("The detail")[0]
+        for expected in (*guesses, "© OpenStreetMap contributors", "Gwynne and others"):
+            assert expected in assumed, report

@@ -74,6 +74,11 @@ class Visitor:
         next(button for button in self.app.button if button.label.startswith(label)).click()
         self._run_until_finished()
 
+    def report(self):
+        """Open the page Report, and return the HTML of the report's body."""
+        (frame,) = self.visit("report").get("iframe")
+        return frame.proto.srcdoc.partition("<body>")[2]
+
     def text(self, kind="header"):
         """Return the text of all elements of a `kind`, without what escapes it from Markdown."""
         markdown = " ".join(str(element.value) for element in getattr(self.app, kind))

@@ -5,8 +5,8 @@ from typing import Any
 
 from sfncore.dashboard.state.values import READY_CHOICE, READY_POINTS
 from sfncore.model.errors import InputError
-from sfncore.model.published_curves import PUBLISHED_CURVES, published_curve
-from sfncore.model.readiness import Curve, Readiness, in_time_unit
+from sfncore.model.published_curves import published_curve
+from sfncore.model.readiness import Curve, Readiness, in_time_unit, published_as
 from sfncore.model.study import Units
 
 # The choices beside the names of the published curves. A workspace stores them.
@@ -18,9 +18,8 @@ FIRST_POINTS = "0:0% 10:50% 15:100%"  # until the user types others
 
 def published_name(curve: Curve, units: Units) -> str | None:
     """Return the name of the published curve that is this `curve` in these `units`, if there is one."""
-    points = in_time_unit(curve, units.time).points
-    names = (published.name for published in PUBLISHED_CURVES)
-    return next((name for name in names if in_time_unit(name, units.time).points == points), None)
+    published = published_as(curve, units.time)
+    return published.name if published else None
 
 
 def chosen_curve(values: Mapping[str, Any], units: Units) -> Readiness | InputError | None:

@@ -2,10 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from sfncore.analyses import queries
 from sfncore.analyses.both_routings import can_be_directed, is_routing_at_issue
+from sfncore.analyses.districts.result import Districts
+from sfncore.analyses.districts.summary import districts_of
 from sfncore.analyses.districts.times import DistrictTimes
 from sfncore.analyses.evacuation_curve import EvacuationCurve
 from sfncore.analyses.invest.choose import Spending
@@ -42,6 +45,23 @@ class Findings:
     warning_curve: WarningCurve | None = None
     who_is_left: WhoIsLeft | None = None
     plan: Plan | None = None
+
+    @property
+    def directed(self) -> TimeDistribution | None:
+        """Return the distribution of the time for directed traffic, if there is one."""
+        return self.main if self.study.routing == "best" else self.other_routing
+
+    @property
+    def curves(self) -> list[EvacuationCurve]:
+        """Return the evacuation curves, that for the study's own routing first."""
+        return [curve for curve in (self.curve, self.other_curve) if curve]
+
+    @cached_property
+    def districts(self) -> Districts | None:
+        """Return how each district fares, or None if the network has a bare source and no districts."""
+        if not self.main.origins:
+            return None
+        return districts_of(self.study.question, self.main, self.district_times)
 
 
 class Section(NamedTuple):

@@ -367,7 +367,7 @@ def _places_for_range(low: float, high: float, *, fewest: int, most: int) -> int
     return min(most, max(fewest, places_for_two_digits(width)))
 
 
-def _percent_range(low: float, high: float) -> str:
+def percent_range(low: float, high: float) -> str:
     """Return a range of chances, rounded outward. An end at 0% or 100% says nothing, and is left out."""
     places = _places_for_range(low, high, fewest=1, most=12)
     shown_low, shown_high = _outward_percentages(low, high, places)
@@ -406,7 +406,7 @@ def listed_margins(value: Chance) -> list[str]:
     parts = []
     for name, ends in (("95% interval", value.interval), ("certainly", value.bounds)):
         if ends and ends[1] - ends[0] <= SAYS_NOTHING:
-            parts.append(f"{name} {_percent_range(*ends)}")
+            parts.append(f"{name} {percent_range(*ends)}")
     if parts:
         return parts
     if isinstance(value, CloseCall):

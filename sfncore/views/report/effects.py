@@ -1,0 +1,182 @@
+"""Measure what an action buys, in the few terms that all actions share: a chance, those left behind, and a time."""
+
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from typing import NamedTuple
+
+from sfncore.analyses.standing_out import LEAST_SHARE
+from sfncore.model.results.chance import Chance, CloseCall, Range
+from sfncore.model.results.left_behind import LeftBehind
+from sfncore.model.results.time_distribution import TimeDistribution
+from sfncore.model.study import Study, Units
+from sfncore.views.text import rare_chances, wording
+from sfncore.views.text.sentences import SUBTRACTION_ERROR
+
+DIGITS = 2  # of a gain; the whole part is always kept
+EXACT = "exact"
+ROUNDED = "times are rounded"
+ONE_CASE = "simulated once"
+
+
+class Goal(NamedTuple):
+    """A goal has the words for the `chance` of reaching it, and for the `risk` of missing it."""
+
+    chance: str
+    risk: str
+
+
+IN_TIME = Goal("The chance of being in time", "The risk of being late")
+
+
+class Effect(NamedTuple):
+    """An effect is the change that an action makes to one figure.
+
+    Attributes
+    ----------
+    measure, change, margin
+        The words for the figure, for how it improves, and for how far off that can be.
+    gain
+        The range in which the gain lies. It is negative for a loss.
+    scale
+        What the gain is judged against: the risk or a smaller chance, the number left behind, or the time.
+    size
+        The estimated gain as a share of the whole: of certainty, of the demand, or of the time.
+    is_about_time
+        Whether it makes people quicker, and not safer.
+    """
+
+    measure: str
+    change: str
+    margin: str
+    gain: Range
+    scale: float
+    size: float
+    is_about_time: bool = False
+
+    @property
+    def is_clear_gain(self) -> bool:
+        """Return whether the gain is beyond its margin, and large enough to be worth a reader's attention."""
+        low, _ = self.gain
+        return low > 0 and low >= LEAST_SHARE * self.scale
+
+    @property
+    def is_clear_loss(self) -> bool:
+        """Return whether the figure gets worse by more than its margin."""
+        _, high = self.gain
+        return high < -LEAST_SHARE * self.scale
+
+
+def on_chance(goal: Goal, before: Chance, after: Chance, gain: Range | None = None) -> Effect:
+    """Return the effect on a chance of success.
+
+    Parameters
+    ----------
+    goal
+        What counts as success. If failure is rare, the effect is told by its risk.
+    before, after
+        The chance without and with the action.
+    gain
+        The range of the difference, if it was measured under the same draws, and so is narrower than the two give it.
+    """
+    if gain is None:
+        gain = _fall(_range_of_risk(before), _range_of_risk(after))
+    low, high = gain
+    size = before.complement - after.complement
+    scale = min(before.value, before.complement)
+    is_exact = before.exact and after.exact
+    if scale and rare_chances.is_rare(before.opposite):
+        change = f"falls by {wording.number(100 * size / scale, DIGITS)}% of itself, to {wording.risk(after)}"
+        margin = _margin((100 * low / scale, min(100, 100 * high / scale)), is_exact=is_exact)
+        return Effect(goal.risk, change, margin, gain, scale, size)
+    change = f"rises by {wording.counted(100 * size, 'points', DIGITS)}, to {wording.chance(after)}"
+    margin = _margin((100 * low, min(100, 100 * high)), is_exact=is_exact)
+    return Effect(goal.chance, change, margin, gain, scale, size)
+
+
+def on_chance_by_gain(before: Chance, gain: float, error: float) -> Effect:
+    """Return the effect on the chance of being in time, of a `gain` on that `before`, give or take an `error`."""
+    risk = max(error, before.complement - gain)
+    if risk <= SUBTRACTION_ERROR * before.complement:
+        risk = 0.0
+    after = Chance.of(1 - risk, risk)
+    if error or not before.exact:
+        least, most = _range_of_risk(before)
+        likely_risks = (max(0.0, least - gain - error), min(1.0, max(risk, most - gain + error)))
+        after = Chance(risk, (0.0, 1.0), likely_risks, complement=1 - risk).opposite
+    return on_chance(IN_TIME, before, after, (gain - error, gain + error))
+
+
+def on_left_behind(before: LeftBehind, after: LeftBehind, study: Study) -> Effect:
+    """Return the effect on the mean number left behind, from that `before` to that `after`, in a `study`."""
+    gain = _fall(before.likely_range, after.likely_range)
+    effect = on_amount("The average number left behind", before.value, after.value, study)
+    return effect._replace(margin=_margin(gain, is_exact=before.exact and after.exact), gain=gain)
+
+
+def on_promised_time(before: TimeDistribution, after: TimeDistribution, study: Study) -> Effect | None:
+    """Return the effect on the time that a `study` can promise, unless that is unknown `before` or `after`."""
+    confidence, units = study.confidence, study.units
+    old, new = _range_of_time(before, confidence), _range_of_time(after, confidence)
+    if math.inf in (*old, *new) or before.is_too_early or after.is_too_early:
+        return None
+    gain = _fall(old, new)
+    margin = _margin(gain, is_exact=before.exact and after.exact)
+    if margin == ROUNDED and (before.samples or after.samples):
+        margin = "95% sure"
+    who = "" if after.share == 1 else f" for {wording.percent(after.share)}"
+    effect = on_time(f"The promised time{who}", before.percentile(confidence), after.percentile(confidence), units)
+    return effect._replace(margin=margin, gain=gain)
+
+
+def on_mean_time(before: float, saved: float, error: float, units: Units) -> Effect:
+    """Return the effect of time `saved`, give or take an `error`, on the mean time `before`, in these `units`."""
+    gain = (saved - error, saved + error)
+    effect = on_time("The average time", before, before - saved, units)
+    return effect._replace(margin=_margin(gain, is_exact=not error), gain=gain)
+
+
+def on_amount(measure: str, before: float, after: float, study: Study) -> Effect:
+    """Return the exact effect on a `measure` of the demand of a `study`, which falls from `before` to `after`."""
+    saved = before - after
+    change = f"falls by {wording.counted(saved, study.units.amount, DIGITS)}, to {wording.number(after, DIGITS)}"
+    return Effect(measure, change, EXACT, (saved, saved), scale=before, size=saved / float(study.demand))
+
+
+def on_time(measure: str, before: float, after: float, units: Units) -> Effect:
+    """Return the exact effect on a `measure` of time, which falls from `before` to `after`, in these `units`."""
+    saved = before - after
+    change = f"falls by {wording.duration(saved, units, DIGITS + 1)}, to {wording.number(after, DIGITS + 2)}"
+    size = saved / before if before else 0.0
+    return Effect(measure, change, EXACT, (saved, saved), scale=before, size=size, is_about_time=True)
+
+
+def _margin(gain: Range, *, is_exact: bool) -> str:
+    """Return the words on how far off a gain can be. Its range is rounded outward, so that it still holds."""
+    low, high = gain
+    if is_exact:
+        return EXACT
+    if low == high:
+        return ROUNDED
+    digits = max(DIGITS, len(f"{high:.0f}"))
+    shown_low = Context(digits, ROUND_FLOOR).create_decimal(f"{low:.12g}")
+    shown_high = Context(digits, ROUND_CEILING).create_decimal(f"{high:.12g}")
+    return f"range {wording.number(shown_low)} to {wording.number(shown_high)}"
+
+
+def _fall(before: Range, after: Range) -> Range:
+    """Return the range of a figure's fall. It takes both margins in full, so it holds whatever draws they share."""
+    least_before, most_before = before
+    least_after, most_after = after
+    return least_before - most_after, most_before - least_after
+
+
+def _range_of_risk(success: Chance) -> Range:
+    if success.exact or isinstance(success, CloseCall):
+        return success.complement, success.complement
+    return success.opposite.likely_range
+
+
+def _range_of_time(result: TimeDistribution, confidence: float) -> Range:
+    if result.is_decided:
+        return result.percentile(confidence), result.percentile(confidence)
+    return result.percentile_interval(confidence) or result.percentile_bounds(confidence)

@@ -1,0 +1,134 @@
+"""Give the answer to a study in three statements: the time that can be promised, its range, and the deadline."""
+
+import math
+from decimal import Decimal
+
+from sfncore.analyses.both_routings import BothRoutings
+from sfncore.analyses.last_to_leave import last_to_leave
+from sfncore.analyses.suggest import best_time
+from sfncore.model.results.time_distribution import TimeDistribution
+from sfncore.model.study import Study
+from sfncore.views.text import accuracy, promises, rare_chances, sentences, wording
+from sfncore.views.text.both_routings import IF_DIRECTED, IF_NEAREST, ROUTING_CLAUSES, range_of_times
+
+# The share of all days that are at least as quick
+GOOD_DAY = 0.01
+TYPICAL_DAY = 0.5
+BAD_DAY = 0.99
+
+NARROW = 0.001  # a range of chances; the ends of a narrower one take too many digits
+
+
+def range_over_routings(asked: TimeDistribution, other: TimeDistribution, study: Study) -> str:
+    """Return the sentence that follows the headline on the routing that a `study` has `asked` for, with the `other`."""
+    question, confidence = study.question, study.confidence
+    leading = [promises.leading_result(result, confidence) for result in (asked, other)]
+    times = [result.percentile(confidence) for result in leading]
+    is_for_the_same_people = len({(result.demand, result.share) for result in leading}) == 1
+    # The short form refers back to the headline, which must then end with its time.
+    ends_with_a_time = leading[0] is not asked.most or asked.has_timed_strikes
+    is_too_early = any(result.is_too_early for result in leading)
+    if is_too_early or math.inf in times or not (is_for_the_same_people and ends_with_a_time):
+        return range_of_times(BothRoutings.of(question, asked, other), question, study.units).sentence
+    if times[0] == times[1]:
+        return "That holds whether traffic is directed or everyone heads for the nearest exit."
+    other_clause = IF_NEAREST if question.routing == "best" else IF_DIRECTED
+    other_time = wording.percentile(leading[1], confidence, study.units)
+    return f"That is {ROUTING_CLAUSES[question.routing]}; {other_clause}, it takes {other_time}."
+
+
+def range_over_days(result: TimeDistribution, study: Study) -> str:
+    """Return the sentence on how widely the time of a `result` varies, for those whom a `study` can promise one."""
+    shown = promises.leading_result(result, study.confidence)
+    if shown.is_too_early:
+        return "It is too early to say how widely the time varies."
+    if shown.percentile(GOOD_DAY) == math.inf:
+        return "Even on one of the best days in a hundred, not all get through."
+    good, typical, bad = (wording.percentile(shown, day, study.units) for day in (GOOD_DAY, TYPICAL_DAY, BAD_DAY))
+    if shown.is_decided and len(shown.probabilities) == 1 and not shown.unreachable:
+        return f"It takes {typical} every time."
+    if shown.percentile(TYPICAL_DAY) == math.inf:
+        return f"On the best day in a hundred it takes {good}, but on most days not all get through."
+    usual = f"It takes {typical} on a typical day"
+    if good != typical:
+        usual = f"It takes {good} on the best day in a hundred, {typical} on a typical day"
+    if shown.percentile(BAD_DAY) == math.inf:
+        return f"{usual}, and on the worst day in a hundred not all get through."
+    return f"{usual}, and {bad} on the worst day in a hundred."
+
+
+def on_the_deadline(result: TimeDistribution, study: Study, condition: str = "") -> str:
+    """Return the sentence on the chance of meeting the deadline, or on why it cannot be met.
+
+    Parameters
+    ----------
+    result, study
+        The distribution of the time, and the study that has the deadline.
+    condition
+        A clause such as "if traffic is directed", or empty.
+    """
+    units = study.units
+    best = best_time(study.question)
+    if best and study.deadline < best.exactly < math.inf:
+        late = last_to_leave(study.question, Decimal(str(study.deadline)), best.listed)
+        return sentences.too_soon(study.deadline, best.listed, units, late=late)
+    who = "all" if study.share == 1 else wording.percent(float(study.share))
+    goal = f"{who} are through by the deadline of {wording.duration(study.deadline, units)}"
+    in_time = result.reliability(study.deadline)
+    sentence = f"the chance that {goal} is {wording.chance(in_time)}."
+    if in_time.complement and rare_chances.is_rare(in_time.opposite):
+        sentence = f"the risk that fewer than {goal} is {wording.risk(in_time)}."
+    return wording.capitalised(f"{condition}, {sentence}" if condition else sentence)
+
+
+def how_sure(result: TimeDistribution, other: TimeDistribution | None, study: Study) -> str:
+    """Return a few plain sentences on how far off the answer can be.
+
+    Parameters
+    ----------
+    result, other
+        The distribution of the time, and that under the other routing if there is one.
+    study
+        Gives the confidence, the deadline and the units.
+    """
+    verdict = accuracy.of_distribution(result, study.units)
+    shown = promises.leading_result(result, study.confidence)
+    if result.is_too_early or shown.is_too_early:
+        return verdict.lead
+    if verdict.is_sure and (other is None or other.exact):
+        return "These figures are exact, given what was assumed."
+    if verdict.is_sure:
+        return f"The figures that hold {ROUTING_CLAUSES[study.routing]} are exact, given what was assumed."
+
+    notes = ["The computation was stopped early." if result.stopped else "These figures are estimates."]
+    if ranges := _ranges(result, shown, study):
+        sure = "With 95% confidence," if result.samples else "It is certain that"
+        notes.append(f"{sure} {wording.joined(ranges)}.")
+    if rounding := shown.rounding:
+        if rounding.high < math.inf:
+            notes.append(f"Without rounding, times are {wording.share_range(rounding.low, rounding.high)}.")
+        if rounding.strike_delay:
+            notes.append("Whoever only just beats a closing road may not get out.")
+    return " ".join([*notes, "See “Method and accuracy”."])
+
+
+def _ranges(result: TimeDistribution, shown: TimeDistribution, study: Study) -> list[str]:
+    """Return a clause on the range of the promised time and one on that of the chance, where they are still open."""
+    clauses = []
+    if not shown.is_decided:
+        earliest, latest = shown.percentile_interval(study.confidence) or shown.percentile_bounds(study.confidence)
+        if earliest < latest < math.inf:
+            clauses.append(f"the promised time is {wording.outward(earliest, latest)} {study.units.time}")
+        elif earliest < latest:
+            clauses.append(f"the promised time is {wording.at_least(earliest, study.units.time)}")
+    in_time = result.reliability(study.deadline)
+    if result.is_decided or in_time.exact or not in_time.value:
+        return clauses
+    low, high = in_time.likely_range
+    if rare_chances.is_rare(in_time.opposite):
+        clauses.append(f"the risk is {rare_chances.ends(*in_time.opposite.likely_range)}")
+    elif high - low < NARROW:
+        clauses.append("the chance by the deadline is good to a tenth of a point")
+    elif in_time.complement:
+        clauses.append(f"the chance by the deadline is {wording.percent_range(low, high)}")
+    return clauses
