@@ -13,16 +13,19 @@ from benchmarks.crowd import run_crowd
 from benchmarks.growth import run_growth
 from benchmarks.hardening import run_hardening
 from benchmarks.origins import run_origins
+from benchmarks.pairs import DEFAULT_NETWORK, run_pairs
 from benchmarks.races import maximum_flow_races, quickest_time_races, run_races
 from benchmarks.release import run_against
 from benchmarks.simulator import run_simulator
 from benchmarks.tables import print_header, print_row
 from benchmarks.timed import HazardMap, StruckTown, run_timed
+from benchmarks.two_workers import run_two_workers
 from benchmarks.waits import COMPARED, comparing_waits, waits
 
 PARTS = (
     "exact",
     "flow",
+    "workers",
     "growth",
     "comparing",
     "hazards",
@@ -32,6 +35,7 @@ PARTS = (
     "simulator",
     "hardening",
     "release",
+    "pairs",
     "waits",
     "first-answers",
     "crowd",
@@ -45,6 +49,7 @@ def _parse_arguments() -> argparse.Namespace:
         "networks", nargs="*", type=LargeCase.parse, metavar="FILE:DEMAND:SECONDS", help="more large networks"
     )
     parser.add_argument("--against", default=LAST_RELEASE, metavar="COMMIT", help="the release to compare with")
+    parser.add_argument("--pairs-in", default=DEFAULT_NETWORK, metavar="FILE", help="the network for pairs of ends")
     parser.add_argument("--or-tools", metavar="PYTHON", help="an interpreter that has OR-Tools, for several origins")
     parser.add_argument("--town", type=Town.parse, action="append", default=[], metavar="FILE:ORIGINS:AMOUNT")
     parser.add_argument("--city", action="append", default=[], metavar="FILE", help="a network with many origins")
@@ -81,6 +86,8 @@ def main() -> None:
         agreements.append(run_races("Quickest time", quickest_time_races(), arguments.cap))
     if "flow" in parts:
         agreements.append(run_races("Maximum flow", maximum_flow_races(), arguments.cap))
+    if "workers" in parts:
+        run_two_workers()
     if "growth" in parts:
         run_growth(arguments.networks)
     if "comparing" in parts:
@@ -101,6 +108,8 @@ def main() -> None:
         agreements.append(run_hardening(arguments.networks))
     if "release" in parts:
         run_against(arguments.against, arguments.networks)
+    if "pairs" in parts:
+        run_pairs(arguments.against, arguments.pairs_in, arguments.networks)
     if "waits" in parts:
         _run_waits()
     if "first-answers" in parts:

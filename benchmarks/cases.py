@@ -1,5 +1,6 @@
 """Describe the large cases, to which the command line can add a user's own."""
 
+import csv
 from pathlib import Path
 from typing import NamedTuple, Self
 
@@ -20,7 +21,11 @@ class LargeCase(NamedTuple):
     @property
     def title(self) -> str:
         """Return the case's name in a table."""
-        return f"{Path(self.network_name).stem}, demand {self.demand:,}"
+        name, _, ends = self.network_name.partition("@")
+        if not ends:
+            return f"{Path(name).stem}, demand {self.demand:,}"
+        source, sink = next(csv.reader([ends]))
+        return f"{Path(name).stem}, {source} to {sink}, demand {self.demand:,}"
 
 
 class Town(NamedTuple):

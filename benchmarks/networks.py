@@ -3,6 +3,8 @@
 `release` loads them with an earlier commit's `sfncore` too, so this module must import with that.
 """
 
+import csv
+import io
 import random
 import re
 from itertools import pairwise
@@ -23,11 +25,12 @@ def load(name: str) -> Network:
     """Return the network with this `name`.
 
     The name is that of an example or of a grid of the reference cases, or a path. `roadsN` and `cityN` are made with
-    N × N junctions, and `layersN` with the seed N. `NAME@SOURCE,SINK` gives a network other ends.
+    N × N junctions, and `layersN` with the seed N. `NAME@SOURCE,SINK` gives a network other ends, which are
+    quoted as in a CSV file.
     """
     if "@" in name:
         name, ends = name.rsplit("@", 1)
-        return load(name).with_terminals(*ends.split(","))
+        return load(name).with_terminals(*next(csv.reader([ends])))
     if name in EXAMPLES:
         return sfncore.load_example(name)
     for family, make in {"roads": roads, "city": city, "layers": layers}.items():
@@ -37,6 +40,13 @@ def load(name: str) -> Network:
     if name.startswith("grid"):
         return sfncore.read_network(GRIDS / f"{name}.csv")
     return sfncore.read_network(name)
+
+
+def with_ends(name: str, source: str, sink: str) -> str:
+    """Return the name under which `load` gives the network with this `name` another `source` and `sink`."""
+    ends = io.StringIO()
+    csv.writer(ends, lineterminator="").writerow([source, sink])
+    return f"{name}@{ends.getvalue()}"
 
 
 def layers(seed: int) -> Network:

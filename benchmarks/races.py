@@ -30,11 +30,10 @@ class Race(NamedTuple):
     entries: list[Entry]
 
 
-def _methods(contender: Contender, *methods: str, workers: int = 1) -> list[Entry]:
-    """Return an entry for each of sfncore's `methods`."""
-    suffix = f", {workers} workers" if workers > 1 else ""
+def _methods(contender: Contender, *methods: str) -> list[Entry]:
+    """Return an entry for each of sfncore's `methods`, on one worker."""
     return [
-        Entry(f"`{method}`{suffix}", partial(contender, method=method, workers=workers), TOLERANCE_AMONG_METHODS)
+        Entry(f"`{method}`", partial(contender, method=method, workers=1), TOLERANCE_AMONG_METHODS)
         for method in methods
     ]
 
@@ -57,9 +56,6 @@ def quickest_time_races() -> Iterator[Race]:
         yield _time_race("ford21", methods("decomposition", "paper"), demand=demand, deadline=20)
     for seed in range(4):
         yield _time_race(f"layers{seed}", methods("decomposition", "paper"), demand=60, deadline=20)
-
-    for method, demand in [("decomposition", 400), ("auto", 400), ("paper", 100)]:
-        yield _time_race("ford21", methods(method, workers=2) + methods(method), demand=demand, deadline=25)
 
     ranking = Entry("`auto`, with all weak links", partial(contenders.weak_links, workers=1), TOLERANCE_AMONG_METHODS)
     entries = [*methods("auto"), ranking]

@@ -37,6 +37,13 @@ class ExactCase(NamedTuple):
     contender: Contender
 
 
+class Compared(NamedTuple):
+    """A sampled case is compared by how many times sooner this code reaches the width that the earlier code did."""
+
+    then: Measurement
+    speed_up: float
+
+
 @contextmanager
 def checked_out(commit: str) -> Iterator[Path]:
     """Yield a temporary folder with the package and its data as they were at this `commit`."""
@@ -89,38 +96,49 @@ def _run_exact(earlier: Path) -> None:
         )
 
 
+def sampled_then_and_now(earlier: Path, case: LargeCase) -> Compared | None:
+    """Compare this code with the `earlier` on a `case`. Return None if that leaves no interval, or a run is capped."""
+    contender = partial(contenders.accuracy, time_limit=case.seconds)
+    then = measure(contender, case.network_name, case.demand, cap=CAP, repeats=1, code=earlier)
+    if then is None or not then.answer.interval_width:
+        return None
+    narrowing = partial(contenders.seconds_to_narrow, width=then.answer.interval_width, earlier_seconds=case.seconds)
+    to_equal_width = measure(narrowing, case.network_name, case.demand, cap=CAP, repeats=1)
+    if to_equal_width is None:
+        return None
+    return Compared(then, speed_up=case.seconds / to_equal_width.answer)
+
+
 def _run_sampled(earlier: Path, cases: list[LargeCase]) -> None:
     columns = ["Case", "Limit", "Width then", "Now", "Speed-up at equal width", "Peak MB then", "Now"]
     print_header("Sampled cases", *columns)
     for case in cases:
+        compared = sampled_then_and_now(earlier, case)
         contender = partial(contenders.accuracy, time_limit=case.seconds)
-        then = measure(contender, case.network_name, case.demand, cap=CAP, repeats=1, code=earlier)
         now = measure(contender, case.network_name, case.demand, cap=CAP, repeats=1)
-        if then is None or now is None:
+        if compared is None or now is None:
             continue
-        width_then = then.answer.interval_width
-        narrowing = partial(contenders.seconds_to_narrow, width=width_then, earlier_seconds=case.seconds)
-        to_equal_width = measure(narrowing, case.network_name, case.demand, cap=CAP, repeats=1)
         print_row(
             case.title,
             f"{case.seconds:g} s",
-            f"{width_then:.2g}",
+            f"{compared.then.answer.interval_width:.2g}",
             f"{now.answer.interval_width:.2g}",
-            f"{then.seconds / to_equal_width.answer:.1f}" if to_equal_width else "",
-            f"{then.megabytes:.0f}",
+            f"{compared.speed_up:.1f}",
+            f"{compared.then.megabytes:.0f}",
             f"{now.megabytes:.0f}",
         )
 
 
-def _compile_kernels(earlier: Path) -> None:
-    """Have the `earlier` code compile in processes that are not measured, since that would count as its memory."""
-    measure(contenders.mean_flow, "lin12", cap=CAP, code=earlier)
-    measure(partial(contenders.accuracy, time_limit=0.5), "roads12", 5_000, cap=CAP, repeats=1, code=earlier)
+def compile_sampling(earlier: Path) -> None:
+    """Have this code and the `earlier` compile in processes that are not measured. It would count as their memory."""
+    for code in (earlier, None):
+        measure(partial(contenders.accuracy, time_limit=0.5), "roads12", 5_000, cap=CAP, repeats=1, code=code)
 
 
 def run_against(commit: str, extra_cases: list[LargeCase]) -> None:
     """Print the tables that compare this code with that of a `commit`, on exact cases and on sampled ones."""
     with checked_out(commit) as earlier:
-        _compile_kernels(earlier)
+        measure(contenders.mean_flow, "lin12", cap=CAP, code=earlier)  # compiles its sweep
+        compile_sampling(earlier)
         _run_exact(earlier)
         _run_sampled(earlier, [*SAMPLED_CASES, *extra_cases])
