@@ -39,6 +39,7 @@ def mean(masses):
 def drawn(monkeypatch):
     """Have the hazards drawn, as if they combined in too many ways to list."""
     monkeypatch.setattr(mixture, "_is_listed", lambda *_: False)
+    monkeypatch.setattr(mixture, "is_worth_splitting", lambda *_: False)
     monkeypatch.setattr("sfncore.engine.problem.encoding.FEW_SCENARIOS", 0)
 
 

@@ -48,6 +48,7 @@ GENTLEST_DROP = 4.0
 STEEPEST_DROP = 1e12
 SLOW_GROWTH = 1.6
 FAST_GROWTH = 3
+WIDEST_GAP = 16.0  # between the boxes under way and those that wait, for the level to fall to the latter
 
 _this_thread = threading.local()
 
@@ -271,6 +272,8 @@ class BoxSearch:
         """Return the next slice to give out, or None if there is none to do before the effort reaches `until`."""
         if not self.waiting or self.effort >= until or self.finished:
             return None
+        if self._likeliest_first and self._awaits_likelier_boxes():
+            return None
         # Slices start short, and grow with the search.
         grown_effort = 2 * MILLISECOND + self.effort // 2
         effort_left = max(MILLISECOND, until - self.effort)
@@ -293,6 +296,11 @@ class BoxSearch:
 
         branches = storage.joined([batch.branches for batch in batches])
         return Task(explore_slice, (branches, orders), finish, abandon)
+
+    def _awaits_likelier_boxes(self) -> bool:
+        """Return whether all that waits is far less likely than what the slices under way may still hand back."""
+        under_way = [batch.peak for batches in self._under_way.values() for batch in batches]
+        return self.waiting[0].peak < min(self._level.probability, max(under_way, default=0.0) / WIDEST_GAP)
 
     def _take_likeliest(self, effort: int) -> list[Batch]:
         """Take the likeliest batch, and as many more that reach the level as a slice of this effort can get through."""

@@ -10,10 +10,11 @@ from sfncore.engine.flows.interface import is_monotone
 from sfncore.engine.methods.aim import Aim
 from sfncore.engine.methods.enumeration import Enumeration, can_enumerate
 from sfncore.engine.problem.instance import Instance
+from sfncore.engine.problem.switches import has_switches, mean_failures
 from sfncore.engine.sampling.sampler import Sampler
 from sfncore.engine.sampling.undrawn_states import needs_undrawn_states
 from sfncore.engine.sweeps.frontier import Sweep
-from sfncore.engine.workers.pool import MILLISECOND, Workers
+from sfncore.engine.workers.pool import MILLISECOND, SECOND, Workers
 from sfncore.model.control import Clock
 from sfncore.model.results.evidence import Estimate
 from sfncore.model.results.masses import Masses
@@ -27,6 +28,7 @@ SLOWEST_USEFUL_SHRINKAGE = 0.87
 TRIAL_EFFORT = 40 * MILLISECOND  # that boxes get, to show that they are worth refining
 MOST_UNDECIDED_ON_TRIAL = 0.999
 MOST_UNDECIDED_AFTER_TRIAL = 0.8
+MOST_MEAN_FAILURES_IF_RARE = 1.0  # in a state
 LEAST_DOUBLINGS = 0.1  # of the effort; a shorter step counts as this long when the shrinkage is measured
 
 
@@ -61,8 +63,9 @@ class Attempt:
         The frontier sweep, if one was tried.
     enumeration
         It takes the place of boxes, if the problem is not monotone and its states are few.
-    has_boxes
-        Whether boxes apply: the components fail independently, and the problem is monotone.
+    is_solvable
+        Whether the depth-first decomposition and the sweep apply. They need a monotone problem without hazards that
+        are left to chance.
     is_refinable
         Whether splitting more of the likeliest boxes is worth the effort.
     shrinkage
@@ -75,15 +78,17 @@ class Attempt:
         self.depth_first = BoxSearch(instance, share=share)
         self.sweep: Sweep | None = None
         is_independent = not len(instance.strikes.chance)
-        self.has_boxes = is_independent and is_monotone(instance.problem)
+        has_boxes = is_independent and is_monotone(instance.problem)
+        self.is_solvable = has_boxes and not has_switches(instance)
         self.enumeration: Enumeration | None = None
-        if is_independent and not self.has_boxes and can_enumerate(instance.space):
+        if is_independent and not has_boxes and can_enumerate(instance.space):
             self.enumeration = Enumeration(instance)
-        self.is_refinable = self.has_boxes and not needs_undrawn_states(instance)
+        self.is_refinable = has_boxes and not needs_undrawn_states(instance)
         self.shrinkage = 1.0
         self._case = case
         self._seed = (aim.seed, scenario, case)
         self._trial_effort = TRIAL_EFFORT * math.sqrt(share)
+        self._effort_in_limit = SECOND * aim.seconds_a_case
         self._likeliest_first = BoxSearch(instance, tolerance=aim.tolerance, likeliest_first=True, share=share)
         self._box_sampler: Sampler | None = None
         self._earlier_box_samples = 0
@@ -119,6 +124,16 @@ class Attempt:
         return not self.exact and (self.is_refinable or self.samples_in_boxes)
 
     @property
+    def is_refined(self) -> bool:
+        """Return whether any of the likeliest boxes has been split."""
+        return self._likeliest_first.solves > 0
+
+    @property
+    def is_sampled(self) -> bool:
+        """Return whether the boxes have given an estimate."""
+        return self._best_from_boxes is not None
+
+    @property
     def _box_samples(self) -> int:
         """Return the number of samples from boxes so far, those of boxes that were split since included."""
         if self._box_sampler is None:
@@ -139,7 +154,18 @@ class Attempt:
             self.shrinkage = (search.undecided / undecided_before) ** (1 / doublings)
         is_on_trial = search.effort < self._trial_effort and search.undecided < MOST_UNDECIDED_ON_TRIAL
         is_shrinking = self.shrinkage < SLOWEST_USEFUL_SHRINKAGE and search.undecided < MOST_UNDECIDED_AFTER_TRIAL
-        self.is_refinable = not search.finished and (is_on_trial or is_shrinking)
+        is_clearing = self._is_clearing(undecided_before - search.undecided, search.effort - effort_before)
+        self.is_refinable = not search.finished and (is_on_trial or is_shrinking or is_clearing)
+
+    def _is_clearing(self, decided: float, effort: float) -> bool:
+        """Return whether failures are rare, and deciding so much for this `effort` would clear the rest in time.
+
+        The undecided probability then falls in stairs: slowly through the many boxes with one failure, steeply as the
+        last of them go, and likewise for two. The shrinkage within a stair says nothing about the drop at its end.
+        """
+        if mean_failures(self.instance) > MOST_MEAN_FAILURES_IF_RARE:
+            return False
+        return self._likeliest_first.undecided * effort <= decided * self._effort_in_limit
 
     def sample_boxes(self, workers: Workers, clock: Clock, effort: float) -> None:
         """Sample the undecided boxes for about this much `effort`, and keep the estimate if it is the best yet."""

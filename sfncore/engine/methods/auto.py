@@ -28,6 +28,7 @@ from sfncore.engine.methods.attempt import Attempt
 from sfncore.engine.methods.rounds import FIRST_ROUND_EFFORT, Rounds
 from sfncore.engine.problem.encoding import FEW_SCENARIOS
 from sfncore.engine.problem.instance import Instance, Scenario
+from sfncore.engine.problem.switches import has_switches
 from sfncore.engine.sweeps.frontier import Sweep
 from sfncore.engine.sweeps.frontier_order import Order
 from sfncore.engine.workers.pool import MILLISECOND, SECOND, Workers
@@ -84,10 +85,13 @@ class Auto:
 
     def _new_attempts(self, scenarios: Sequence[Scenario], case: int) -> list[Attempt]:
         """Return an attempt at one case for each scenario."""
-        return [
-            Attempt(scenario.cases[case], scenario=number, case=case, aim=self._aim, share=self._instance_share)
-            for number, scenario in enumerate(scenarios)
-        ]
+        attempts = []
+        for number, scenario in enumerate(scenarios):
+            instance = scenario.cases[case]
+            # Boxes that split on all the hazards need far more memory than those of a single level.
+            share = scenario.effort_share / len(self._cases) if has_switches(instance) else self._instance_share
+            attempts.append(Attempt(instance, scenario=number, case=case, aim=self._aim, share=share))
+        return attempts
 
     @property
     def finished(self) -> bool:
@@ -116,7 +120,7 @@ class Auto:
 
     def _solvable_attempts(self) -> list[Attempt]:
         """Return the attempts that are not exact yet, and that boxes and the sweep apply to."""
-        return [attempt for attempt in self._rounds.inexact_attempts() if attempt.has_boxes]
+        return [attempt for attempt in self._rounds.inexact_attempts() if attempt.is_solvable]
 
     def _enumerate_if_quick(self, workers: Workers, clock: Clock) -> None:
         """Stage 1, without boxes: solve every state of each instance that has only a few."""
@@ -199,7 +203,7 @@ class Auto:
         if len(enumerations) == len(attempts):
             effort = sum(enumeration.effort_to_finish for enumeration in enumerations)
             return effort if effort <= most_effort * ENUMERATION_REACH_SHARE else math.inf
-        if not all(attempt.has_boxes for attempt in attempts):
+        if not all(attempt.is_solvable for attempt in attempts):
             return math.inf
         searches = [attempt.depth_first for attempt in attempts]
         probed = searches[:: math.ceil(len(searches) / MOST_SCENARIOS_FORECAST)]

@@ -1,7 +1,8 @@
 """Turn the hazards into a weighted sum of scenarios, each with the instances that the methods solve.
 
 `scenario_plans` says which scenarios there are. Where they fix every hazard's level, the components are independent
-again, and every method applies. Where they leave hazards to be drawn, only sampling does.
+again, and every method applies. Where they leave hazards to chance, samples draw them. If the hazards are rare, `auto`
+also splits boxes on them, which finds the combinations that no sample would draw.
 """
 
 import math
@@ -24,15 +25,18 @@ from sfncore.engine.methods.scenario_plans import (
     all_weight_on,
     chances_of,
     is_uncertain,
+    plan_all_together,
     plan_by_first_hazard,
     plan_every_combination,
     where_uncertain,
 )
 from sfncore.engine.methods.settings import Settings
+from sfncore.engine.methods.splitting_trial import is_worth_splitting
 from sfncore.engine.problem.encoding import FEW_SCENARIOS, AnyEncoding
-from sfncore.engine.problem.instance import Instance, Scenario
+from sfncore.engine.problem.instance import EFFORT_FOR_LEVELS, Instance, Scenario
 from sfncore.engine.problem.strikes import ScenarioStates
 from sfncore.engine.problem.survey import Struck
+from sfncore.engine.problem.switches import with_switches
 from sfncore.engine.workers.pool import MILLISECOND, SECOND
 from sfncore.model.errors import refuse
 from sfncore.model.hazards import Hazard
@@ -43,7 +47,6 @@ EFFORT_A_SCENARIO = 3 * MILLISECOND  # to set one up and sum it in
 MOST_EFFORT_ON_A_LIST = 20 * SECOND  # for `auto` to solve all listed scenarios
 LIST_LIMIT_SHARE = 0.6  # of the time limit, if that comes to less
 MOST_TRIAL_EFFORT = 300 * MILLISECOND  # to see whether one scenario is solved quickly enough
-EFFORT_FOR_LEVELS = 0.25  # on the levels for their own sake, beside 1 on the mixture
 
 
 class Condition(NamedTuple):
@@ -102,23 +105,30 @@ def mixture_of(encodings: Sequence[AnyEncoding], settings: Settings, target: int
         for number, hazard in enumerate(hazards)
     ]
     combination_count = math.prod(len(chances) for chances in chances_by_hazard)
-    if _is_listed(combination_count, encodings, settings):
-        plan = plan_every_combination(chances_by_hazard)
-    else:
-        plan = plan_by_first_hazard(chances_by_hazard)
-    conditions = _conditions(hazards, chances_by_hazard, plan)
-
     builders = [
         _InstanceBuilder(encoding, strikes, chances_by_hazard, target)
         for encoding, strikes in zip(encodings, strikes_by_encoding, strict=True)
     ]
+    is_split = False
+    if _is_listed(combination_count, encodings, settings):
+        plan = plan_every_combination(chances_by_hazard)
+    elif target is None and _is_split(builders, chances_by_hazard, settings):  # importance has to spare components
+        plan = plan_all_together(chances_by_hazard)
+        is_split = True
+    else:
+        plan = plan_by_first_hazard(chances_by_hazard)
+    conditions = _conditions(hazards, chances_by_hazard, plan)
+
     scenarios = []
     scenario_states = []
     effort_shares = _effort_shares(plan, conditions)
     for combination, weight, effort_share in zip(plan.combinations, plan.weights.tolist(), effort_shares, strict=True):
         built = [builder.under(combination) for builder in builders]
         joint = tuple(part.instance for part in built)
-        scenarios.append(Scenario(_separate_cases(joint), joint, weight, effort_share))
+        cases = _separate_cases(joint)
+        if is_split:
+            cases = tuple(with_switches(instance) for instance in cases)
+        scenarios.append(Scenario(cases, joint, weight, effort_share))
         if target is not None:
             scenario_states.append(built[0].states)
     return Mixture(scenarios, conditions, scenario_states)
@@ -186,6 +196,15 @@ def _can_solve_all(count: int, encodings: Sequence[AnyEncoding], seconds: float)
     trial_effort = int(min(effort_to_solve, MOST_TRIAL_EFFORT))
     orders = Orders(threshold=0.0, reopen_from=0.0, keep=False, tuned=True, most_effort=trial_effort)
     return not search.explore_slice(hardest, unset_flag(), storage.whole_space(), orders).left
+
+
+def _is_split(builders: Sequence["_InstanceBuilder"], chances_by_hazard: Sequence[Chances], settings: Settings) -> bool:
+    """Return whether boxes are to split on hazards that are not listed, to judge by each network's hardest case."""
+    if not settings.is_auto:
+        return False
+    all_drawn = where_uncertain(NoLevel.DRAWN, chances_by_hazard)
+    hardest = [_separate_cases([builder.under(all_drawn).instance])[-1] for builder in builders]
+    return is_worth_splitting(hardest, settings.seconds or 0)
 
 
 def _conditions(hazards: Sequence[Hazard], chances_by_hazard: Sequence[Chances], plan: Plan) -> list[Condition]:

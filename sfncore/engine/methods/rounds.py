@@ -4,7 +4,8 @@ A round does two things. It *refines* the certain bounds, by splitting the likel
 the undecided probability fast enough. And it samples: inside the undecided boxes once they are small enough, and from
 the whole space until then.
 
-A run that has neither a tolerance nor a time limit *settles*: it ends once no interval is wider than `SETTLING_WIDTH`.
+A run that has neither a tolerance nor a time limit *settles*: it ends once no interval is wider than `SETTLING_WIDTH`,
+and its small risks are known well for their size.
 """
 
 import math
@@ -13,10 +14,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from sfncore.engine.findings import Findings
+from sfncore.engine.jit import Floats
 from sfncore.engine.methods.aim import Aim
 from sfncore.engine.methods.attempt import SLOWEST_USEFUL_SHRINKAGE, STRATIFIED_SPREAD, Attempt
 from sfncore.engine.methods.plain_sampling import pairs_from
-from sfncore.engine.problem.instance import Scenario
+from sfncore.engine.methods.small_risks import has_vague_risk
+from sfncore.engine.problem.instance import EFFORT_FOR_LEVELS, Scenario
 from sfncore.engine.sampling.sampler import Sampler
 from sfncore.engine.workers.pool import MILLISECOND, SECOND, Workers
 from sfncore.model.control import Clock
@@ -44,6 +47,7 @@ SAMPLING_MARGIN = 1.02  # a little more than the forecast, so that one more roun
 LEAST_SAMPLING_GROWTH = 0.05
 LEAST_UNDECIDED_TO_PAIR = 0.15  # with less undecided, samples inside the boxes know a difference better
 LEAST_SHARE_TO_STRATIFY = 0.02  # of the effort, for a scenario
+LEAST_TURN_FOR_A_LEVEL = MILLISECOND
 
 
 class Rounds:
@@ -107,15 +111,17 @@ class Rounds:
         if effort is None:
             effort = max(FIRST_ROUND_EFFORT, self.effort)
         to_refine = self._refinable_attempts() if may_refine and self._needs_boxes() else []
-        self._refine(to_refine, workers, clock, effort)
-        if any(attempt.is_refinable for attempt in to_refine):
+        full_sampling_effort = min(effort, max(SECOND, self.effort * SAMPLING_GROWTH), self._effort_to_reach_goal())
+        leading = [attempt for attempt in to_refine if self._has_weight(attempt.scenario) or not self._undecided()]
+        refining_effort = effort if leading else full_sampling_effort
+        self._refine(to_refine, workers, clock, refining_effort)
+        if any(attempt.is_refinable for attempt in leading):
             sampling_effort = effort * SAMPLING_BESIDE_BOXES
             self._sampling_effort = 0.0
         else:
-            sampling_effort = min(effort, max(SECOND, self.effort * SAMPLING_GROWTH), self._effort_to_reach_goal())
+            sampling_effort = full_sampling_effort
         self._sample(workers, clock, sampling_effort, may_refine=may_refine)
-        refining_effort = effort if to_refine else 0.0
-        self.effort += refining_effort + sampling_effort
+        self.effort += sampling_effort + (effort if leading else 0.0)
         self._sampling_effort += sampling_effort
 
     def is_worth_refining(self, seconds_spent: float, workers: Workers, clock: Clock) -> bool:
@@ -143,15 +149,24 @@ class Rounds:
             return False
         if self._aim.tolerance:
             return not self._boxes_can_meet_tolerance()  # certain bounds are the better way to meet it
-        return self.effort >= LEAST_EFFORT_TO_SETTLE
+        if self.effort < LEAST_EFFORT_TO_SETTLE:
+            return False
+        has_effort_left = self.effort < SECOND * self._aim.seconds_a_case
+        is_refining = any(self._has_weight(attempt.scenario) for attempt in self._refinable_attempts())
+        if has_effort_left and any(has_vague_risk(evidence, is_refining=is_refining) for evidence in mixtures):
+            self._widest_interval = math.inf  # the width no longer tells how much effort is needed
+            return False
+        return True
 
     def _refine(self, attempts: Sequence[Attempt], workers: Workers, clock: Clock, effort: float) -> None:
         """Split boxes, with more of the effort for the attempts that leave more undecided."""
-        efforts = _in_proportion(effort, [self._weighted_undecided(attempt) for attempt in attempts])
+        needs = [self._weighted_undecided(attempt) for attempt in attempts]
+        efforts = self._shared_out(effort, [attempt.scenario for attempt in attempts], needs)
         time_share = REFINING_TIME_SHARE_IF_CLOSE if self._undecided() < CLOSE_BOUNDS else REFINING_TIME_SHARE
         with clock.shortened(time_share * clock.left):
             for attempt, attempt_effort in zip(attempts, efforts, strict=True):
-                attempt.refine(workers, clock, attempt_effort)
+                if not attempt.is_refined or self._is_worth_a_turn(attempt, attempt_effort):
+                    attempt.refine(workers, clock, attempt_effort)
 
     def _sample(self, workers: Workers, clock: Clock, effort: float, *, may_refine: bool) -> None:
         """Sample, and give each sampler effort by how much it adds to the width of the intervals."""
@@ -163,11 +178,36 @@ class Rounds:
         whole_scenarios = self._scenarios_to_sample_whole(may_refine=may_refine)
         whole_spreads = [self._scenarios[scenario].effort_share * spread for scenario in whole_scenarios]
 
-        efforts = iter(_in_proportion(effort, box_spreads + whole_spreads))
-        for attempt in in_boxes:
-            attempt.sample_boxes(workers, clock, next(efforts))
-        for scenario in whole_scenarios:
-            self._whole_space_samplers[scenario].run(workers, clock, next(efforts))
+        scenarios = [attempt.scenario for attempt in in_boxes] + whole_scenarios
+        efforts = self._shared_out(effort, scenarios, box_spreads + whole_spreads)
+        for attempt, attempt_effort in zip(in_boxes, efforts[: len(in_boxes)], strict=True):
+            is_vague = attempt.undecided > CLOSE_BOUNDS and not attempt.is_sampled
+            if is_vague or self._is_worth_a_turn(attempt, attempt_effort):
+                attempt.sample_boxes(workers, clock, attempt_effort)
+        for scenario, scenario_effort in zip(whole_scenarios, efforts[len(in_boxes) :], strict=True):
+            self._whole_space_samplers[scenario].run(workers, clock, scenario_effort)
+
+    def _shared_out(self, effort: float, scenarios: Sequence[int], needs: Sequence[float]) -> list[float]:
+        """Return the parts of an `effort` that go to some `scenarios`, in proportion to their `needs`.
+
+        Given a rare level, far more is undecided than overall. So the scenarios that only serve a level are held to
+        their share of the effort, once the overall bounds are close.
+        """
+        efforts = _in_proportion(effort, np.array(needs, float))
+        is_for_a_level = np.array([not self._has_weight(scenario) for scenario in scenarios], bool)
+        most_for_levels = effort * EFFORT_FOR_LEVELS / (1 + EFFORT_FOR_LEVELS)
+        if efforts[is_for_a_level].sum() > most_for_levels and 0 < self._undecided() < CLOSE_BOUNDS:
+            efforts[is_for_a_level] = _in_proportion(most_for_levels, efforts[is_for_a_level])
+            efforts[~is_for_a_level] = _in_proportion(effort - most_for_levels, efforts[~is_for_a_level])
+        return list(efforts.tolist())
+
+    def _has_weight(self, scenario: int) -> bool:
+        """Return whether a scenario counts in the overall answer, rather than only in that for a level."""
+        return self._scenarios[scenario].weight > 0
+
+    def _is_worth_a_turn(self, attempt: Attempt, effort: float) -> bool:
+        """Return whether to spend this `effort` on boxes. Hundreds of levels cannot all have a turn in every round."""
+        return effort >= LEAST_TURN_FOR_A_LEVEL or self._has_weight(attempt.scenario)
 
     def _scenarios_to_sample_whole(self, *, may_refine: bool) -> list[int]:
         """Return the numbers of the scenarios that need more samples of their whole space."""
@@ -213,8 +253,12 @@ class Rounds:
 
     def _mixed_evidence(self, case: int) -> Evidence:
         """Return the weighted sum of a case's evidence in all scenarios."""
-        by_scenario = zip(self._scenarios, self.findings(case), strict=True)
-        return Evidence.mixed((scenario.weight, findings.evidence) for scenario, findings in by_scenario)
+        by_scenario = zip(self._scenarios, self._attempts_by_case[case], self._whole_space_samplers, strict=True)
+        return Evidence.mixed(
+            (scenario.weight, attempt.findings(sampler).evidence)
+            for scenario, attempt, sampler in by_scenario
+            if scenario.weight
+        )
 
     @property
     def _goal_width(self) -> float:
@@ -244,7 +288,6 @@ class Rounds:
         return doublings_needed < doublings_possible
 
 
-def _in_proportion(effort: float, weights: Sequence[float]) -> list[float]:
+def _in_proportion(effort: float, weights: Floats) -> Floats:
     """Return the parts of an effort that is divided by weight."""
-    total = sum(weights) or 1
-    return [effort * weight / total for weight in weights]
+    return np.asarray(effort * weights / (weights.sum() or 1))

@@ -1,7 +1,8 @@
 """Divide what the hazards can do into scenarios, and weigh those. No network is involved yet.
 
-There are two plans. Few combinations of levels are listed, each as a scenario. Of many, the scenarios are that no
-hazard happens, and for each level that it is the first to happen; later hazards are then drawn with the samples.
+There are three plans. Few combinations of levels are listed, each as a scenario. Many are all left in one scenario, if
+boxes can split on them. Otherwise the scenarios are that no hazard happens, and for each level that it is the first to
+happen; later hazards are then drawn with the samples.
 """
 
 import math
@@ -20,7 +21,7 @@ class NoLevel(Enum):
     """A scenario has one of these for a hazard that it does not put at one of its levels."""
 
     ABSENT = auto()  # the hazard does not happen
-    DRAWN = auto()  # its outcome is drawn anew with each sample
+    DRAWN = auto()  # its outcome is left to the boxes and the samples
 
 
 Outcome = int | NoLevel
@@ -94,6 +95,24 @@ def plan_every_combination(chances_by_hazard: Sequence[Chances]) -> Plan:
             has_level = [combination[hazard] == level for combination in combinations]
             weights_given[hazard, level] = np.where(has_level, chance_of_the_others, 0.0)
     return Plan(combinations, table.prod(axis=1), weights_given)
+
+
+def plan_all_together(chances_by_hazard: Sequence[Chances]) -> Plan:
+    """Return the plan in which scenario 0 leaves every hazard to chance, and has all the weight.
+
+    The other scenarios give the answer for each level, and then for the case that no hazard happens.
+    """
+    all_drawn = where_uncertain(NoLevel.DRAWN, chances_by_hazard)
+    combinations = [all_drawn]
+    scenario_given = {}
+    for hazard, chances in enumerate(chances_by_hazard):
+        if is_uncertain(chances):
+            for level in _levels_in(chances):
+                scenario_given[hazard, level] = len(combinations)
+                combinations.append((*all_drawn[:hazard], level, *all_drawn[hazard + 1 :]))
+    combinations.append(where_uncertain(NoLevel.ABSENT, chances_by_hazard))
+    weights_given = {key: all_weight_on(scenario, len(combinations)) for key, scenario in scenario_given.items()}
+    return Plan(combinations, all_weight_on(0, len(combinations)), weights_given)
 
 
 def plan_by_first_hazard(chances_by_hazard: Sequence[Chances]) -> Plan:

@@ -105,8 +105,8 @@ class Settings:
     scheduler
         The address of a Dask scheduler, whose workers then do the work.
     may_settle
-        Whether ``auto`` may end early, once no interval is wider than 0.001. By default it may if there is no time
-        limit.
+        Whether ``auto`` may end early, once no interval is wider than 0.001 and small risks are known well for their
+        size. By default it may if there is no time limit.
 
     Examples
     --------

@@ -7,6 +7,8 @@ from sfncore.engine.flows.interface import FlowProblem, is_monotone
 from sfncore.engine.problem.space import Space
 from sfncore.engine.problem.strikes import NO_STRIKES, Strikes
 
+EFFORT_FOR_LEVELS = 0.25  # on the hazards' levels for their own sake, beside 1 on their mixture
+
 
 class Instance(NamedTuple):
     """An instance is all that a worker needs: the states of a network, and the problem to solve in each.
@@ -52,7 +54,8 @@ class Scenario(NamedTuple):
     Attributes
     ----------
     cases
-        One instance for each thing that is compared: a demand, or a variant of the network.
+        One instance for each thing that is compared: a demand, or a variant of the network. Where boxes are to split
+        on hazards, these instances have switches for them.
     joint
         The same cases in the same order, in as few instances as one draw can serve.
     weight
