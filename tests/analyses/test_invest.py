@@ -15,6 +15,7 @@ import sfncore
 from sfncore import Component, Control, Hazard, InputError, Level, Network, invest
 from sfncore.engine.hardening import branching
 from sfncore.engine.hardening.set_search import SetSearch
+from sfncore.engine.methods import mixture
 
 CAUSEWAY = b"""id,from,to,transit_time,capacities,probabilities,harden_cost
 West span,s,m,1,0 10,0.02 0.98,3
@@ -122,6 +123,20 @@ def test_sampling_finds_as_good_a_set_and_its_intervals_cover():
     assert oracles.covers_at_its_rate(reliability_hits)
     assert oracles.covers_at_its_rate(gain_hits)
     assert oracles.covers_at_its_rate(bound_hits)
+
+
+@pytest.mark.usefixtures("few_samples")
+@pytest.mark.compiled
+def test_boxes_that_split_on_the_hazards_give_the_chosen_set_its_true_chance(monkeypatch):
+    monkeypatch.setattr(mixture, "FEW_SCENARIOS", 1)  # so that no levels are listed
+    for seed in range(1, 48, 3):
+        case = random_case(seed)
+        found = case.answer(method="sampling", seed=seed)
+        truth = case.chances[frozenset(found.chosen)]
+        assert truth >= case.best_chance(case.budget) - 0.03, seed
+        assert oracles.contains(found.reliability.bounds, truth), seed
+        assert oracles.contains(found.reliability_before.bounds, case.chances[frozenset()]), seed
+        assert found.reliability.value == pytest.approx(truth, abs=0.01), seed
 
 
 def three_lanes():

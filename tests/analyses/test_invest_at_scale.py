@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import oracles
 import pytest
+from duct_oracle import CLOSED, Ducts
 from few_draws import few_samples, limit_draws, no_boxes  # noqa: F401
 from standstill import time_stands_still  # noqa: F401
 
@@ -179,6 +180,17 @@ def test_a_rare_flood_gets_all_the_draws():
     assert found.chosen == ("low",)
     assert found.reliability_before.complement == pytest.approx(0.95e-9, rel=1e-6, abs=0)
     assert found.reliability.complement == pytest.approx(0.5e-9, rel=1e-6, abs=0)
+
+
+@pytest.mark.compiled
+@pytest.mark.usefixtures("few_samples")
+def test_of_many_rare_hazards_the_likeliest_pair_is_guarded_against():
+    chances = [1e-4 if duct in (6, 7) else 1e-5 for duct in range(20)]
+    ducts = Ducts([[(chance, CLOSED)] for chance in chances], failure=0.0)
+    found = invest(ducts.network(), 1, budget=1)
+    assert found.chosen in [("c7.0",), ("c7.1",)]  # the stage whose two cables lie in ducts 6 and 7
+    assert found.reliability_before.complement == pytest.approx(ducts.risk(), rel=0.02, abs=0)
+    assert found.reliability.complement == pytest.approx(ducts.risk() - 1e-8, rel=0.1, abs=0)
 
 
 def test_a_rare_risk_is_reported_before_and_after():

@@ -15,9 +15,10 @@ from sfncore.engine.hardening.diagram import build_diagram, common_space
 from sfncore.engine.hardening.exact import choose_exactly
 from sfncore.engine.hardening.problem import NOT_FOR_SALE, HardeningProblem, HardeningSolution
 from sfncore.engine.jit import Floats, Ints
-from sfncore.engine.methods.mixture import mixture_of
+from sfncore.engine.methods.mixture import mixture_of, with_hazards_left_to_chance
 from sfncore.engine.methods.settings import DEFAULT_SECONDS, Settings
 from sfncore.engine.problem.encoding import AnyEncoding
+from sfncore.engine.problem.switches import with_switches
 from sfncore.engine.problem.topology import Topology
 from sfncore.engine.workers.pool import Workers
 from sfncore.model.control import Clock
@@ -51,11 +52,16 @@ def hardening_problem(goal: Goal, costs: Ints, settings: Settings) -> HardeningP
         settings.method == "auto" and math.prod(level_counts) <= MOST_LISTED
     )
     mixture = mixture_of([encoding], Settings("decomposition" if lists_every_level else "sampling"))
-    scenarios = [scenario for scenario in mixture.scenarios if scenario.weight]
+    instances = [scenario.cases[0] for scenario in mixture.scenarios if scenario.weight]
+    weights = [scenario.weight for scenario in mixture.scenarios if scenario.weight]
+    if any(len(instance.strikes.chance) for instance in instances):  # one search of boxes then serves all hazards
+        instances, weights = [with_hazards_left_to_chance(encoding)], [1.0]
     flow_problem = encoding.problem.passing(goal.target) if goal.timing else encoding.problem
+    scenarios = [instance._replace(problem=flow_problem) for instance in instances]
     return HardeningProblem(
-        scenarios=[scenario.cases[0]._replace(problem=flow_problem) for scenario in scenarios],
-        weights=[scenario.weight for scenario in scenarios],
+        scenarios=scenarios,
+        switched=[with_switches(scenario) for scenario in scenarios],
+        weights=weights,
         hardened_capacity=encoding.hardened_capacities,
         costs=np.append(costs, np.full(len(encoding.limited_chains), NOT_FOR_SALE)),
         order=_from_the_source_outward(encoding),

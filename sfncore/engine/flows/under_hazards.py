@@ -103,7 +103,7 @@ def _lower(problem: UnderHazards, level: Whole, state: Ints, chains: Ints) -> No
 
 
 @inlined
-def _apply_hazards(problem: UnderHazards, scratch: HazardScratch) -> None:
+def apply_hazards(problem: UnderHazards, scratch: HazardScratch) -> None:
     """Work out what the chains have at the box's top corner, and what they are sure to have in all of it."""
     struck = scratch.struck
     for chain in range(problem.switches_start):
@@ -159,14 +159,14 @@ def _is_switch(problem: UnderHazards, place: Whole) -> bool:
 
 @interface.SOLVE_BOX.of(UnderHazards)
 def _solve_box(problem: UnderHazards, scratch: HazardScratch, bound: int) -> int:
-    _apply_hazards(problem, scratch)
+    apply_hazards(problem, scratch)
     spend(scratch.effort, EFFORT_A_PLACE * len(scratch.capacity))
     return solve_box(problem.problem, scratch.struck, bound)
 
 
 @interface.SOLVE_STATE.of(UnderHazards)
 def _solve_state(problem: UnderHazards, scratch: HazardScratch) -> None:
-    _apply_hazards(problem, scratch)
+    apply_hazards(problem, scratch)
     solve_state(problem.problem, scratch.struck)
 
 

@@ -9,12 +9,14 @@ import numpy as np
 
 from sfncore.engine.boxes import storage
 from sfncore.engine.boxes.branches import Branches, Cursor, new_cursor
-from sfncore.engine.flows.interface import RELIEF, FlowProblem, Scratch
+from sfncore.engine.flows.interface import RELIEF, FlowProblem
+from sfncore.engine.flows.under_hazards import HazardScratch, UnderHazards, apply_hazards
 from sfncore.engine.hardening.problem import HardeningProblem
 from sfncore.engine.hardening.rescue import Request, Rescue, SetLog, log_requested_set, passes, put_none_on_trial
 from sfncore.engine.jit import Ints, Mask, Words, kernel
 from sfncore.engine.problem.space import Space
-from sfncore.engine.problem.strikes import Strikes
+from sfncore.engine.problem.strikes import NO_STRIKES, Strikes
+from sfncore.engine.problem.switches import under_hazards
 from sfncore.engine.sampling.draws import Draws, bare_draws, draw_sample, enter_box, leave_box
 
 MOST_CUTS = 8  # for one state at a time
@@ -74,10 +76,10 @@ class Diagnosis(NamedTuple):
 @kernel
 def _diagnose_draws(
     space: Space,
-    problem: FlowProblem,
-    work: Scratch,
+    hazards: UnderHazards,
+    switched: HazardScratch,
     cursor: Cursor,
-    strikes: Strikes,
+    no_strikes: Strikes,
     draws: Draws,
     hardened: Mask,
     rescue: Rescue,
@@ -86,10 +88,12 @@ def _diagnose_draws(
     fingerprints: Words,
 ) -> None:
     """Draw each state, harden it and solve it. Fill in the `verdicts`, the `fingerprints` and the `log` of sets."""
+    problem, work = hazards.problem, switched.struck
     most_sets = MOST_CUTS if rescue.request == Request.CUTS.value else 1
     for sample in range(len(draws.seeds)):
-        box_depth = enter_box(space, cursor, work, draws, sample)
-        draw_sample(space, cursor, work, strikes, draws, sample)
+        box_depth = enter_box(space, cursor, switched, draws, sample)
+        draw_sample(space, cursor, switched, no_strikes, draws, sample)  # the switches stand for the strikes
+        apply_hazards(hazards, switched)
         fingerprint = np.uint64(0)
         for component in range(len(hardened)):
             drawn = work.capacity[component]
@@ -97,7 +101,7 @@ def _diagnose_draws(
             fingerprint = (fingerprint + np.uint64(drawn)) * FINGERPRINT_FACTOR
             fingerprint ^= fingerprint >> np.uint64(32)
         fingerprints[sample] = fingerprint
-        leave_box(space, cursor, work, draws, box_depth)
+        leave_box(space, cursor, switched, draws, box_depth)
 
         put_none_on_trial(rescue)
         verdicts[sample] = Verdict.PASSED.value
@@ -117,14 +121,14 @@ def diagnose(
 
     The `order` lists the components that may be in a cut or a remedy. Those that come first are taken away first.
     """
-    work = problem.scenarios[0].problem.new_scratch(halt)
+    work = under_hazards(problem.scenarios[0]).new_scratch(halt)
     verdicts = np.zeros(len(samples.seed), np.int64)
     fingerprints = np.zeros(len(samples.seed), np.uint64)
     sets = []
     solves = 0
     for scenario in np.unique(samples.scenario).tolist():
         instance = problem.scenarios[scenario]
-        space = instance.space
+        space = problem.switched[scenario].space
         places = np.flatnonzero(samples.scenario == scenario)
         draws = bare_draws(space, samples.seed[places])._replace(boxes=storage.picked(samples.boxes, places))
         rescue = _new_rescue(problem, instance.problem, request, order)
@@ -134,10 +138,10 @@ def diagnose(
         cursor = new_cursor(space, work)
         _diagnose_draws(
             space,
-            instance.problem,
+            under_hazards(instance),
             work,
             cursor,
-            instance.strikes,
+            NO_STRIKES,
             draws,
             hardened,
             rescue,
@@ -149,7 +153,7 @@ def diagnose(
         fingerprints[places] = scenario_fingerprints
         sets += _sets_in(log, places)
         solves += int(rescue.solves[0])
-    effort = int(work.effort[0]) + EFFORT_A_DRAW * problem.components * len(verdicts)
+    effort = int(work.effort[0]) + EFFORT_A_DRAW * len(work.capacity) * len(verdicts)
     return Diagnosis(verdicts, fingerprints, sets, solves, effort)
 
 

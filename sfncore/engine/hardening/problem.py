@@ -10,6 +10,7 @@ from sfncore.engine.problem.instance import Instance
 from sfncore.model.results.chance import Chance
 
 NOT_FOR_SALE = -1  # the cost of a component that cannot be hardened
+NO_COMPONENT = -1
 TIE = 1e-11  # risks that differ by less than this share are equal
 TARGET_TOLERANCE = 1e-9  # the share by which a risk may exceed a target's, through rounding
 LEAST_COST = 1e-9  # what a free component costs where a gain is divided by its cost
@@ -22,6 +23,8 @@ class HardeningProblem(NamedTuple):
     ----------
     scenarios
         The instances to be mixed. A state of one passes if its value is below the flow problem's worst.
+    switched
+        The same, with switches for any hazards that they draw. States are drawn from these, and boxes are of these.
     weights
         The probability of each scenario.
     hardened_capacity
@@ -39,6 +42,7 @@ class HardeningProblem(NamedTuple):
     """
 
     scenarios: Sequence[Instance]
+    switched: Sequence[Instance]
     weights: Sequence[float]
     hardened_capacity: Ints
     costs: Ints
@@ -51,15 +55,20 @@ class HardeningProblem(NamedTuple):
         return int(self.costs[hardened].sum())
 
     def scenarios_with(self, hardened: Mask) -> list[Instance]:
-        """Return the scenarios with a set `hardened`. Hazards that are drawn with each sample still strike it.
+        """Return the `switched` scenarios with a set `hardened`.
 
         The states keep their numbers, so that a box of them is also a box of the scenario as it is today.
         """
         scenarios = []
-        for scenario in self.scenarios:
-            space = scenario.space
-            capacity = np.where(hardened[space.component], self.hardened_capacity[space.component], space.capacity)
-            scenarios.append(scenario._replace(space=space._replace(capacity=capacity)))
+        for scenario, switched in zip(self.scenarios, self.switched, strict=True):
+            # The places of a state are the components, the switches, and what each strike leaves of a component.
+            switches = np.full(len(scenario.strikes.chance), NO_COMPONENT)
+            component = np.concatenate([np.arange(self.components), switches, scenario.strikes.component])
+            space = switched.space
+            of_state = component[space.component]
+            is_hardened = (of_state != NO_COMPONENT) & hardened[of_state]
+            capacity = np.where(is_hardened, self.hardened_capacity[of_state], space.capacity)
+            scenarios.append(switched._replace(space=space._replace(capacity=capacity)))
         return scenarios
 
     @property

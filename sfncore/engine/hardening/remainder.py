@@ -117,14 +117,14 @@ def _split(yes: float, no: float) -> Masses:
 
 
 class _ScenarioBoxes:
-    """`_ScenarioBoxes` decides the likeliest boxes of one scenario, if its components are independent."""
+    """`_ScenarioBoxes` decides the likeliest boxes of one scenario."""
 
     def __init__(self, instance: Instance, weight: float, share: float) -> None:
         self.search = BoxSearch(instance, likeliest_first=True, share=share, keep_failures=True)
         self.weight = weight
         self.undecided = weight
         self.failing = 0.0
-        self.is_refinable = not len(instance.strikes.chance)
+        self.is_refinable = True
 
     def refine(self, workers: Workers, clock: Clock) -> None:
         """Double the effort so far, and judge whether to go on after that."""

@@ -9,10 +9,10 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from sfncore.engine.flows.interface import FlowProblem, Scratch, load, relief, solve_box
+from sfncore.engine.hardening.problem import NO_COMPONENT
 from sfncore.engine.jit import Floats, Ints, Mask, inlined, is_set, kernel, spend
 
 ALMOST_ONE = 1 - 1e-9  # reliefs are sums of floats
-NO_COMPONENT = -1
 
 
 class Request(IntEnum):

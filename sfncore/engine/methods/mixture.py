@@ -134,6 +134,17 @@ def mixture_of(encodings: Sequence[AnyEncoding], settings: Settings, target: int
     return Mixture(scenarios, conditions, scenario_states)
 
 
+def with_hazards_left_to_chance(encoding: AnyEncoding) -> Instance:
+    """Return the one instance of an `encoding` that draws all its uncertain hazards, in place of a mixture."""
+    hazards = _distinct_hazards([encoding])
+    strikes = _strikes_in(encoding, hazards)
+    chances_by_hazard = [
+        _chances_that_matter(hazard, [levels]) for hazard, levels in zip(hazards, strikes, strict=True)
+    ]
+    builder = _InstanceBuilder(encoding, strikes, chances_by_hazard, target=None)
+    return builder.under(where_uncertain(NoLevel.DRAWN, chances_by_hazard)).instance
+
+
 def _identity_of(hazard: Hazard) -> Hashable:
     """Return what the hazards of different networks must agree in to be one and the same."""
     return hazard.name, tuple((level.name, level.chance) for level in hazard.levels)

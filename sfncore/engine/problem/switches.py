@@ -20,18 +20,6 @@ def with_switches(instance: Instance) -> Instance:
     strikes = instance.strikes
     if not len(strikes.chance):
         return instance
-    chain_count = len(instance.space.key)
-    problem = UnderHazards(
-        problem=instance.problem,
-        worst=instance.problem.worst,
-        switches_start=chain_count,
-        strikes_start=chain_count + len(strikes.chance),
-        first_level=strikes.first_level,
-        first_strike=strikes.first_strike,
-        hazard_of_level=_owners(strikes.first_level),
-        level_of_strike=_owners(strikes.first_strike),
-        chain_of_strike=strikes.component.astype(np.int64),
-    )
     chains = (np.diff(instance.space.first_state), instance.space.capacity, instance.space.probability)
     parts = zip(chains, _states_of_switches(strikes), _states_of_strikes(strikes), strict=True)
     state_counts, capacity, probability = (np.concatenate(part) for part in parts)
@@ -43,7 +31,25 @@ def with_switches(instance: Instance) -> Instance:
         probability=probability,
         key=np.arange(len(state_counts)),
     )
-    return Instance(space, cast(FlowProblem, problem))  # it has the part of the interface that boxes use
+    problem = cast(FlowProblem, under_hazards(instance))  # it has the part of the interface that boxes use
+    return Instance(space, problem)
+
+
+def under_hazards(instance: Instance) -> UnderHazards:
+    """Return the problem of an `instance` with switches for the hazards that it draws, which may be none."""
+    strikes = instance.strikes
+    chain_count = len(instance.space.key)
+    return UnderHazards(
+        problem=instance.problem,
+        worst=instance.problem.worst,
+        switches_start=chain_count,
+        strikes_start=chain_count + len(strikes.chance),
+        first_level=strikes.first_level,
+        first_strike=strikes.first_strike,
+        hazard_of_level=_owners(strikes.first_level),
+        level_of_strike=_owners(strikes.first_strike),
+        chain_of_strike=strikes.component.astype(np.int64),
+    )
 
 
 def has_switches(instance: Instance) -> bool:
