@@ -193,6 +193,15 @@ def test_of_many_rare_hazards_the_likeliest_pair_is_guarded_against():
     assert found.reliability.complement == pytest.approx(ducts.risk() - 1e-8, rel=0.1, abs=0)
 
 
+@pytest.mark.parametrize(("budget", "risk_left"), [(1, 1e-15), (2, 0.0)])
+def test_a_rare_hazard_is_not_lost_beside_a_common_one(budget, risk_left):
+    spans = [Component("west", "s", "m", [1]), Component("east", "m", "t", [1])]
+    hazards = [Hazard("Tide", [Level("", 0.1, ["west"])]), Hazard("Quake", [Level("", 1e-15, ["east"])])]
+    found = invest(Network(spans, "s", "t", hazards=hazards), 1, budget=budget, method="sampling")
+    assert (found.method, found.cost) == ("enumeration", budget)
+    assert found.reliability.complement == pytest.approx(risk_left, rel=1e-9, abs=0)
+
+
 def test_a_rare_risk_is_reported_before_and_after():
     network = stages([[1e-4, 1e-4], [1e-5, 1e-5]])
     found = invest(network, 1, budget=1)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sfncore.engine.hardening.problem import TIE, distinct_sets, gain_between
+from sfncore.engine.hardening.problem import distinct_sets, gain_between
 from sfncore.engine.hardening.remainder import Remainder
 from sfncore.engine.hardening.simulation import Measurement, Simulation
 from sfncore.engine.jit import Floats, Mask
@@ -73,10 +73,8 @@ def play_off(
 def measure_listed(simulation: Simulation, every_state: Remainder, chosen: Mask, others: Sequence[Mask]) -> Figures:
     """Return the exact figures of a `chosen` set and some `others`, where each scenario is one state."""
     sets = [simulation.problem.nothing, chosen, *others]
-    passed, _, total = simulation.measure(every_state, sets, Clock(), is_enough=lambda _: False)
-    before, with_chosen, *with_others = (
-        Chance.of(weight, total - weight if total - weight > TIE else 0.0) for weight in passed
-    )
+    measurement = simulation.measure(every_state, sets, Clock(), is_enough=lambda _: False)
+    before, with_chosen, *with_others = map(Chance.of, measurement.passed, measurement.failed)
     return Figures(before, with_chosen, with_others, gain_between(before, with_chosen), samples=0)
 
 
@@ -144,9 +142,9 @@ def _tally(
         def is_enough(so_far: Measurement) -> bool:
             return may_settle and _is_settled(earlier + so_far.passed, earlier_draws + so_far.total)
 
-        passed, _, draws = simulation.measure(remainder, [sets[place] for place in places], clock, is_enough)
-        for place, passed_in_all in zip(places, (earlier + passed).tolist(), strict=True):
-            tallies[place] = _Tally(passed_in_all, earlier_draws + draws)
+        further = simulation.measure(remainder, [sets[place] for place in places], clock, is_enough)
+        for place, passed_in_all in zip(places, (earlier + further.passed).tolist(), strict=True):
+            tallies[place] = _Tally(passed_in_all, earlier_draws + further.total)
 
     if 0 < len(of_the_answer) < len(sets):
         with clock.shortened(SHARE_FOR_THE_CURVE * clock.left):

@@ -118,6 +118,7 @@ class SetSearch:
 
         Return the best set, and whether it is proved that on these states none does better, nor as well for less.
         """
+        proposed: set[bytes] = set()
         while not self._clock.halted:
             weight = self._rescued_weight(best)
             if self.rescue_bound > weight * (1 + BOUND_TOLERANCE):
@@ -129,8 +130,10 @@ class SetSearch:
                 proposal = self._cuts.propose(budget, best.hardened, self._clock, at_least=weight)
                 if proposal.bound > self._problem.cost(best.hardened) - 0.5:  # costs are whole numbers
                     return best, True
-            if proposal.hardened is None:
+            # A set comes again if it differs from the best only in risks that are below the solver's tolerance.
+            if proposal.hardened is None or proposal.hardened.tobytes() in proposed:
                 break
+            proposed.add(proposal.hardened.tobytes())
             checked = self._check(proposal.hardened, self.empty_set)
             if checked is None:
                 break
@@ -141,8 +144,8 @@ class SetSearch:
         return float(self._cuts.weights[checked.rescued].sum())
 
     def _rank(self, checked: CheckedSet) -> tuple[float, int]:
-        """Return a key that is larger for more weight and, if that is equal but for rounding, for less cost."""
-        return float(f"{self._rescued_weight(checked):.11g}"), -self._problem.cost(checked.hardened)
+        """Return a key that is larger for less risk and, if that is equal but for rounding, for less cost."""
+        return -float(f"{checked.risk:.11g}"), -self._problem.cost(checked.hardened)
 
     def _check(self, hardened: Mask, subset: CheckedSet) -> CheckedSet | None:
         """Solve the states that the cuts let through, or return None if the clock halts. Those that fail get more cuts.
@@ -167,11 +170,11 @@ class SetSearch:
         They are checked in the order of what the cuts promise, until none promises more than one has delivered.
         """
         current_cost = self._problem.cost(current.hardened)
-        current_weight = self._rescued_weight(current)
 
         def gain_for_cost(larger: CheckedSet) -> float:
             added_cost = self._problem.cost(larger.hardened) - current_cost
-            return (self._rescued_weight(larger) - current_weight) / max(LEAST_COST, added_cost)
+            added_weight = float(self._cuts.weights[larger.rescued & ~current.rescued].sum())
+            return added_weight / max(LEAST_COST, added_cost)
 
         candidates = self._candidates(current, budget - current_cost)
         best = None

@@ -41,12 +41,18 @@ class Measurement(NamedTuple):
     """A measurement says how much of some fresh draws passes with each of several sets hardened."""
 
     passed: Floats  # by set: the weight that passes
+    failed: Floats  # by set; it is summed directly, so that a tiny probability is not lost
     differing: Floats  # by set: the weight that fares differently with the first set
     total: float  # the weight of all the draws
 
     def plus(self, other: "Measurement") -> "Measurement":
         """Return the measurement on these draws and those of an `other` together."""
-        return Measurement(self.passed + other.passed, self.differing + other.differing, self.total + other.total)
+        return Measurement(
+            passed=self.passed + other.passed,
+            failed=self.failed + other.failed,
+            differing=self.differing + other.differing,
+            total=self.total + other.total,
+        )
 
 
 class _MeasuredSlice(NamedTuple):
@@ -130,7 +136,7 @@ class Simulation:
         self, remainder: Remainder, sets: Sequence[Mask], clock: Clock, is_enough: Callable[[Measurement], bool]
     ) -> Measurement:
         """Return how fresh draws from a `remainder` fare with the `sets`, until that `is_enough` or a halt."""
-        so_far = Measurement(np.zeros(len(sets)), np.zeros(len(sets)), 0.0)
+        so_far = Measurement(np.zeros(len(sets)), np.zeros(len(sets)), np.zeros(len(sets)), 0.0)
 
         def take(_: WeightedSamples, measured: _MeasuredSlice) -> None:
             nonlocal so_far
@@ -301,5 +307,10 @@ def _measure_slice(
         effort += diagnosis.effort
     outcomes = np.array(passed_by_set)
     weights = drawn.weights
-    measurement = Measurement(outcomes @ weights, (outcomes != outcomes[0]) @ weights, float(weights.sum()))
+    measurement = Measurement(
+        passed=outcomes @ weights,
+        failed=~outcomes @ weights,
+        differing=(outcomes != outcomes[0]) @ weights,
+        total=float(weights.sum()),
+    )
     return _MeasuredSlice(measurement, solves, effort)
