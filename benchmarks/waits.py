@@ -198,6 +198,7 @@ def comparing_waits() -> Iterator[tuple[str, list[float]]]:
     port = _free_port()
     with sync_playwright() as playwright, _serving(port):
         page = playwright.chromium.launch(executable_path=chromium, args=BROWSER_ARGUMENTS).new_page()
+        page.set_default_timeout(120_000)  # the first page may have to compile
         _open_dashboard(page, port)
         for name in names:
             yield name, [_first_comparison(page, port, name, view) for view in COMPARED]

@@ -28,6 +28,7 @@ from sfncore.model.question import Question
 from sfncore.model.readiness import Readiness
 from sfncore.model.results.base_distribution import Distribution
 from sfncore.model.results.comparison import Comparison
+from sfncore.model.results.left_behind import never_rising
 from sfncore.model.results.time_distribution import TimeDistribution
 
 
@@ -239,8 +240,9 @@ def start_variants(questions: Sequence[Question], settings: Settings) -> Run[Com
         cases = range(len(networks))
         results = [time_distribution(outcome, case, timings[case], encodings[case]) for case in cases]
         pairs_with_baseline = [outcome.method.pairs(case) for case in cases[1:]]
+        results = _with_left_behind(results, strandings, outcome)
         return Comparison(
-            tuple(_with_left_behind(results, strandings, outcome)),
+            tuple(_never_rising_with_warning(results, questions)),
             ((), *pairs_with_baseline),
             _is_monotone=all(asked.routing == "best" for asked in questions),
         )
@@ -249,6 +251,24 @@ def start_variants(questions: Sequence[Question], settings: Settings) -> Run[Com
     is_paired = len(questions) > 1
     run = distribution_run(mixture, settings, build, preparing, is_paired=is_paired, is_rounded=grid.stride > 1)
     return replace(run, limits=min(run.limits, len(networks)))
+
+
+def _never_rising_with_warning(
+    results: list[TimeDistribution], questions: Sequence[Question]
+) -> list[TimeDistribution]:
+    """Return the `results` so that more warning never leaves more behind, if the `questions` differ only in that.
+
+    That holds for directed traffic, but estimates from few draws can be out of order.
+    """
+    first = questions[0]
+    if first.routing != "best" or any(replace(asked, warning=first.warning) != first for asked in questions):
+        return results
+    cases = sorted(range(len(questions)), key=lambda case: questions[case].warning)
+    amounts = [amount for case in cases if (amount := results[case]._left_behind)]
+    if len(amounts) < len(results):
+        return results
+    in_order = dict(zip(cases, never_rising(amounts), strict=True))
+    return [replace(result, _left_behind=in_order[case]) for case, result in enumerate(results)]
 
 
 def leaving_by(question: Question, curve: Readiness | None) -> Question:

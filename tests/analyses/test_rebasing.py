@@ -92,6 +92,7 @@ def test_the_interval_after_a_change_covers_at_its_rate(truth, is_shared_from_th
 def test_times_and_amounts_move_by_their_own_difference():
     assert rebased_time(after=35, before=41, shared=42, bounds=(30, np.inf)) == 36
     assert rebased_time(after=35, before=41, shared=42, bounds=(35, 35)) == 35
+    assert rebased_time(after=35, before=41, shared=35, bounds=(35, np.inf)) == 35
     assert rebased_time(after=41, before=41, shared=42, bounds=(30, np.inf)) == 42
     assert rebased_time(after=35, before=np.inf, shared=42, bounds=(30, np.inf)) == 35
 

@@ -110,6 +110,8 @@ def _rebased_times(
     """Return the distribution `after` a change, counted from `shared` and not from `before`."""
     if before.exact and shared.exact and before.time_step == shared.time_step:  # they are the same
         return after
+    if shared.is_too_early:  # it has no figures to count from
+        return after
     left_behind = after._left_behind
     if left_behind and before._left_behind and shared._left_behind:
         left_behind = rebased_amount(left_behind, before._left_behind, shared._left_behind, after.demand)

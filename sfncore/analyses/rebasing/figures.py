@@ -74,10 +74,10 @@ def rebased_time(after: float, before: float, shared: float, bounds: Range) -> f
         return shared
     if shared == before or math.inf in (after, before, shared):
         return after
-    time = max(0.0, shared + after - before)
-    certain = _clipped(time, bounds)
-    has_same_direction = np.sign(certain - shared) == np.sign(after - before)
-    return certain if has_same_direction else time
+    difference = after - before
+    time = _clipped(shared + difference, bounds)
+    would_turn_round = (time - shared) * difference < 0  # a gain never reads as a loss
+    return shared if would_turn_round else time
 
 
 def rebased_amount(after: LeftBehind, before: LeftBehind, shared: LeftBehind, demand: float) -> LeftBehind:

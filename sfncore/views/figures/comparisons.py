@@ -169,6 +169,7 @@ def bar_comparison(values: Mapping[str, float], axis: str, texts: Sequence[str] 
         x=list(values.values()),
         y=[plain(label) for label in values],
         text=[plain(text) for text in texts],
+        textposition=["auto" if value else "outside" for value in values.values()],  # else a zero has no text
         orientation="h",
         marker_color=BLUE,
         hoverinfo="skip",

@@ -25,6 +25,7 @@ NO_HAZARD = "No hazard"
 OPENINGS = (
     "All ",
     "It is ",
+    "It takes ",
     "There ",
     "The ",
     "This ",

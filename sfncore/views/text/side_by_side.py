@@ -1,5 +1,6 @@
 """Name the curves of readiness and the warnings that are set side by side, and say how they differ."""
 
+import math
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from sfncore.views.text.promises import has_time
 from sfncore.views.text.sentences import goal_of
 from sfncore.views.text.warning import of_warning
 
+FAR_APART = 1.25  # the longest time over the shortest
 LONGEST_NAME = 30  # characters of a curve's points
 
 
@@ -74,11 +76,14 @@ class Measure(NamedTuple):
 def telling_measure(results: Sequence[TimeDistribution], study: Study) -> Measure:
     """Return the measure that says most about some `results`, which answer for the deadline and units of a `study`.
 
-    That is the amount left behind where roads close at a time, else the time if all have one, and else the chance.
+    That is the amount left behind where roads close on anybody, unless the promised times are far apart. Otherwise it
+    is that time if all have one, and else the chance of meeting the deadline.
     """
     units, confidence = study.units, study.confidence
     amounts = [result.left_behind for result in results]
-    if results[0].has_timed_strikes and None not in amounts and any(amounts):
+    times = [result.percentile(confidence) for result in results]
+    are_times_far_apart = FAR_APART * min(times) < max(times) < math.inf
+    if results[0].has_timed_strikes and None not in amounts and any(amounts) and not are_times_far_apart:
         return Measure(
             title="How many are left behind?",
             axis=f"Left behind on average ({units.amount})",
