@@ -102,7 +102,7 @@ class Names:
         """Return the name of the street to which the component with this `id` belongs."""
         if name := self._given_names.get(id):
             return name
-        return UNNAMED if self._has_named_streets and is_serial(id) else id
+        return UNNAMED if self and is_serial(id) else id
 
     def place(self, component: Component) -> str:
         """Return where a `component` lies, as `Component.place` does but with the labels of its nodes."""
@@ -144,6 +144,8 @@ class Names:
         def label(component: Component) -> str:
             if component.kind == "node":
                 return self.node(component.tail) if is_serial(component.id) else component.id
+            if not self._has_named_streets:
+                return component.id
             street = self.street(component.id)
             is_ambiguous = arcs_by_street[street] > 1 or street == UNNAMED
             if is_ambiguous and (stretch := self._map.describe_stretch(component, "to")):

@@ -47,7 +47,7 @@ def test_zone_and_places_may_come_in_either_order(planner, steps):
     assert network.total_amount == 100
     assert set(network.sinks) == ids((6, 0), (14, 0))
     planner.visit("network", "Zone")
-    assert "“High Street / Lane 14”" in planner.text("success")
+    assert "100 vehicles at 1 origin, and 2 exits" in planner.text("success")
     assert planner.text("warning").count("1 origin (“Farm”), with 30 of 130") == 1
     assert {"Zone", "Exit"} <= {trace.name for trace in network_drawing(network).data}
 

@@ -24,7 +24,8 @@ from sfncore.model.places import NodeAmounts
 from sfncore.model.published_curves import PUBLISHED_CURVES
 from sfncore.model.readiness import Readiness, in_time_unit
 from sfncore.model.zone import exits_of
-from sfncore.views.figures.framing import Subject
+from sfncore.views.figures.framing import Subject, whole_views
+from sfncore.views.figures.layout import layout_of
 from sfncore.views.text import wording
 
 ROWS_ON_A_PAGE = 8
@@ -131,8 +132,17 @@ def place_list(kind: PlaceKind, network: Network) -> dict[str, Any]:
                 _row(kind, network, node, amounts[node], is_exit=node in exits)
                 if refusal and refusal.node == node:
                     st.error(refusal.text, icon=":material/error:")
-    rows_in_view = Subject(nodes=shown, most_named=ROWS_ON_A_PAGE, also_in_view=network.nodes)
-    return {"picks_junction": kind.clicked, "subject": rows_in_view}
+    return {"picks_junction": kind.clicked, "subject": _subject_of(shown, network)}
+
+
+def _subject_of(shown: Sequence[str], network: Network) -> Subject:
+    """Return the subject that labels the `shown` places, and keeps the town in view so that a click does not zoom."""
+    layout = layout_of(network)
+    town = whole_views(layout)[0].box
+    in_town = [
+        node for node, (x, y) in layout.spots.items() if town.west <= x <= town.east and town.south <= y <= town.north
+    ]
+    return Subject(nodes=shown, title="The listed places", most_named=ROWS_ON_A_PAGE, also_in_view=in_town)
 
 
 def _on_top(kind: PlaceKind) -> list[str]:
@@ -189,7 +199,7 @@ def _page_of(kind: PlaceKind, nodes: Sequence[str]) -> Sequence[str]:
 
 def _header(kind: PlaceKind) -> None:
     units = workspace().units
-    with st.container(horizontal=True, gap="xsmall", wrap=False):
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
         st.caption("Place", width="stretch")
         if kind is ORIGINS:
             st.caption(literal(wording.capitalised(units.amount)), width=AMOUNT_WIDTH)

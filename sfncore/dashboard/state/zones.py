@@ -16,6 +16,7 @@ from sfncore.dashboard.state.places import (
     account_of,
     has_uploaded_origins,
     note_uploaded_origins,
+    places_summary,
     put_reading,
     read_places,
 )
@@ -227,4 +228,4 @@ def _account(upload: Upload, zoned: Reading, unzoned: Reading) -> tuple[str, ...
     """Return what a zone did, followed by its warnings."""
     earlier = set(_without_warning_of_earlier_zone(unzoned.network).warnings)
     warnings = [warning for warning in zoned.network.warnings if warning not in earlier]
-    return f"{upload.files[0].name}: {' '.join(zoned.understood)}", *warnings
+    return places_summary(upload, zoned.network, zoned.units), *warnings
