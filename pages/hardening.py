@@ -20,6 +20,7 @@ from sfncore.dashboard.inputs.shares import offer_share_by_the_deadline
 from sfncore.dashboard.state.studies import BY_LENGTH
 from sfncore.model.network import Network
 from sfncore.views.figures.budgets import budget_curve
+from sfncore.views.figures.framing import Subject
 from sfncore.views.geojson import can_export
 from sfncore.views.text import accuracy, investment, wording
 from sfncore.views.text.advice import advice
@@ -63,7 +64,9 @@ def show_choice(result: Investment, network: Network) -> None:
     with left:
         widgets.chart(budget_curve(result), "budget_curve", investment.for_target(result))
     with right:
-        network_map(network, dict.fromkeys(recommended, 1.0), dict.fromkeys(recommended, "To be hardened"))
+        notes = dict.fromkeys(recommended, "To be hardened")
+        subject = Subject(recommended, title="Roads to harden")
+        network_map(network, dict.fromkeys(recommended, 1.0), notes, subject=subject)
     if recommended:
         if st.button("Make this a what-if", key="try_choice", type="primary", icon=":material/alt_route:"):
             try_as_what_if("Harden", result.chosen, network)

@@ -15,6 +15,7 @@ from sfncore.dashboard.state.visitors import workspace
 from sfncore.dashboard.state.workspace import Workspace
 from sfncore.model.errors import InputError
 from sfncore.model.network import Network
+from sfncore.views.figures.framing import Subject
 from sfncore.views.text import sentences, strikes
 
 MAP_HEIGHT = 470  # pixels
@@ -84,7 +85,8 @@ def show_map(work: Workspace, network: Network, panel: Panel, *, shows_damage: b
     with map_place:
         weights = {id: damage.expected_loss for id, damage in damages.items()}
         notes = {id: damage.description for id, damage in damages.items()}
-        network_map(network, weights, notes, height=MAP_HEIGHT, **panel.map_options)
+        whole_town = {"subject": Subject()}
+        network_map(network, weights, notes, height=MAP_HEIGHT, **(whole_town | panel.map_options))
 
 
 add_clicked_places()

@@ -22,6 +22,7 @@ from sfncore.model.network import Network
 from sfncore.model.one_state import fixed_in
 from sfncore.model.study import Study
 from sfncore.views.figures.comparisons import arrivals_chart
+from sfncore.views.figures.framing import Subject
 from sfncore.views.figures.motion import plan_motion
 from sfncore.views.geojson import plan_layer
 from sfncore.views.text import accuracy, downloads, last_safe, origins, sentences, strikes, wording
@@ -65,7 +66,10 @@ def show_traffic(plan: Plan, study: Study, closed: set[str]) -> None:
         notes[strike.component] = f"{notes.get(strike.component, '')}{effect} {wording.duration(strike.time, units)}. "
     weights = {id: HEAVIEST_WEIGHT * weight for id, weight in weights_of(loads).items()}
     motion = plan_motion(plan, study.question, units)
-    network_map(study.network, weights, notes, closed=closed, picks="network_closed", motion=motion, height=420)
+    routes = Subject(list(loads), title="The routes", most_named=0, also_in_view=study.network.sources)
+    network_map(
+        study.network, weights, notes, closed=closed, picks="network_closed", motion=motion, height=420, subject=routes
+    )
     st.caption("The thicker a yellow road, the more it carries in all. Click a road to close or reopen it.")
 
 

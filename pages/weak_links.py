@@ -21,6 +21,7 @@ from sfncore.dashboard.state.visitors import workspace
 from sfncore.model.network import Network
 from sfncore.model.study import Study
 from sfncore.views.figures import comparisons
+from sfncore.views.figures.framing import Subject, heaviest
 from sfncore.views.geojson import weak_links_layer
 from sfncore.views.text import accuracy, downloads, sentences, tables
 from sfncore.views.text.advice import advice
@@ -71,7 +72,7 @@ def show_ranking(result: Importance, study: Study, measure: str) -> None:
 def show_map(network: Network, weights: Mapping[str, float]) -> None:
     """Show the ranks on the map, and offer what-ifs for the roads that are picked there."""
     notes = {id: f"Rank {rank}" for rank, id in enumerate(weights, 1)}
-    network_map(network, weights, notes, picks=PICKED)
+    network_map(network, weights, notes, picks=PICKED, subject=Subject(heaviest(weights), title="Weak links"))
     if workspace().values.get(PICKED):
         what_if_buttons(pick_roads("Picked", PICKED, network), network)
 

@@ -13,6 +13,7 @@ from sfncore.model.results.comparison import Comparison
 from sfncore.model.study import Study
 from sfncore.views.figures.comparisons import time_axis
 from sfncore.views.figures.distributions import running_total_chart
+from sfncore.views.figures.drawing import MOST_FULL_SIZE
 from sfncore.views.text import accuracy, sentences, tables
 from sfncore.views.text.side_by_side import time_steps_note
 
@@ -42,13 +43,17 @@ headline = sentences.scenarios_headline(comparison, study)
 how_sure = accuracy.of_several(comparison.results, study.units) if comparison else None
 page.lead(headline, how_sure, mention_hazards=len(networks) > 1)
 
-left, middle, right = st.columns([4, 4, 3])
-with middle:
-    variants.variant_map(study.scenarios[0].network)
-with right, st.container(border=True):
+if len(networks[0].arcs) > MOST_FULL_SIZE:  # a town needs the width for its roads to be told apart
+    place_of_map, place_of_form = st.columns([8, 3])
+    place_of_curves = st.container()
+else:
+    place_of_curves, place_of_map, place_of_form = st.columns([4, 4, 3])
+with place_of_map:
+    variants.variant_map(study)
+with place_of_form, st.container(border=True):
     variants.new_variant(study)
 if comparison:
-    with left:
+    with place_of_curves:
         show_curves(comparison, study)
     show_table(comparison, study)
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import streamlit as st
 
+from sfncore.dashboard.inputs.gestures import note_new_run
 from sfncore.dashboard.inputs.history import note_unopened_work, storage_controls
 from sfncore.dashboard.running import keep_jobs_alive
 from sfncore.dashboard.state.visitors import store, workspace
@@ -43,6 +44,7 @@ menu = {
         menu_entry("boundary", "Boundary points", icon="border_outer"),
     ],
 }
+note_new_run()
 page = st.navigation(menu, expanded=True)
 
 workspaces = store()

@@ -115,7 +115,26 @@ def kept(
         The widget's other arguments. With ``value=None`` it may be left empty.
     """
     work = workspace()
-    value = _acceptable_value(work.values.setdefault(name, default), default, widget, options)
+    work.values.setdefault(name, default)
+
+    def keep() -> None:
+        chosen = st.session_state[name]
+        if on_change is None:
+            work.set_value(name, chosen, label)
+        else:
+            with work.changing(f"the change to {label}"):
+                work.set_value(name, chosen, label)
+                on_change()
+        st.session_state[f"{name}_shown"] = chosen
+
+    def keep_if_missed() -> None:
+        """Keep a change whose callback Streamlit dropped, which it does if the next click comes soon enough."""
+        if present_value(name) != work.values.get(name):
+            keep()
+            st.rerun()
+
+    keep_if_missed()
+    value = _acceptable_value(work.values[name], default, widget, options)
 
     # Each page's copy of a widget starts from its default, so the value is passed as that. Setting it on every
     # run instead would overwrite what is being typed while a job refreshes the page.
@@ -126,16 +145,20 @@ def kept(
         options["default" if "options" in options else "value"] = value
     if can_be_empty or st.session_state.get(name, value) != value:
         st.session_state[name] = value
+    st.session_state[f"{name}_shown"] = value
 
-    def keep() -> None:
-        if on_change is None:
-            work.set_value(name, st.session_state[name], label)
-            return
-        with work.changing(f"the change to {label}"):
-            work.set_value(name, st.session_state[name], label)
-            on_change()
+    chosen = widget(label, key=name, on_change=keep, **options)
+    keep_if_missed()  # after a run that ended early, Streamlit knows a widget's value only once it is drawn
+    return chosen
 
-    return widget(label, key=name, on_change=keep, **options)
+
+def present_value(name: str) -> Any:
+    """Return the value of the `kept` widget of this `name`, with any change that the workspace has yet to hear of."""
+    shown_key = f"{name}_shown"
+    was_drawn = name in st.session_state and shown_key in st.session_state
+    if was_drawn and st.session_state[name] != st.session_state[shown_key]:
+        return st.session_state[name]
+    return workspace().values.get(name)
 
 
 def _acceptable_value(value: Any, default: Any, widget: Callable[..., Any], options: Mapping[str, Any]) -> Any:

@@ -287,6 +287,13 @@ def differences(before: Network, after: Network, duration: Callable[[Decimal], s
     ]
 
 
+def changed_components(before: Network, after: Network) -> list[str]:
+    """Return the ids of the components of a network `before` a change that are different, spared or gone `after` it."""
+    new = {component.id: component for component in after.components}
+    spared = after.hardened - before.hardened
+    return [old.id for old in before.components if old.id in spared or new.get(old.id) != old]
+
+
 def _component_differences(before: Network, after: Network) -> Iterator[str]:
     old = {component.id: component for component in before.components}
     new = {component.id: component for component in after.components}
@@ -344,10 +351,11 @@ def _shelter_differences(before: Network, after: Network) -> Iterator[str]:
     else:
         for node, room in new.items():
             if node not in old:
-                yield f"New shelter at {after.names.node(node)}, with {_room_phrase(room)}"
+                yield f"New shelter at {after.names.spoken.junction(node)}, with {_room_phrase(room)}"
     for node, room in new.items():
         if node in old and room != old[node]:
-            yield f"The shelter at {after.names.node(node)} has {_room_phrase(room)}, and had {_room_phrase(old[node])}"
+            junction = after.names.spoken.junction(node)
+            yield f"The shelter at {junction} has {_room_phrase(room)}, and had {_room_phrase(old[node])}"
 
 
 def _room_phrase(room: Decimal | None) -> str:

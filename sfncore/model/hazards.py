@@ -240,6 +240,12 @@ class Hazard:
         return rest if rest > SUM_SLACK else 0.0
 
     @property
+    def likeliest_level(self) -> Level | None:
+        """Return the level that is likelier than any other, or None if no level is likelier than no hazard at all."""
+        likeliest = max(self.levels, key=lambda level: level.chance, default=None)
+        return likeliest if likeliest and likeliest.chance > self.calm else None
+
+    @property
     def certain_level(self) -> Level | None:
         """Return the level that is sure to happen, or None if there is none."""
         return next((level for level in self.levels if level.chance == 1), None)

@@ -8,9 +8,11 @@ import maps
 import oracles
 import pytest
 from playwright.sync_api import expect
+from quick_clicks import all_at_once, overlapping_labels
 from tabs import Tab, serving
 
 import sfncore
+from sfncore.examples import HOME
 
 ROAD = "id,from,to,transit_time,capacities,probabilities\nroad,s,t,3,0 2 5,0.02 0.08 0.9\n"
 
@@ -151,7 +153,7 @@ def test_from_a_map_file_to_a_report_by_clicks_and_names(tab, browser, address):
     tab.page.locator(".sfn-map [data-title='Zoom out']").click()
     zoomed = tab.view()
     tab.click_map(maps.at(-2, 2))
-    expect(tab.page.locator(".st-key-place_rows input").first).to_have_value(re.compile("(?i)end of Home Close"))
+    expect(tab.page.locator(".st-key-place_rows input").first).to_have_value(re.compile("[Ee]nd of Home Close"))
     assert tab.view() == [pytest.approx(ends, abs=100) for ends in zoomed]  # a reset would move each by 400 m or more
     tab.press("Next: Where to")
     tab.choose("network_clicked_destination", "End of School")
@@ -186,6 +188,70 @@ def test_from_a_map_file_to_a_report_by_clicks_and_names(tab, browser, address):
     assert {url.split("/")[2] for url in tab.requests if url.startswith("http")} == {address.split("/")[2]}
 
 
+BRIDGED = """id,kind,from,to,transit_time,capacities,probabilities,x,y
+,source,s,,,,,,
+,sink,t,,,,,,
+North,arc,s,n,1,0 5,0.1 0.9,,
+South,arc,s,m,1,0 5,0.1 0.9,,
+Upper,arc,n,t,1,5,1,,
+Lower,arc,m,t,1,5,1,,
+s,node,s,,,,,0,0
+n,node,n,,,,,200,100
+m,node,m,,,,,200,-100
+t,node,t,,,,,400,0
+"""
+ROAD_MIDDLES = {"North": (100, 50), "South": (100, -50), "Upper": (300, 50), "Lower": (300, -50)}
+
+
+def test_no_quick_click_on_the_map_or_the_form_is_lost(tab):
+    def click(what):
+        if what not in ROAD_MIDDLES:
+            tab.page.get_by_role("button", name=what).or_(tab.page.get_by_role("radio", name=what)).first.click()
+            return
+        frame, ((west, east), (south, north)) = tab.page.locator(".sfn-map .nsewdrag").bounding_box(), tab.view()
+        x, y = ROAD_MIDDLES[what]
+        across, down = (x - west) / (east - west), (north - y) / (north - south)
+        tab.page.mouse.click(frame["x"] + frame["width"] * across, frame["y"] + frame["height"] * down)
+
+    Path("bridged.csv").write_text(BRIDGED)
+    tab.upload("bridged.csv")
+    tab.go("What if", "What if a road")
+    name = tab.page.get_by_role("textbox", name="Name", exact=True)
+    for clicks, gap, proposal in (
+        (["Close", "North", "Upper"], 0, "Close North and Upper"),
+        (["Upper", "Harden", "South"], 3, "Harden North and South"),
+        (["Close", "South", "Lower", "South"], 40, "Close North, Lower and South"),
+    ):
+        with all_at_once(tab.page, gap):
+            for what in clicks:
+                click(what)
+        expect(name).to_have_attribute("placeholder", proposal)
+        tab.settle()
+    with all_at_once(tab.page, 1):
+        for what in ("Harden", "Lower", "Add variant"):
+            click(what)
+    expect(tab.headline).to_contain_text("Harden North and South")
+
+
+def test_labels_never_overlap_and_a_chosen_view_outlasts_other_pages(tab):
+    Path("coast.csv").write_bytes((HOME / "data" / "coast.csv").read_bytes())
+    tab.upload("coast.csv")
+    whole_town = tab.page.get_by_role("button", name="Whole town")
+    expect(tab.page.locator(".sfn-map .annotation").get_by_text("Old Town")).to_be_visible()
+    assert overlapping_labels(tab.page) == []
+    expect(whole_town).to_have_count(0)
+
+    whole = tab.view()
+    tab.page.locator(".sfn-map [data-title='Zoom in']").click()
+    expect(whole_town).to_be_visible()
+    assert overlapping_labels(tab.page) == []
+    tab.go("Boundary points", "")
+    tab.go("Network", "coast.csv")
+    whole_town.click()
+    expect(whole_town).to_have_count(0)
+    assert tab.view() == [pytest.approx(ends, abs=1) for ends in whole]
+
+
 def test_a_background_is_fetched_only_when_asked_for_and_is_credited(tab):
     tab.page.route("https://tile.openstreetmap.org/**", lambda route: route.fulfill(status=204))
     Path("town.osm").write_bytes(maps.RIVER_TOWN)
@@ -207,7 +273,7 @@ def test_a_schematic_takes_the_same_clicks(tab):
     for node in "ac":
         tab.settle()
         label = tab.page.locator(".sfn-map .annotation").get_by_text(node, exact=True).bounding_box()
-        tab.page.mouse.click(label["x"], label["y"] + 10)
+        tab.page.mouse.click(label["x"], label["y"] + label["height"] / 2)
         tab.page.wait_for_timeout(500)
     expect(tab.headline).to_contain_text("through within 11 time units")
 

@@ -9,7 +9,7 @@ import streamlit as st
 from sfncore.dashboard.inputs.editor import document_buttons, editor
 from sfncore.dashboard.inputs.pickers import pick_roads
 from sfncore.dashboard.inputs.upload import upload_verdict, uploader
-from sfncore.dashboard.state.documents import ALL_HAZARDS, hazard_choices
+from sfncore.dashboard.state.documents import ALL_HAZARDS, NO_HAZARD, hazard_choices
 from sfncore.dashboard.state.hazard_maps import AT_MAP_TIMES, AT_ONE_TIME, FROM_THE_START, closing_times, is_stale
 from sfncore.dashboard.state.opening import read_upload
 from sfncore.dashboard.state.uploads import Upload
@@ -26,6 +26,7 @@ from sfncore.model.errors import InputError
 from sfncore.model.guess import guesses_in
 from sfncore.model.network import Network
 from sfncore.views.text import wording
+from sfncore.views.text.hazards import level_name
 
 UPLOAD_HELP = (
     "Depths in a GeoTIFF or an ASCII grid; polygons in GeoJSON, a GeoPackage or a zipped shapefile; or a table of "
@@ -46,18 +47,25 @@ RETURN_PERIOD = re.compile(r"(?i)\s*(?:1 in )?(?P<years>.*?)[\s-]*(?:years?|yrs?
 def hazard_picker(network: Network, *, can_mix: bool = True) -> Mapping[str, str]:
     """Draw the Hazards control if the `network` has any, and return the levels that are given, by hazard.
 
-    All hazards at once are offered only if the page `can_mix` levels.
+    All hazards at once are offered only if the page `can_mix` levels. Any other page opens on the likeliest level.
     """
     if not network.hazards:
         return {}
     choices = hazard_choices(network)
     offered = list(choices)
+    # The choice is shared, so what this page opens on must not become that of the others.
+    workspace().values.setdefault("network_given", ALL_HAZARDS)
     if can_mix:
+        default = ALL_HAZARDS
         meaning = "All hazards, each at its chance; none; or the day on which one level strikes."
     else:
         offered.remove(ALL_HAZARDS)
+        likely = [
+            level_name(hazard.name, level.name) for hazard in network.hazards if (level := hazard.likeliest_level)
+        ]
+        default = likely[0] if likely else NO_HAZARD
         meaning = "This page takes one level at a time."
-    chosen = kept(st.selectbox, "Hazards", "network_given", offered[0], options=offered, width=155, help=meaning)
+    chosen = kept(st.selectbox, "Hazards", "network_given", default, options=offered, width=155, help=meaning)
     return choices[chosen]
 
 

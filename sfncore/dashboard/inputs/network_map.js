@@ -181,9 +181,35 @@ function inTurn(map, change) {
     });
 }
 
-export default function ({ data: options, parentElement, setTriggerValue }) {
+// Send all the gestures that the server has not yet handled: see gestures.py.
+function sendWaiting(outbox) {
+  const { session, waiting } = outbox;
+  outbox.attempts += 1; // Streamlit passes on only what has changed
+  outbox.setStateValue("gestures", { session, waiting, attempt: outbox.attempts });
+}
+
+// Take in the receipt that comes with each map, and return the function that reports a gesture.
+function reporterFor(receipt, setStateValue) {
+  const address = `${receipt.session} ${location.pathname}`;
+  if (window.sfnOutbox?.address !== address) {
+    const count = Math.max(window.sfnOutbox?.count ?? 0, receipt.handled);
+    window.sfnOutbox = { address, session: receipt.session, waiting: [], count, attempts: 0 };
+  }
+  const outbox = window.sfnOutbox;
+  outbox.setStateValue = setStateValue;
+  outbox.waiting = outbox.waiting.filter(({ number }) => number > receipt.handled);
+  if (outbox.waiting.length && outbox.drawing !== receipt.drawing) sendWaiting(outbox);
+  outbox.drawing = receipt.drawing;
+  return (gesture) => {
+    outbox.count += 1;
+    outbox.waiting = [...outbox.waiting, { ...gesture, number: outbox.count }];
+    sendWaiting(outbox);
+  };
+}
+
+export default function ({ data: { options, receipt }, parentElement, setStateValue }) {
   const map = parentElement.querySelector(".sfn-map");
-  map.report = (gesture) => options.takesClicks && setTriggerValue("gesture", gesture);
+  map.report = receipt ? reporterFor(receipt, setStateValue) : () => {};
   if (JSON.stringify(options) === JSON.stringify(map.options)) return;
   map.options = options;
   map.figure = JSON.parse(options.figure);

@@ -9,9 +9,11 @@ from typing import Any
 import plotly.graph_objects as go
 import streamlit as st
 
+from sfncore.dashboard.inputs.gestures import MAP_KEY, Gesture, expect_gestures, receive_gestures
 from sfncore.dashboard.server import PLOTLY_SCRIPT
 from sfncore.dashboard.state.opening import open_upload
 from sfncore.dashboard.state.visitors import workspace
+from sfncore.dashboard.state.workspace import Workspace
 from sfncore.dashboard.state.zones import upload_of_lasso
 from sfncore.dashboard.widgets import as_typed, kept, literal, optional_number
 from sfncore.model.edits import with_origin_toggled, with_shelter_toggled
@@ -51,9 +53,6 @@ MOST_ARCS_WITHOUT_ZOOM = 150  # in a drawing that is no map, the wheel scrolls t
 TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 SCRIPT_FILES = ("time_slider.js", "map_view.js", "network_map.js")
 SCRIPT = "\n".join(Path(__file__).with_name(name).read_text(encoding="utf-8") for name in SCRIPT_FILES)
-
-Gesture = Mapping[str, Any]
-"""A click has a `spot` and the size of a `pixel`; a `lasso` has its corners. All are in the layout's coordinates."""
 
 
 def network_map(
@@ -113,33 +112,32 @@ def network_map(
     if motion:  # green then stands for those who are still at home
         figure.update_traces(marker_color=GREY, selector={"name": "Origin"})
 
-    def act_on_gesture() -> None:
-        gesture = st.session_state["map"].get("gesture")
-        if not gesture:
-            return
-        if tool == ZONE:
-            _set_zone(gesture)
-        elif sets_places:
-            _toggle_place(layout, gesture, tool)
-        elif picks_junction:
-            _pick_junction(picks_junction, gesture, layout)
-        elif picks:
-            _toggle_picks(picks, _ids_under(gesture, network, layout))
+    work = workspace()
 
-    options = _options(figure, network, "map") | {
-        "takesClicks": bool(sets_places or picks_junction or picks),
+    def act(gesture: Gesture) -> None:
+        if tool == ZONE:
+            _set_zone(work, gesture)
+        elif sets_places:
+            _toggle_place(work, layout, gesture, tool)
+        elif picks_junction:
+            _pick_junction(work, picks_junction, gesture, layout)
+        elif picks:
+            _toggle_picks(work, picks, _ids_under(gesture, network, layout))
+
+    receipt = expect_gestures(act, one_at_a_time=bool(sets_places or picks_junction))
+    options = _options(figure, network, MAP_KEY) | {
         "motion": motion,
         "dragmode": "lasso" if tool in (LASSO, ZONE) else "pan",
         "tiles": os.environ.get("SFN_TILES", TILES) if has_background else "",
     }
-    _map_component()(data=options, key="map", on_gesture_change=act_on_gesture)
+    _map_component()(data={"options": options, "receipt": receipt}, key=MAP_KEY, on_gestures_change=receive_gestures)
     if has_background:
         st.caption(literal(f"Background {os.environ.get('SFN_TILES_CREDIT', OSM_CREDIT)}"))
 
 
 def show_drawing(figure: go.Figure, network: Network, key: str) -> None:
     """Show a `figure` that is built on the drawing of a `network`, under this `key`. It takes no clicks."""
-    _map_component()(data=_options(figure, network, key), key=key)
+    _map_component()(data={"options": _options(figure, network, key)}, key=key)
 
 
 def _options(figure: go.Figure, network: Network, key: str) -> dict[str, Any]:
@@ -197,11 +195,10 @@ def _background_toggle() -> bool:
     return bool(kept(st.toggle, "Background", "map_background", False, help=meaning))
 
 
-def _set_zone(gesture: Gesture) -> None:
+def _set_zone(work: Workspace, gesture: Gesture) -> None:
     """Make what a lasso encloses the zone to clear. The next click then adds or removes an exit."""
     if len(gesture.get("lasso", ())) < 3:
         return
-    work = workspace()
     open_upload(work, upload_of_lasso(gesture["lasso"]))
     if error := work.uploads["zone"].error:
         st.toast(literal(error), icon=":material/error:")
@@ -209,9 +206,8 @@ def _set_zone(gesture: Gesture) -> None:
         work.values["network_place_tool"] = EXIT
 
 
-def _toggle_place(layout: Layout, gesture: Gesture, tool: str) -> None:
+def _toggle_place(work: Workspace, layout: Layout, gesture: Gesture, tool: str) -> None:
     """Make the node that was clicked an origin, a shelter or an exit, or take that back."""
-    work = workspace()
     network = work.network.outcome
     if "spot" not in gesture or not isinstance(network, Network):
         return
@@ -235,10 +231,10 @@ def _toggle_place(layout: Layout, gesture: Gesture, tool: str) -> None:
         work.values["network_place_tool"] = SHELTER
 
 
-def _pick_junction(name: str, gesture: Gesture, layout: Layout) -> None:
+def _pick_junction(work: Workspace, name: str, gesture: Gesture, layout: Layout) -> None:
     """Keep the node that was clicked under `name`."""
     if "spot" in gesture and (node := _node_clicked(gesture, layout, exits=())):
-        workspace().set_value(name, node, "the junction")
+        work.set_value(name, node, "the junction")
 
 
 def _node_clicked(click: Gesture, layout: Layout, exits: Sequence[str]) -> str | None:
@@ -279,9 +275,8 @@ def _ids_clicked(click: Gesture, network: Network, layout: Layout) -> list[str]:
     return [network.arcs[index].id]
 
 
-def _toggle_picks(name: str, ids: Sequence[str]) -> None:
+def _toggle_picks(work: Workspace, name: str, ids: Sequence[str]) -> None:
     """Add the `ids` to the list that is kept under `name`, or drop them if they are all in it already."""
-    work = workspace()
     picked = work.values.get(name, ())
     touched = set(ids)
     with_touched = list(dict.fromkeys([*picked, *ids]))

@@ -11,7 +11,7 @@ from sfncore.dashboard.inputs.network_tools import fill_columns
 from sfncore.dashboard.inputs.page import Page
 from sfncore.dashboard.inputs.places import DESTINATIONS, ORIGINS, add_clicked_places, place_list
 from sfncore.dashboard.inputs.steps import go_to
-from sfncore.dashboard.state.documents import no_hazard_strikes
+from sfncore.dashboard.state.documents import likeliest_levels, no_hazard_strikes
 from sfncore.dashboard.state.progress import WHERE_TO, WHO_LEAVES
 from sfncore.dashboard.state.visitors import workspace
 from sfncore.dashboard.widgets import kept, page_path, show_problems
@@ -105,5 +105,5 @@ def _ask_for_levels(page: Page, network: Network, honoured: HazardsHonoured) -> 
     with page.inputs:
         chosen = hazard_picker(network, can_mix=honoured == "all")
     if honoured == "one level":
-        return {**no_hazard_strikes(network), **chosen}
+        return {**likeliest_levels(network), **chosen}
     return dict(chosen)

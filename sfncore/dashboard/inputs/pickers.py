@@ -1,5 +1,6 @@
 """Let the user choose roads and junctions by their names."""
 
+import secrets
 from collections.abc import Iterable
 from functools import lru_cache
 
@@ -31,21 +32,19 @@ def pick_roads(label: str, name: str, network: Network, placeholder: str = "Type
         What the list says while it is empty.
     """
     work = workspace()
-    choosable = dict.fromkeys(
-        component.id for component in network.components if component.carries or component.id in network.struck
-    )
-    ids_by_option = _road_options(network.names, tuple(choosable))
-    ids = [id for id in work.values.get(name, ()) if id in choosable]
+    ids_by_option = _road_options(network.names, tuple(_choosable(network)))
+    ids = picked_roads(name, network)
     chips = network.names.summary(ids)
     are_too_many = len(chips) > MOST_CHIPS
     if are_too_many:
         chips = []
-    st.session_state[name] = chips
+    key = _key_for(name, chips)
 
     def keep() -> None:
         chosen = list(ids) if are_too_many else []  # without chips, the list only adds
+        _note_in_browser(name, key)
         try:
-            for option in st.session_state[name]:
+            for option in st.session_state[key]:
                 chosen += ids_by_option.get(option) or network.ids_called([option])
         except InputError as error:
             st.toast(literal(error), icon=":material/error:")
@@ -53,22 +52,53 @@ def pick_roads(label: str, name: str, network: Network, placeholder: str = "Type
         work.set_value(name, list(dict.fromkeys(chosen)), label)
 
     listed = list(ids_by_option)[:MOST_OPTIONS]
-    st.multiselect(
+    in_list = st.multiselect(
         label,
         list(dict.fromkeys([*listed, *chips])),
-        key=name,
+        default=chips,
+        key=key,
         on_change=keep,
         placeholder="Add more" if are_too_many else placeholder,
         accept_new_options=len(ids_by_option) > MOST_OPTIONS,
         filter_mode="contains",
         select_all=False,
     )
+    if in_list != chips:  # Streamlit dropped the callback, because the next click came soon
+        keep()
+        st.rerun()
     if are_too_many:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             streets = list(dict.fromkeys(network.names.street(id) for id in ids))
             st.caption(literal(f"{len(ids):,} picked: {wording.joined(streets, 3)}."), width="stretch")
             st.button("Clear", key=f"{name}_clear", on_click=work.set_value, args=(name, [], label))
     return ids
+
+
+def picked_roads(name: str, network: Network) -> list[str]:
+    """Return the ids that the workspace keeps under `name`, as far as they can be picked in this `network`."""
+    choosable = _choosable(network)
+    return [id for id in workspace().values.get(name, ()) if id in choosable]
+
+
+def _choosable(network: Network) -> dict[str, None]:
+    return dict.fromkeys(part.id for part in network.components if part.carries or part.id in network.struck)
+
+
+def _key_for(name: str, value: object) -> str:
+    """Return the key for the list of this `name`, which is a new one if the map or a button has changed its `value`.
+
+    Until the browser shows the new value, each click sends the old one along. That would count as the user's choice.
+    """
+    key, in_browser = st.session_state.setdefault(f"{name}_list", (name, value))
+    if value != in_browser:
+        key = f"{name}_{secrets.token_hex(4)}"
+        st.session_state[f"{name}_list"] = (key, value)
+    return str(key)
+
+
+def _note_in_browser(name: str, key: str) -> None:
+    """Note that the user has changed the list of this `name` and `key`, so that it need not be replaced."""
+    st.session_state[f"{name}_list"] = (key, st.session_state[key])
 
 
 @lru_cache(maxsize=4)
@@ -96,11 +126,15 @@ def pick_junction(label: str, name: str, network: Network) -> str | None:
     node: str | None = work.values.get(name)
     chosen = [node] if node is not None and node in network.node_numbers else []
     shown = network.names.node(chosen[0]) if chosen else None
-    if st.session_state.get(name) != shown:  # setting it on every run would overwrite what is being typed
-        st.session_state[name] = shown
+    if shown is None:
+        st.session_state[f"{name}_list"] = (name, None)
+    key = _key_for(name, shown)
+    if st.session_state.get(key) != shown:  # setting it on every run would overwrite what is being typed
+        st.session_state[key] = shown
 
     def keep() -> None:
-        text = st.session_state[name]
+        _note_in_browser(name, key)
+        text = st.session_state[key]
         try:
             work.set_value(name, network.node_called(text) if text else None, label)
         except InputError as error:
@@ -111,7 +145,7 @@ def pick_junction(label: str, name: str, network: Network) -> str | None:
         label,
         options,
         index=None,
-        key=name,
+        key=key,
         on_change=keep,
         accept_new_options=len(network.nodes) > MOST_OPTIONS,
         filter_mode="contains",

@@ -1,13 +1,16 @@
 """Draw the controls that make, list and save the variants of the What if page."""
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from decimal import Decimal
 from typing import NamedTuple
 
 import streamlit as st
 
+from sfncore.dashboard.inputs.gestures import catch_up_on_gestures
 from sfncore.dashboard.inputs.network_map import network_map
-from sfncore.dashboard.inputs.pickers import pick_junction, pick_roads
+from sfncore.dashboard.inputs.pickers import pick_junction, pick_roads, picked_roads
 from sfncore.dashboard.inputs.roads import CHANGE_BY_ACTION, variant_name
 from sfncore.dashboard.state.studies import whole_study
 from sfncore.dashboard.state.values import NEW_SHELTER, PICKED
@@ -19,21 +22,30 @@ from sfncore.dashboard.widgets import (
     literal,
     optional_number,
     page_path,
+    present_value,
     quantity,
-    show_problems,
 )
 from sfncore.engine.methods.settings import Settings
 from sfncore.formats.native.study import study_to_bytes
-from sfncore.model.changes import add_shelter, add_warning, differences, widen
+from sfncore.model.changes import add_shelter, add_warning, changed_components, differences, widen
 from sfncore.model.errors import InputError
 from sfncore.model.network import Network
 from sfncore.model.study import Study, Units, Variant
+from sfncore.views.figures.framing import Subject
 from sfncore.views.figures.layout import layout_of
 from sfncore.views.text import wording
 
 MOST_DIFFERENCES = 30  # that are listed for one variant
 LONGEST_NAME = 60
-MAP_HEIGHT = 310
+MAP_HEIGHT = 360
+USUAL_FACTOR = 1.5
+USUAL_EARLIER_BY = 10
+
+# The names of the form's values
+ACTION = "action"
+FACTOR = "factor"
+ROOM = "network_new_room"
+EARLIER_BY = "network_more_warning"
 
 # A workspace stores these labels.
 ROAD_ACTIONS = ("Harden", "Close", "Widen")
@@ -60,49 +72,95 @@ def new_variant(study: Study) -> None:
     actions = [*ROAD_ACTIONS, SHELTER]
     if work.has_timed_strikes:
         actions.append(MORE_WARNING)
-    action = kept(st.pills, "Change", "action", "Harden", options=actions, required=True, help=ACTION_HELP)
-    if action == SHELTER:
-        proposal = _propose_shelter(baseline, study.units)
-    elif action == MORE_WARNING:
-        proposal = _propose_warning(baseline, study.units)
-    else:
-        proposal = _propose_roads(action, baseline)
+    action = kept(st.pills, "Change", ACTION, "Harden", options=actions, required=True, help=ACTION_HELP)
+    _ask_for_details(action, baseline, study.units)
+    proposal = _proposal(action, baseline, study.units)
+    name_key = f"name_{len(study.variants)}"
+    st.text_input("Name", placeholder=proposal.name if proposal else "", max_chars=LONGEST_NAME, key=name_key)
+    st.button(
+        "Add variant",
+        key="add_variant",
+        type="primary",
+        disabled=not proposal,
+        on_click=_add_variant,
+        args=(baseline, study.units, name_key),
+    )
 
-    suggested_name = proposal.name if proposal else ""
-    name = st.text_input("Name", placeholder=suggested_name, max_chars=LONGEST_NAME, key=f"name_{len(study.variants)}")
-    if st.button("Add variant", key="add_variant", type="primary", disabled=not proposal) and proposal:
-        try:
-            work.add_variant(name.strip() or proposal.name, proposal.make())
-        except InputError as error:
-            show_problems(error)
-            return
-        work.values[PICKED] = []  # a junction stays picked, so that another room can be tried
-        st.rerun()
+
+def _ask_for_details(action: str, baseline: Network, units: Units) -> None:
+    """Draw the inputs that an action needs."""
+    if action == SHELTER:
+        pick_junction("Junction", NEW_SHELTER, baseline)
+        optional_number(literal(f"Room ({units.amount})"), ROOM, step=100.0, placeholder="No limit")
+        if objection := _objection_to_shelter(baseline):
+            st.caption(objection)
+    elif action == MORE_WARNING:
+        quantity(f"Earlier by ({units.time})", EARLIER_BY, USUAL_EARLIER_BY, step=5.0)
+    else:
+        pick_roads("Roads", PICKED, baseline)
+        if action == "Widen":
+            quantity("Times", FACTOR, USUAL_FACTOR, min_value=0.01, step=0.5, width=110)
+
+
+def _add_variant(baseline: Network, units: Units, name_key: str) -> None:
+    """Add the variant that the form describes at the click, which may be newer than the form that was last drawn."""
+    catch_up_on_gestures()
+    work = workspace()
+    proposal = _proposal(present_value(ACTION), baseline, units)
+    if proposal is None:
+        return
+    try:
+        work.add_variant(st.session_state.get(name_key, "").strip() or proposal.name, proposal.make())
+    except InputError as error:
+        st.toast(literal(error), icon=":material/error:")
+        return
+    work.values[PICKED] = []  # a junction stays picked, so that another room can be tried
+
+
+def _proposal(action: str, baseline: Network, units: Units) -> _Proposal | None:
+    """Return the variant that the form describes, or None if something is missing."""
+    if action == SHELTER:
+        return _propose_shelter(baseline)
+    if action == MORE_WARNING:
+        return _propose_warning(baseline, units)
+    return _propose_roads(action, baseline)
+
+
+def _typed(name: str, default: float) -> Decimal:
+    number = present_value(name)
+    return as_typed(default if number is None else number)
 
 
 def _propose_roads(action: str, baseline: Network) -> _Proposal | None:
-    ids = pick_roads("Roads", PICKED, baseline)
+    ids = picked_roads(PICKED, baseline)
+    if not ids:
+        return None
     name = variant_name(action, ids, baseline)
     if action == "Widen":
-        factor = quantity("Times", "factor", 1.5, min_value=0.01, step=0.5, width=110)
-        proposal = _Proposal(f"{name} × {wording.number(factor)}", lambda: widen(baseline, ids, factor))
-    else:
-        proposal = _Proposal(name, lambda: CHANGE_BY_ACTION[action](baseline, ids))
-    return proposal if ids else None
+        factor = _typed(FACTOR, USUAL_FACTOR)
+        return _Proposal(f"{name} × {wording.number(factor)}", lambda: widen(baseline, ids, factor))
+    return _Proposal(name, lambda: CHANGE_BY_ACTION[action](baseline, ids))
 
 
-def _propose_shelter(baseline: Network, units: Units) -> _Proposal | None:
-    node = pick_junction("Junction", NEW_SHELTER, baseline)
-    typed = optional_number(literal(f"Room ({units.amount})"), "network_new_room", step=100.0, placeholder="No limit")
-    room = None if typed is None else as_typed(typed)
-    if node is None:
-        return None
+def _new_shelter() -> tuple[str, Decimal | None]:
+    """Return the junction that is picked, or "", and the room that was typed for it."""
+    room = present_value(ROOM)
+    return workspace().values.get(NEW_SHELTER) or "", None if room is None else as_typed(room)
+
+
+def _objection_to_shelter(baseline: Network) -> str:
+    node, room = _new_shelter()
     places = baseline.places
     if (node, room) in places.shelters:
-        st.caption("That is a shelter already. Pick another junction, or give it another room.")
-        return None
+        return "That is a shelter already. Pick another junction, or give it another room."
     if node in places.sources and not places.has_several_amounts:
-        st.caption("That is where everyone starts. Pick another junction.")
+        return "That is where everyone starts. Pick another junction."
+    return ""
+
+
+def _propose_shelter(baseline: Network) -> _Proposal | None:
+    node, room = _new_shelter()
+    if node not in baseline.node_numbers or _objection_to_shelter(baseline):
         return None
     name = f"Shelter at {baseline.names.spoken.junction(node)}"
     if room is not None:
@@ -111,23 +169,35 @@ def _propose_shelter(baseline: Network, units: Units) -> _Proposal | None:
 
 
 def _propose_warning(baseline: Network, units: Units) -> _Proposal | None:
-    time = quantity(f"Earlier by ({units.time})", "network_more_warning", 10, step=5.0)
+    time = _typed(EARLIER_BY, USUAL_EARLIER_BY)
     if not time:
         return None
     return _Proposal(f"Warning {wording.duration(time, units)} earlier", lambda: add_warning(baseline, time))
 
 
-def variant_map(baseline: Network) -> None:
-    """Draw the map of the `baseline`, on which a click picks the roads or the junction that the form asks for."""
+def variant_map(study: Study) -> None:
+    """Draw the baseline of a `study` with what its variants change. A click picks what the form asks for."""
+    baseline, *variants = study.scenarios
+    network = baseline.network
+    changed_by = defaultdict(list)
+    new_shelters: list[str] = []
+    for variant in reversed(variants):  # the latest is labelled first
+        for id in changed_components(network, variant.network):
+            changed_by[id].append(variant.name)
+        shelters = set(variant.network.places.shelters) - set(network.places.shelters)
+        new_shelters += sorted(node for node, _ in shelters if node in network.node_numbers)
+    weights = dict.fromkeys(changed_by, 1.0)
+    notes = {id: f"Changed in {wording.joined(names)}" for id, names in changed_by.items()}
+    changes = Subject(list(changed_by), new_shelters, title="The changes")
+
     values = workspace().values
-    if values.get("action") != SHELTER:
-        network_map(baseline, picks=PICKED, height=MAP_HEIGHT)
+    if present_value(ACTION) != SHELTER:
+        network_map(network, weights, notes, picks=PICKED, height=MAP_HEIGHT, subject=changes)
         return
-    shown = baseline
-    if values.get(NEW_SHELTER) and layout_of(baseline).is_map:  # a schematic would be laid out anew around it
+    if values.get(NEW_SHELTER) and layout_of(network).is_map:  # a schematic would be laid out anew around it
         with suppress(InputError):  # the form says why it cannot be a shelter
-            shown = add_shelter(baseline, values[NEW_SHELTER])
-    network_map(shown, picks_junction=NEW_SHELTER, height=MAP_HEIGHT)
+            network = add_shelter(network, values[NEW_SHELTER])
+    network_map(network, weights, notes, picks_junction=NEW_SHELTER, height=MAP_HEIGHT, subject=changes)
 
 
 def list_variants(study: Study) -> None:

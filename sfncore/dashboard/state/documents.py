@@ -218,6 +218,12 @@ def no_hazard_strikes(network: Network) -> dict[str, str]:
     return {hazard.name: NONE for hazard in network.hazards}
 
 
+def likeliest_levels(network: Network) -> dict[str, str]:
+    """Return the level of each hazard on the likeliest day, which for a rare hazard is none."""
+    likely = {hazard.name: level.name for hazard in network.hazards if (level := hazard.likeliest_level)}
+    return no_hazard_strikes(network) | likely
+
+
 def hazard_choices(network: Network) -> dict[str, dict[str, str]]:
     """Return the choices of the Hazards control by name, each as the level that it gives to some hazards."""
     choices = {ALL_HAZARDS: {}, NO_HAZARD: no_hazard_strikes(network)}

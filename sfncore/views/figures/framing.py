@@ -20,7 +20,7 @@ SHARE_BEYOND_THE_CORE = 0.05
 FARTHEST_FROM_THE_CORE = 0.25
 FEWEST_FOR_A_CORE = 8  # nodes
 # Outliers are left out only if that enlarges the rest so many times. Of few nodes, each matters more.
-LEAST_GAIN_OF_MANY = 1.1
+LEAST_GAIN_OF_MANY = 1.3
 LEAST_GAIN_OF_FEW = 4.0
 
 DEEPEST_ZOOM = 5.0  # times; any closer, and a reader no longer sees where in the town this is
@@ -135,8 +135,10 @@ def views_of(network: Network, layout: Layout, subject: Subject) -> list[View]:
     zoom = min(whole.width / close_up.width, whole.height / close_up.height)
     if layout.to_scale:  # the length of a long town limits its scale, so its width may stay
         zoom = whole.size / close_up.size
-    if zoom >= LEAST_ZOOM or not whole.holds(bounds).all():
+    if zoom >= LEAST_ZOOM:
         return [View(subject.title, close_up), *views]
+    if not whole.holds(bounds).all():  # it is about an outlier too
+        return [View(subject.title, Box.around(np.vstack([bounds, whole]))), *views]
     return views
 
 

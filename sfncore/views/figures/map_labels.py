@@ -14,9 +14,8 @@ from sfncore.model.streets import UNNAMED
 from sfncore.views.figures.framing import Subject
 from sfncore.views.figures.labels import SIDES, Label, along, beside
 from sfncore.views.figures.layout import MOST_LABELLED, Layout
-from sfncore.views.figures.style import weight_colour
 
-SUBJECT_FONT = {"size": 13, "weight": "bold", "color": weight_colour(1)}
+SUBJECT_FONT = {"size": 13, "weight": "bold"}
 NODE_FONT = {"size": 13}
 STREET_FONT = {"size": 11}
 SUBJECT_RADIUS = 8  # pixels

@@ -145,7 +145,7 @@ def _waits(periods: Sequence[Route], network: Network) -> str:
             if wait:
                 longest[junction] = max(longest[junction], wait)
     phrases = [
-        f"up to {wording.number(longest[junction], 3)} at {network.names.node(junction)}"
+        f"up to {wording.number(longest[junction], 3)} at {network.names.spoken.junction(junction)}"
         for junction in sorted(longest, key=lambda junction: -longest[junction])
     ]
     return wording.joined(phrases, MOST_WAITS) or "none"

@@ -1,0 +1,41 @@
+"""Check that a choice outlasts a dropped callback, and what the maps of What if and The plan open on."""
+
+import pytest
+from streamlit.runtime.state.session_state import SessionState
+from visitors import ROAD
+
+from sfncore.dashboard.state.opening import open_upload
+from sfncore.dashboard.state.uploads import Upload
+from sfncore.dashboard.state.values import PICKED
+from sfncore.formats.tables.files import File
+
+
+def test_close_stays_close_although_streamlit_drops_its_callback(visitor, monkeypatch):
+    visitor.upload("road.csv", ROAD)
+    visitor.work.values[PICKED] = ["road"]
+    visitor.visit("what_if")
+    with monkeypatch.context() as patch:  # as when the next click ends the run
+        patch.setattr(SessionState, "_call_callbacks", lambda *_, **__: None)
+        visitor.set("pills", "action", "Close")
+    visitor.click("Add variant")
+    assert [variant.name for variant in visitor.work.variants] == ["Close road"]
+
+    (drawn,) = visitor.app.get("bidi_component")
+    assert "Changed in Close road" in str(drawn.proto)
+
+
+@pytest.mark.parametrize(
+    ("levels", "opens_on"),
+    [
+        ({"high": 1}, "Tide: high"),
+        ({"low": 0.3, "high": 0.45, "top": 0.25}, "Tide: high"),
+        ({"high": 0.01}, "No hazard"),
+    ],
+)
+def test_the_plan_opens_on_the_likeliest_case_and_leaves_the_other_pages_alone(visitor, levels, opens_on):
+    rows = "".join(f"Tide,{level},{chance},road,0.4\n" for level, chance in levels.items())
+    table = f"hazard,level,chance,component,share\n{rows}"
+    visitor.upload("road.csv", ROAD)
+    open_upload(visitor.work, Upload("hazards", (File("tide.csv", table.encode()),)))
+    assert visitor.visit("plan").selectbox("network_given").value == opens_on
+    assert visitor.visit("quickest").selectbox("network_given").value == "All hazards"
