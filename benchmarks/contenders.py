@@ -56,7 +56,8 @@ def seconds_to_narrow(network: Network, demand: int, width: float, earlier_secon
     """
     limit = earlier_seconds / 20
     while True:
-        reached = accuracy(network, demand, time_limit=limit).interval_width
+        run = accuracy(network, demand, time_limit=limit)
+        reached = run.interval_width or run.bounds_width  # a run that is too short to sample has no interval
         if reached <= width or limit >= 2 * earlier_seconds:
             return limit
         # The time grows as the square of this ratio, so a lower power approaches it from below.
