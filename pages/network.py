@@ -22,7 +22,7 @@ MAP_HEIGHT = 470  # pixels
 INSTRUCTIONS = {
     STREETS: "Upload the streets, and check what was assumed about them.",
     WHO_LEAVES: "Click the map where people start from, and type how many in the new row. Or upload them.",
-    WHERE_TO: "Click the map where people are safe, or upload shelters. Or give a zone, and its exits are found.",
+    WHERE_TO: "Click the map where people are safe, or upload shelters.",
     WHAT_CAN_FAIL: "Upload a hazard's map or pick its roads, say how likely it is, and add it.",
     WHEN: "Say how long people take to get ready.",
 }
