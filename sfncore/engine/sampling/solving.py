@@ -17,10 +17,15 @@ from sfncore.engine.sampling.draws import Draws, bare_draws, draw_and_solve
 from sfncore.engine.sampling.lazy_draws import draw_and_repair, scored_components
 from sfncore.engine.sampling.strata import Strata, one_stratum
 from sfncore.engine.sampling.undrawn_states import measure_undrawn_states, needs_undrawn_states, new_upgrades
+from sfncore.model.results.masses import NEVER
 
 EFFORT_A_DRAW = 5  # of one component
 LEAST_COMPONENTS_TO_REPAIR = 80  # with fewer, the gain is too small to be worth compiling another kernel
-LEAST_GAIN = 1.5  # in effort, for repairs to be chosen: the counts of the two ways can be off by about so much
+
+# Repairs are chosen if they take this many times less effort. The count for a solve from the start can be too high by
+# about so much, most of all for a maximum flow.
+LEAST_GAIN_FOR_A_TIME = 1.15
+LEAST_GAIN_FOR_AN_AMOUNT = 1.7
 
 
 class Trial(NamedTuple):
@@ -121,4 +126,5 @@ def _better_way(instance: Instance, halt: Ints, seeds: Words, boxes: Branches) -
     if repairer is None:
         return from_the_start
     by_repair = Trial(repairer, effort_with(repairer))
-    return by_repair if LEAST_GAIN * by_repair.effort <= from_the_start.effort else from_the_start
+    least_gain = LEAST_GAIN_FOR_A_TIME if instance.problem.worst == NEVER else LEAST_GAIN_FOR_AN_AMOUNT
+    return by_repair if least_gain * by_repair.effort <= from_the_start.effort else from_the_start
