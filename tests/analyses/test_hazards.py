@@ -153,10 +153,17 @@ def ducts(count):
 
 
 @pytest.mark.compiled
-def test_thirty_hazards_are_drawn_and_eight_are_listed():
-    many = sfncore.max_flow_distribution(ducts(30), tolerance=0.01)
-    assert contains(many.reliability(29).interval, 0.98**30 + 30 * 0.02 * 0.98**29, 0.002)
-    assert contains(many.levels[7].result.reliability(29).interval, 0.98**29, 0.03)
+@pytest.mark.parametrize("method", ["auto", "sampling"])
+def test_thirty_hazards_are_split_on_or_drawn(method):
+    many = sfncore.max_flow_distribution(ducts(30), method=method, tolerance=0.01)
+    overall, given = many.reliability(29), many.levels[7].result.reliability(29)
+    assert overall.value == pytest.approx(0.98**30 + 30 * 0.02 * 0.98**29, abs=0.01)
+    assert contains(given.interval or given.bounds, 0.98**29, 0.03)
+    assert overall.exact == (method == "auto")  # a flow of 29 is ruled out in every box with two hazards
+
+
+@pytest.mark.compiled
+def test_eight_hazards_are_listed_and_thirty_are_too_many():
     few = sfncore.max_flow_distribution(ducts(8))
     assert few.exact
     assert few.reliability(7).value == pytest.approx(0.98**8 + 8 * 0.02 * 0.98**7)

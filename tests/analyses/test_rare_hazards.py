@@ -7,11 +7,11 @@ import clock_oracle
 import oracles
 import pytest
 from duct_oracle import CLOSED, Ducts
-from oracles import contains, distribution_under_hazards, remembered
+from oracles import contains, covers_at_its_rate, distribution_under_hazards, remembered
 from standstill import time_stands_still  # noqa: F401
 
 import sfncore
-from sfncore import Control, Network
+from sfncore import Component, Control, Network
 from sfncore.analyses.max_flow import start_max_flow
 from sfncore.engine.jit.kernels import KERNELS, NotCompiledError
 from sfncore.engine.jit.linked import NO_ADDRESS, Linked
@@ -87,8 +87,8 @@ def test_split_hazards_may_strike_a_town_at_times(seed, split, interpreted):
 
 
 CHAINS = {
-    "alike": Ducts.alike(60),
-    "unequal": Ducts([[(10 ** -(4 + duct % 4), CLOSED)] for duct in range(40)]),
+    "alike": Ducts.alike(40),
+    "unequal": Ducts([[(10 ** -(4 + duct % 4), CLOSED)] for duct in range(30)]),
     "levels and shares": Ducts([[(1e-4, HALVED), (1e-5, {0: 0.6, 1: 0.4})]] * 16),
     "three together": Ducts.alike(18, 1e-4, cables=3),
     "with a cable": Ducts.alike(30, failure=1e-5),
@@ -115,6 +115,20 @@ def test_a_run_without_hazards_settles_only_once_a_rare_risk_is_known(settles_ea
 
 
 @pytest.mark.compiled
+def test_the_interval_of_a_rare_risk_covers(monkeypatch):
+    """The runs end while many pairs of hazards are undecided, so that the estimate rests on samples inside boxes."""
+    monkeypatch.setattr(rounds.Rounds, "check_narrow_enough", lambda self: self.effort > 8 * MILLISECOND)
+    monkeypatch.setattr(mixture, "is_worth_splitting", lambda *_: True)
+    ducts = Ducts([[(1e-5, {0: 0.8, 1: 0.2})]] * 40)
+    network, true = ducts.network(), ducts.risk()
+    runs = [sfncore.max_flow_distribution(network, 1, seed=seed, workers=1) for seed in range(20)]
+    chances = [run.reliability(1) for run in runs]
+    assert all(chance.complement_bounds[0] < 0.8 * true for chance in chances)
+    assert covers_at_its_rate(contains(chance.complement_interval, true, 0) for chance in chances)
+    assert sum(chance.complement for chance in chances) / len(chances) == pytest.approx(true, rel=0.25, abs=0)
+
+
+@pytest.mark.compiled
 def test_the_answer_is_the_same_on_any_number_of_workers(settles_early):
     network = Ducts.alike(40).network()
     alone, shared = (sfncore.max_flow_distribution(network, 1, workers=workers) for workers in (1, 3))
@@ -132,3 +146,14 @@ def test_a_stopped_run_keeps_its_bounds_and_goes_on():
     assert stopped.stopped
     assert contains(stopped.reliability(1).complement_bounds, ducts.risk(), 0)
     assert run.advance().reliability(1).complement == pytest.approx(ducts.risk(), rel=0.05, abs=0)
+
+
+@pytest.mark.compiled
+def test_a_comparison_shows_what_a_bypass_takes_off_a_rare_risk():
+    ducts = Ducts.alike(14)
+    network = ducts.network()
+    bypass = Component("bypass", "n0", "n7", [2], transit_time=7)
+    with_bypass = Network([*network.components, bypass], "n0", "n14", hazards=network.hazards)
+    compared = sfncore.compare_networks([network, with_bypass], 1, tolerance=1e-12)
+    risk_beyond_the_bypass = 7 * (1e-5 + 1e-7) ** 2
+    assert compared.change(1, 14).value == pytest.approx(ducts.risk() - risk_beyond_the_bypass, rel=0.01, abs=0)

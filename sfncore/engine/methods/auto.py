@@ -12,6 +12,8 @@ With a tolerance no exact answer is needed, so stages 1 and 3 are left out.
 A problem that is not monotone has no boxes. Its states are enumerated in stage 1 if that is quick, even with a
 tolerance, or else in stage 3 if the time limit allows. Stage 4 only samples it.
 
+Boxes that split on hazards are left to stage 4, which takes the likeliest first and may also come to an exact end.
+
 The method decides by counts of effort, so a seed repeats on any number of workers. Only the time limit looks at the
 clock.
 """
@@ -119,7 +121,7 @@ class Auto:
         self._rounds.may_settle = False  # whoever asks for more wants it narrower
 
     def _solvable_attempts(self) -> list[Attempt]:
-        """Return the attempts that are not exact yet, and that boxes and the sweep apply to."""
+        """Return the attempts that are not exact yet, and that the depth-first boxes and the sweep apply to."""
         return [attempt for attempt in self._rounds.inexact_attempts() if attempt.is_solvable]
 
     def _enumerate_if_quick(self, workers: Workers, clock: Clock) -> None:
@@ -160,6 +162,8 @@ class Auto:
         began = clock.elapsed
         with clock.shortened(SWEEP_TIME_SHARE * clock.left):
             for attempt in self._solvable_attempts():
+                if order.width > WIDEST_QUICK_SWEEP and not self._rounds.has_weight(attempt.scenario):
+                    continue  # a long sweep would take its time from the overall answer
                 attempt.sweep = Sweep(attempt.instance, order)
                 attempt.sweep.advance(clock)
                 attempt.sweep.forget()

@@ -97,6 +97,10 @@ class Rounds:
         """Return the values of a `case` beside those of the first case under the same draws."""
         return pairs_from(self._scenarios, self._whole_space_samplers, case)
 
+    def has_weight(self, scenario: int) -> bool:
+        """Return whether a `scenario` counts in the overall answer, rather than only in that for a level."""
+        return self._scenarios[scenario].weight > 0
+
     def inexact_attempts(self) -> list[Attempt]:
         """Return the attempts that have no exact answer yet."""
         return [attempt for attempts in self._attempts_by_case for attempt in attempts if not attempt.exact]
@@ -112,7 +116,8 @@ class Rounds:
             effort = max(FIRST_ROUND_EFFORT, self.effort)
         to_refine = self._refinable_attempts() if may_refine and self._needs_boxes() else []
         full_sampling_effort = min(effort, max(SECOND, self.effort * SAMPLING_GROWTH), self._effort_to_reach_goal())
-        leading = [attempt for attempt in to_refine if self._has_weight(attempt.scenario) or not self._undecided()]
+        # The levels' own scenarios set the pace only once the overall answer is exact.
+        leading = [attempt for attempt in to_refine if self.has_weight(attempt.scenario) or not self._undecided()]
         refining_effort = effort if leading else full_sampling_effort
         self._refine(to_refine, workers, clock, refining_effort)
         if any(attempt.is_refinable for attempt in leading):
@@ -152,7 +157,7 @@ class Rounds:
         if self.effort < LEAST_EFFORT_TO_SETTLE:
             return False
         has_effort_left = self.effort < SECOND * self._aim.seconds_a_case
-        is_refining = any(self._has_weight(attempt.scenario) for attempt in self._refinable_attempts())
+        is_refining = any(self.has_weight(attempt.scenario) for attempt in self._refinable_attempts())
         if has_effort_left and any(has_vague_risk(evidence, is_refining=is_refining) for evidence in mixtures):
             self._widest_interval = math.inf  # the width no longer tells how much effort is needed
             return False
@@ -181,8 +186,8 @@ class Rounds:
         scenarios = [attempt.scenario for attempt in in_boxes] + whole_scenarios
         efforts = self._shared_out(effort, scenarios, box_spreads + whole_spreads)
         for attempt, attempt_effort in zip(in_boxes, efforts[: len(in_boxes)], strict=True):
-            is_vague = attempt.undecided > CLOSE_BOUNDS and not attempt.is_sampled
-            if is_vague or self._is_worth_a_turn(attempt, attempt_effort):
+            needs_first_estimate = attempt.undecided > CLOSE_BOUNDS and not attempt.is_sampled
+            if needs_first_estimate or self._is_worth_a_turn(attempt, attempt_effort):
                 attempt.sample_boxes(workers, clock, attempt_effort)
         for scenario, scenario_effort in zip(whole_scenarios, efforts[len(in_boxes) :], strict=True):
             self._whole_space_samplers[scenario].run(workers, clock, scenario_effort)
@@ -194,20 +199,16 @@ class Rounds:
         their share of the effort, once the overall bounds are close.
         """
         efforts = _in_proportion(effort, np.array(needs, float))
-        is_for_a_level = np.array([not self._has_weight(scenario) for scenario in scenarios], bool)
+        is_for_a_level = np.array([not self.has_weight(scenario) for scenario in scenarios], bool)
         most_for_levels = effort * EFFORT_FOR_LEVELS / (1 + EFFORT_FOR_LEVELS)
         if efforts[is_for_a_level].sum() > most_for_levels and 0 < self._undecided() < CLOSE_BOUNDS:
             efforts[is_for_a_level] = _in_proportion(most_for_levels, efforts[is_for_a_level])
             efforts[~is_for_a_level] = _in_proportion(effort - most_for_levels, efforts[~is_for_a_level])
         return list(efforts.tolist())
 
-    def _has_weight(self, scenario: int) -> bool:
-        """Return whether a scenario counts in the overall answer, rather than only in that for a level."""
-        return self._scenarios[scenario].weight > 0
-
     def _is_worth_a_turn(self, attempt: Attempt, effort: float) -> bool:
         """Return whether to spend this `effort` on boxes. Hundreds of levels cannot all have a turn in every round."""
-        return effort >= LEAST_TURN_FOR_A_LEVEL or self._has_weight(attempt.scenario)
+        return effort >= LEAST_TURN_FOR_A_LEVEL or self.has_weight(attempt.scenario)
 
     def _scenarios_to_sample_whole(self, *, may_refine: bool) -> list[int]:
         """Return the numbers of the scenarios that need more samples of their whole space."""
