@@ -1,5 +1,7 @@
 """Let the user choose, upload or edit the network, and lead them through the steps that a town needs."""
 
+from typing import Any
+
 import streamlit as st
 
 from sfncore.dashboard import widgets
@@ -85,8 +87,8 @@ def show_map(work: Workspace, network: Network, panel: Panel, *, shows_damage: b
     with map_place:
         weights = {id: damage.expected_loss for id, damage in damages.items()}
         notes = {id: damage.description for id, damage in damages.items()}
-        whole_town = {"subject": Subject()}
-        network_map(network, weights, notes, height=MAP_HEIGHT, **(whole_town | panel.map_options))
+        options: dict[str, Any] = {"subject": Subject(), **panel.map_options}  # a hazard does not move the view
+        network_map(network, weights, notes, height=MAP_HEIGHT, **options)
 
 
 add_clicked_places()

@@ -9,7 +9,7 @@ import streamlit as st
 from sfncore.dashboard.inputs.editor import document_buttons, editor
 from sfncore.dashboard.inputs.pickers import pick_roads
 from sfncore.dashboard.inputs.upload import upload_verdict, uploader
-from sfncore.dashboard.state.documents import ALL_HAZARDS, NO_HAZARD, hazard_choices
+from sfncore.dashboard.state.documents import ALL_HAZARDS, hazard_choices
 from sfncore.dashboard.state.hazard_maps import AT_MAP_TIMES, AT_ONE_TIME, FROM_THE_START, closing_times, is_stale
 from sfncore.dashboard.state.opening import read_upload
 from sfncore.dashboard.state.uploads import Upload
@@ -26,7 +26,7 @@ from sfncore.model.errors import InputError
 from sfncore.model.guess import guesses_in
 from sfncore.model.network import Network
 from sfncore.views.text import wording
-from sfncore.views.text.hazards import level_name
+from sfncore.views.text.hazards import NO_HAZARD, level_name
 
 UPLOAD_HELP = (
     "Depths in a GeoTIFF or an ASCII grid; polygons in GeoJSON, a GeoPackage or a zipped shapefile; or a table of "
