@@ -177,7 +177,7 @@ def test_from_a_map_file_to_a_report_by_clicks_and_names(tab, browser, address):
     tab.go("The plan", "using 2 routes")
     tab.click_map(maps.at(1.5, 0))
     expect(tab.headline).to_contain_text("using 1 route")
-    tab.go("What if", "what if a road")
+    tab.go("What if", "What if a road")
     tab.lasso(*(maps.at(*spot) for spot in ((1, 1), (2, 1.5), (1, 1.5), (0.2, 0.7))))  # empty; closed beside a road
     expect(tab.page.get_by_role("button", name="Add variant")).to_be_disabled()
     tab.lasso(*(maps.at(*spot) for spot in ((2, -0.2), (4, -0.2), (4, 5.1), (2, 5.1))))
