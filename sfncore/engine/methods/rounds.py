@@ -149,7 +149,9 @@ class Rounds:
             return False
         mixtures = [self._mixed_evidence(case) for case in range(len(self._attempts_by_case))]
         self._widest_interval = max(evidence.margin(whole_width=True) for evidence in mixtures)
-        has_few_samples = any(evidence.estimate and evidence.estimate.samples < LEAST_SAMPLES for evidence in mixtures)
+        # A case whose certain bounds are narrow enough gets hardly any samples, and needs none.
+        estimates = [evidence.estimate for evidence in mixtures if evidence.tolerance > self._goal_width]
+        has_few_samples = any(estimate and estimate.samples < LEAST_SAMPLES for estimate in estimates)
         if self._widest_interval > self._goal_width or has_few_samples:
             return False
         if self._aim.tolerance:
