@@ -12,7 +12,7 @@ from sfncore.engine.jit import Floats, Indices, Ints
 from sfncore.engine.problem.instance import Instance
 from sfncore.engine.problem.space import Space, spans
 from sfncore.engine.problem.strikes import Strikes
-from sfncore.model.hazards import SUM_SLACK
+from sfncore.model.states import SUM_SLACK
 
 
 def with_switches(instance: Instance) -> Instance:
@@ -27,8 +27,8 @@ def with_switches(instance: Instance) -> Instance:
     space = Space(
         first_state=first_state,
         component=_owners(first_state).astype(np.uint32),
-        capacity=capacity,
-        probability=probability,
+        capacity=np.asarray(capacity, np.int64),
+        probability=np.asarray(probability, np.float64),
         key=np.arange(len(state_counts)),
     )
     problem = cast(FlowProblem, under_hazards(instance))  # it has the part of the interface that boxes use
