@@ -170,21 +170,17 @@ def test_the_box_says_what_places_are_unless_the_name_of_their_file_does(planner
     assert (network_of(planner).total_amount, network_of(planner).rooms) == (130, network.rooms)
 
 
-@pytest.mark.parametrize(
-    ("name", "data", "tab", "content"),
-    [
+def test_a_file_in_the_wrong_box_is_recognised(planner):
+    planner.upload("town.osm", TOWN)
+    before = planner.work.network
+    for name, data, tab, content in [
         ("depths.zip", series({"0": "0 0 0", "90": "1 0 0"}), "Places", "a hazard"),
         ("other.osm", maps.RIVER_TOWN, "Hazards", "streets"),
         ("road.csv", ROAD, "Zone", "streets"),
         ("flood.csv", b"hazard,chance,component\nFlood,0.1,High Street\n", "File", "a hazard"),
-    ],
-    ids=["raster", "map", "network", "hazards"],
-)
-def test_a_file_in_the_wrong_box_is_recognised(planner, name, data, tab, content):
-    planner.upload("town.osm", TOWN)
-    before = planner.work.network
-    planner.upload(name, data, tab=tab)
-    assert f"{name} seems to hold {content}." in planner.text("error")
+    ]:
+        planner.upload(name, data, tab=tab)
+        assert f"{name} seems to hold {content}." in planner.text("error")
     assert planner.work.network is before
     planner.click("Dismiss")
     assert not planner.app.error
