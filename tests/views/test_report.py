@@ -149,7 +149,7 @@ def test_a_network_without_places_gets_no_words_about_towns():
     )
 
 
-@pytest.mark.parametrize(("count", "in_place", "in_appendix"), [(0, 0, 0), (8, 8, 0), (9, 5, 9), (500, 5, 120)])
+@pytest.mark.parametrize(("count", "in_place", "in_appendix"), [(0, 0, 0), (8, 8, 0), (9, 5, 9), (500, 5, 150)])
 def test_a_long_table_goes_to_the_appendix(count, in_place, in_appendix):
     appendix = Appendix()
     shown = appendix.place(Listing("Roads", [{"Road": f"road {number}"} for number in range(count)]))

@@ -1,5 +1,6 @@
 """Draw the map on page one of a report, which shows the districts at risk and what to harden."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -7,7 +8,7 @@ import plotly.graph_objects as go
 
 from sfncore.model.network import Network
 from sfncore.views.figures.drawing import MOST_LARGE_ORIGINS, network_drawing
-from sfncore.views.figures.framing import Subject
+from sfncore.views.figures.framing import Subject, whole_views
 from sfncore.views.figures.layout import Layout, layout_of
 from sfncore.views.figures.style import INK
 from sfncore.views.figures.traces import nodes_trace
@@ -15,6 +16,8 @@ from sfncore.views.figures.traces import nodes_trace
 # In pixels
 LARGE_MARK = 19  # covers an origin's own square, and holds a letter
 SMALL_MARK = 10
+
+SHARE_UNDER_A_DOT = 0.03  # of the size of the map
 
 
 def overview_map(
@@ -32,13 +35,10 @@ def overview_map(
         The ids of the components that each action hardens. The first of each is labelled.
     """
     layout = layout_of(network)
-    letters_at: dict[str, list[str]] = {}
-    for letter, nodes in districts.items():
-        letters_at.setdefault(_most_central(nodes, layout), []).append(letter)
-    labels = {node: ",".join(letters) for node, letters in letters_at.items()}
-
     # Among many origins the dots can lie close together, so their letters stand beside them.
     is_crowded = len(network.sources) > MOST_LARGE_ORIGINS
+    reach = SHARE_UNDER_A_DOT * whole_views(layout)[0].box.size if is_crowded else 0.0
+    labels = _letters_by_node(districts, layout, reach)
     subject = Subject(
         components=[ids[0] for ids in hardenings],
         nodes=list(labels) if is_crowded else [],
@@ -52,6 +52,16 @@ def overview_map(
     if labels:
         drawing.add_trace(_dots(labels, layout, holds_letters=not is_crowded))
     return drawing
+
+
+def _letters_by_node(districts: Mapping[str, Sequence[str]], layout: Layout, reach: float) -> dict[str, str]:
+    """Return the letters to write at each node. Districts whose middles are within `reach` share one dot."""
+    letters_at: dict[str, list[str]] = {}
+    for letter, nodes in districts.items():
+        middle = _most_central(nodes, layout)
+        nearby = (node for node in letters_at if math.dist(layout.spots[node], layout.spots[middle]) <= reach)
+        letters_at.setdefault(next(nearby, middle), []).append(letter)
+    return {node: ",".join(letters) for node, letters in letters_at.items()}
 
 
 def _dots(labels: Mapping[str, str], layout: Layout, *, holds_letters: bool) -> go.Scatter:

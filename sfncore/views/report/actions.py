@@ -14,7 +14,7 @@ from sfncore.model.study import Study
 from sfncore.views.report import effects
 from sfncore.views.report.contents import Findings
 from sfncore.views.report.effects import IN_TIME, Effect
-from sfncore.views.text import investment, queues, wording
+from sfncore.views.text import investment, wording
 
 MOST_ACTIONS = 3
 MOST_EFFECTS = 2  # that are shown for one action
@@ -112,11 +112,11 @@ def _effects_of_links(findings: Findings) -> Iterator[tuple[str, Effect]]:
         return
     for link in ranking.weak_links:
         yield link.id, effects.on_chance_by_gain(ranking.reliability, link.gain, link.gain_error)
-    if ranking.best_time is None or times is None or not times.expected:
+    if ranking.best_time is None or ranking.last_to_leave or times is None or not times.expected:
         return
     for link in ranking.beyond_doubt("time_saved"):
         saved, error = link.figure("time_saved"), link.margin("time_saved")
-        effect = effects.on_mean_time(times.expected, saved, error, findings.study.units)
+        effect = effects.on_mean_time(times.expected, saved, error, findings.study.units, is_exact=ranking.exact)
         if link.time_saved_error is not None and effect.is_clear_gain:
             yield link.id, effect
 
@@ -144,14 +144,15 @@ def _diverting(findings: Findings) -> Iterator[Action]:
     if before is None or before.advice is None:
         return
     after = before.advice.outcome
-    measured = [
-        effects.on_amount("In the likeliest case, the number left behind", before.stranded, after.stranded, study)
-    ]
+    measure = "In the likeliest case, the number left behind"
+    measured = [effects.on_amount(measure, before.stranded, after.stranded, study)]
     if max(before.time, after.time) < math.inf:
         measured.append(effects.on_time("In the likeliest case, the time", before.time, after.time, study.units))
     if gains := _clear_gains(effect._replace(margin=effects.ONE_CASE) for effect in measured):
-        largest, *others = queues.advice_sentences(before, study.units, study.network.names)
-        remark = f"{largest} The detail has the others." if others else largest
+        largest, *others = before.advice.diversions
+        exit_name = study.network.names.spoken.junction(largest.exit)
+        who = "The largest group goes" if others else "They go"
+        remark = f"{who} to {exit_name}. The detail says who they are."
         yield Action(f"Send {_diverted(before.advice, study)}", gains, remark)
 
 

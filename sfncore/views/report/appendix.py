@@ -6,7 +6,7 @@ from sfncore.views.report.elements import Listing, around, aside, table, tag
 
 MOST_IN_PLACE = 8  # rows; a table with more goes to the appendix
 FIRST_ROWS = 5  # of such a table, so many stay in place
-MOST_ROWS = 120  # of a table in the appendix
+MOST_ROWS = 150  # of a table in the appendix
 
 
 class Appendix:

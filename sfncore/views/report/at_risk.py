@@ -57,7 +57,7 @@ def districts_at_risk(findings: Findings) -> list[DistrictAtRisk]:
     for district in sorted(districts.districts, key=gravity, reverse=True):
         risks = _risks(district, losses.get(district.name), stranded[district.name], districts, study)
         if risks and district.amount:
-            name = wording.capitalised(district.spoken_name)
+            name = district.name if district.spoken_name == district.name else wording.capitalised(district.spoken_name)
             amount = wording.counted(district.amount, study.units.amount, DIGITS)
             at_risk.append(DistrictAtRisk(name, amount, " ".join(risks[:MOST_RISKS]), tuple(members[district.name])))
     return at_risk
@@ -87,7 +87,7 @@ def _risks(
     if loss:
         risks.append(_loss_in_words(loss))
     if stranded and not (loss and study.routing == "nearest"):
-        risks.append(f"By the nearest exit, {wording.counted(stranded, study.units.amount, DIGITS)} never get out.")
+        risks.append(f"Heading for the nearest exit strands {wording.counted(stranded, study.units.amount, 2)}.")
     if district.cut_off.value and districts.are_areas:
         risks.append(f"On average {wording.chance(district.cut_off)} of it is cut off.")
     elif district.cut_off.value:

@@ -91,7 +91,7 @@ def _overview(
     hardenings = [action.hardened for action in actions.values() if action.hardened]
     notes = []
     if hardenings:
-        notes.append("What to harden is drawn in red.")
+        notes.append("The thick red lines are what to harden.")
     is_to_scale = layout_of(network).to_scale
     if not is_to_scale:
         notes.append("This is a diagram, not a map.")

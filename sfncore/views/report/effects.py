@@ -128,11 +128,14 @@ def on_promised_time(before: TimeDistribution, after: TimeDistribution, study: S
     return effect._replace(margin=margin, gain=gain)
 
 
-def on_mean_time(before: float, saved: float, error: float, units: Units) -> Effect:
-    """Return the effect of time `saved`, give or take an `error`, on the mean time `before`, in these `units`."""
+def on_mean_time(before: float, saved: float, error: float, units: Units, *, is_exact: bool) -> Effect:
+    """Return the effect of time `saved`, give or take an `error`, on the mean time `before`, in these `units`.
+
+    Even without an error, it may be that no figure `is_exact`, because times are rounded.
+    """
     gain = (saved - error, saved + error)
     effect = on_time("The average time", before, before - saved, units)
-    return effect._replace(margin=_margin(gain, is_exact=not error), gain=gain)
+    return effect._replace(margin=_margin(gain, is_exact=is_exact), gain=gain)
 
 
 def on_amount(measure: str, before: float, after: float, study: Study) -> Effect:

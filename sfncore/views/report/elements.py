@@ -20,6 +20,7 @@ MAP_HEIGHT = 400
 MOST_ON_A_MAP = 30_000  # arcs
 MOST_IN_A_DIAGRAM = 300  # arcs; more, without coordinates, are a tangle
 MOST_BULLETS = 20
+LONGEST_WHOLE_WORD = 16  # characters
 MANY_COLUMNS = 6  # from so many on, a table is in small print
 
 
@@ -118,18 +119,24 @@ def drawing(network: Network, weights: Mapping[str, float], caption: str) -> str
     return chart(network_drawing(network, weights, height=height), height, caption)
 
 
+def _cell(name: str, text: str) -> str:
+    """Return a cell of a table. Only a long word may be broken, so that it cannot push the table off the page."""
+    has_long_word = any(len(word) > LONGEST_WHOLE_WORD for word in text.split())
+    return tag(name, text, "long-word" if has_long_word else "")
+
+
 def table(rows: Rows, css_class: str = "") -> str:
     """Return a table whose headings are the keys of its `rows`."""
     if len(rows[0]) >= MANY_COLUMNS:
         css_class = f"{css_class} wide".strip()
-    head = around("tr", *(tag("th", heading) for heading in rows[0]))
-    body = [around("tr", *(tag("td", cell) for cell in row.values())) for row in rows]
+    head = around("tr", *(_cell("th", heading) for heading in rows[0]))
+    body = [around("tr", *(_cell("td", cell) for cell in row.values())) for row in rows]
     return around("table", around("thead", head), around("tbody", *body), css_class=css_class)
 
 
 def fact_table(facts: Mapping[str, str]) -> str:
     """Return a table with a row for each of the `facts`, headed by its name."""
-    rows = [around("tr", tag("th", name), tag("td", text)) for name, text in facts.items()]
+    rows = [around("tr", _cell("th", name), _cell("td", text)) for name, text in facts.items()]
     return around("table", *rows, css_class="facts")
 
 

@@ -16,6 +16,7 @@ from sfncore.views.text.time_floor import floor_of_headline, what_sets_the_headl
 
 MOST_QUEUES = 5
 TIME_PARTS_HEIGHT = 130  # pixels
+QUEUES_LEGEND_HEIGHT = 60  # pixels; it names each exit that anyone is sent to
 
 
 def both_routings(findings: Findings) -> Iterator[str]:
@@ -60,7 +61,7 @@ def queues_section(findings: Findings) -> Iterator[Element]:
     if result.advice:
         yield bullets(words.advice_sentences(result, units, network.names))
     if can_draw(network):
-        yield chart(queues_map(result, network, units), drawing_height(network))
+        yield chart(queues_map(result, network, units), drawing_height(network) + QUEUES_LEGEND_HEIGHT)
     if result.advice:
         yield Listing("Districts to send to another exit", words.advice_rows(result, units, network.names))
         yield aside(words.HOW_ADVICE_IS_FOUND)

@@ -1,10 +1,8 @@
 """Give the answer to a study in three statements: the time that can be promised, its range, and the deadline."""
 
 import math
-from decimal import Decimal
 
 from sfncore.analyses.both_routings import BothRoutings
-from sfncore.analyses.last_to_leave import last_to_leave
 from sfncore.analyses.suggest import best_time
 from sfncore.model.results.time_distribution import TimeDistribution
 from sfncore.model.study import Study
@@ -22,19 +20,22 @@ NARROW = 0.001  # a range of chances; the ends of a narrower one take too many d
 def range_over_routings(asked: TimeDistribution, other: TimeDistribution, study: Study) -> str:
     """Return the sentence that follows the headline on the routing that a `study` has `asked` for, with the `other`."""
     question, confidence = study.question, study.confidence
-    leading = [promises.leading_result(result, confidence) for result in (asked, other)]
-    times = [result.percentile(confidence) for result in leading]
-    is_for_the_same_people = len({(result.demand, result.share) for result in leading}) == 1
-    # The short form refers back to the headline, which must then end with its time.
-    ends_with_a_time = leading[0] is not asked.most or asked.has_timed_strikes
-    is_too_early = any(result.is_too_early for result in leading)
-    if is_too_early or math.inf in times or not (is_for_the_same_people and ends_with_a_time):
+    first, second = (promises.leading_result(result, confidence) for result in (asked, other))
+    is_for_the_same_people = (first.demand, first.share) == (second.demand, second.share)
+    if first.is_too_early or second.is_too_early or not promises.has_time(first, confidence):
         return range_of_times(BothRoutings.of(question, asked, other), question, study.units).sentence
-    if times[0] == times[1]:
-        return "That holds whether traffic is directed or everyone heads for the nearest exit."
+    if is_for_the_same_people and first.percentile(confidence) == second.percentile(confidence):
+        return "That time holds whether traffic is directed or everyone heads for the nearest exit."
+
+    time = wording.percentile(second, confidence, study.units)
+    if not promises.has_time(second, confidence):
+        outcome = "none can be promised"
+    elif is_for_the_same_people:
+        outcome = f"it takes {time}"
+    else:
+        outcome = f"it takes {time} for {wording.portion(second.demand, second.share, study.units)}"
     other_clause = IF_NEAREST if question.routing == "best" else IF_DIRECTED
-    other_time = wording.percentile(leading[1], confidence, study.units)
-    return f"That is {ROUTING_CLAUSES[question.routing]}; {other_clause}, it takes {other_time}."
+    return f"That time holds {ROUTING_CLAUSES[question.routing]}; {other_clause}, {outcome}."
 
 
 def range_over_days(result: TimeDistribution, study: Study) -> str:
@@ -70,8 +71,7 @@ def on_the_deadline(result: TimeDistribution, study: Study, condition: str = "")
     units = study.units
     best = best_time(study.question)
     if best and study.deadline < best.exactly < math.inf:
-        late = last_to_leave(study.question, Decimal(str(study.deadline)), best.listed)
-        return sentences.too_soon(study.deadline, best.listed, units, late=late)
+        return sentences.too_soon(study.deadline, best.listed, units)
     who = "all" if study.share == 1 else wording.percent(float(study.share))
     goal = f"{who} are through by the deadline of {wording.duration(study.deadline, units)}"
     in_time = result.reliability(study.deadline)
