@@ -58,6 +58,7 @@ def test_the_demonstration_from_upload_to_report(tab, browser, address):
     report, study = tab.download("Download report"), tab.download("Download study")
 
     reader = browser.new_context(offline=True).new_page()
+    reader.set_default_timeout(120_000)  # it draws all its charts as it loads
     reader.goto(report.as_uri())
     expect(reader.locator("h1")).to_contain_text("within 12 time units")
     expect(reader.locator(".js-plotly-plot")).to_have_count(4)  # none for other demands, which nobody typed
@@ -168,6 +169,7 @@ def test_from_a_map_file_to_a_report_by_clicks_and_names(tab, browser, address):
     tab.type("deadline", "15")  # both bridges take 45 a minute, and the high one alone 15
     expect(tab.page.frame_locator("iframe").get_by_text("Harden Low Bridge")).to_be_visible()
     reader = browser.new_context(offline=True).new_page()
+    reader.set_default_timeout(120_000)  # it draws all its charts as it loads
     reader.goto(tab.download("Download report").as_uri())
     expect(reader.get_by_text("Low Bridge matters most")).to_contain_text("from 90% to 100%")
     text = reader.locator("body").inner_text()

@@ -99,6 +99,12 @@ def test_noise_is_not_advice(before, after, is_clear):
     assert effects.on_chance(effects.IN_TIME, before, after).is_clear_gain == is_clear
 
 
+def test_a_gain_is_given_by_its_low_end_if_no_failure_was_seen():
+    # With no failure in 20 draws, Clopper and Pearson's low end is 0.025 ** (1 / 20) = 0.832.
+    effect = effects.on_chance(effects.IN_TIME, Chance.of(0, 1), Chance.sampled(20, 20))
+    assert effect.change.startswith("rises by at least 83 points")
+
+
 def test_a_rare_risk_is_told_as_a_risk():
     network = Network([road("ford", "s", "m", 1 - 3e-6), road("pass", "m", "t", 1 - 1e-6)], "s", "t")
     first_page, _ = parts_of(study_of(network))

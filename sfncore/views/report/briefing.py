@@ -157,12 +157,15 @@ def _actions(findings: Findings, actions: Mapping[str, Action]) -> Iterator[str]
     notes = []
     if len(actions) > 1:
         notes.append("Each is measured alone, so the gains do not add up.")
-    if any(action.hardened for action in actions.values()):
+    hardens = any(action.hardened for action in actions.values())
+    if hardens:
         notes.append("What is hardened never fails.")
         if findings.other_routing:
             notes.append(f"Its gain holds {IF_DIRECTED}.")
     if len(actions) < MOST_ACTIONS:
-        notes += ["Nothing else stands out.", *what_would_help(findings)]
+        notes.append("Nothing else stands out.")
+        if not hardens:
+            notes += what_would_help(findings)
     yield aside(" ".join(notes))
 
 

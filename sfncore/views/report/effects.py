@@ -1,7 +1,7 @@
 """Measure what an action buys, in the few terms that all actions share: a chance, those left behind, and a time."""
 
 import math
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from typing import NamedTuple
 
 from sfncore.analyses.standing_out import LEAST_SHARE
@@ -84,13 +84,24 @@ def on_chance(goal: Goal, before: Chance, after: Chance, gain: Range | None = No
     size = before.complement - after.complement
     scale = min(before.value, before.complement)
     is_exact = before.exact and after.exact
+    # If no failure was seen after the action, the estimate is the most that it can gain, and would mislead.
+    is_only_bounded = not after.complement and low < high
+    at_least = "at least " if is_only_bounded else ""
+    quoted = low if is_only_bounded else size
     if scale and rare_chances.is_rare(before.opposite):
-        change = f"falls by {wording.number(100 * size / scale, DIGITS)}% of itself, to {wording.risk(after)}"
+        share = _rounded(100 * quoted / scale, is_lower_bound=is_only_bounded)
+        change = f"falls by {at_least}{wording.number(share)}% of itself, to {wording.risk(after)}"
         margin = _margin((100 * low / scale, min(100, 100 * high / scale)), is_exact=is_exact)
         return Effect(goal.risk, change, margin, gain, scale, size)
-    change = f"rises by {wording.counted(100 * size, 'points', DIGITS)}, to {wording.chance(after)}"
+    points = _rounded(100 * quoted, is_lower_bound=is_only_bounded)
+    change = f"rises by {at_least}{wording.counted(points, 'points')}, to {wording.chance(after)}"
     margin = _margin((100 * low, min(100, 100 * high)), is_exact=is_exact)
     return Effect(goal.chance, change, margin, gain, scale, size)
+
+
+def _rounded(percentage: float, *, is_lower_bound: bool) -> Decimal:
+    rounding = ROUND_FLOOR if is_lower_bound else ROUND_HALF_EVEN
+    return Context(DIGITS, rounding).create_decimal(f"{percentage:.12g}")
 
 
 def on_chance_by_gain(before: Chance, gain: float, error: float) -> Effect:

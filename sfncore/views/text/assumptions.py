@@ -121,9 +121,10 @@ def _failures(network: Network) -> str:
         return f"Nothing fails in the network of {whole}{apart}."
     least, most = wording.percent(min(chances)), wording.percent(max(chances))
     span = most if least == most else f"{least} to {most}"
-    which = f"{len(chances):,} of the {whole}"
-    if len(chances) == len(parts):
-        which = f"All {whole}" if len(parts) > 1 else "The network"
+    if len(chances) == 1:
+        subject = f"One of the {whole}" if len(parts) > 1 else "The network"
+        return f"{subject} can lose capacity or close, with a chance of {span}. It then stays so to the end."
+    which = f"All {whole}" if len(chances) == len(parts) else f"{len(chances):,} of the {whole}"
     return (
         f"{which} can lose capacity or close, each with a chance of {span}. "
         "Each fails independently of the others, and stays as it is from the start to the end."
