@@ -11,6 +11,7 @@ import sfncore
 from sfncore import Component, Hazard, Level, Network, Study, Units, Variant
 from sfncore.model.results.chance import Chance
 from sfncore.views.report import effects
+from sfncore.views.report.actions import _clear_gains
 from sfncore.views.report.appendix import Appendix
 from sfncore.views.report.elements import Listing
 from sfncore.views.text import assumptions
@@ -77,7 +78,7 @@ def test_a_budget_and_what_ifs_compete_and_nothing_is_recommended_twice():
 @pytest.mark.parametrize(
     ("network", "deadline", "reason"),
     [
-        (Network([road("road", "s", "t")], "s", "t"), 10, "The deadline is always met."),
+        (Network([road("road", "s", "t")], "s", "t"), 10, "No failure puts the deadline at risk."),
         (CHAIN, 2, "No hardening can meet this deadline."),
     ],
 )
@@ -144,6 +145,17 @@ def test_the_districts_that_lose_most_come_first_and_safe_ones_are_left_out(vill
 def test_too_little_shelter_is_an_action(villages):
     cramped = villages.with_places(dict(villages.origins), {"School": 70})
     assert "Find shelter for 30 cars more" in actions_in(study_of(cramped, demand=100, share=0.5))
+
+
+def test_a_change_that_saves_people_but_takes_longer_is_shown_with_both():
+    slower = effects.on_time("The time", 10, 25, UNITS)
+    safer = effects.on_amount("The number left behind", 60, 0, study_of(CHAIN, demand=100))
+    assert [effect.change for effect in _clear_gains([safer, slower])] == [
+        "falls by 60 cars, to 0",
+        "rises by 15 minutes, to 25",
+    ]
+    less_safe = effects.on_amount("The number left behind", 0, 60, study_of(CHAIN, demand=100))
+    assert _clear_gains([less_safe, effects.on_time("The time", 25, 10, UNITS)]) == ()
 
 
 def test_a_network_without_places_gets_no_words_about_towns():

@@ -65,11 +65,17 @@ def best_actions(findings: Findings) -> list[Action]:
 
 
 def _clear_gains(measured: Iterable[Effect | None]) -> tuple[Effect, ...]:
-    """Return those of some effects that are clear gains, or none if any is a clear loss."""
+    """Return those of some effects that are clear gains, or none if any is a clear loss.
+
+    Making more people safe is worth a longer time, which then follows the first gain, so that it is not overlooked.
+    """
     known = [effect for effect in measured if effect]
-    if any(effect.is_clear_loss for effect in known):
+    gains = [effect for effect in known if effect.is_clear_gain]
+    losses = [effect for effect in known if effect.is_clear_loss]
+    if not gains or not all(loss.is_about_time for loss in losses):
         return ()
-    return tuple(effect for effect in known if effect.is_clear_gain)
+    first, *others = gains
+    return (first, *losses, *others)
 
 
 def _between(before: TimeDistribution, after: TimeDistribution, in_time: Effect, study: Study) -> tuple[Effect, ...]:
@@ -222,9 +228,11 @@ def _what_ifs(findings: Findings, hardenings: list[Action]) -> Iterator[Action]:
 def what_would_help(findings: Findings) -> list[str]:
     """Return sentences on why the `findings` hold no more actions, and on what could show one."""
     study, ranking = findings.study, findings.weak_links
-    in_time = findings.main.reliability(study.deadline)
-    if in_time.exact and not in_time.complement:
-        return ["The deadline is always met.", "An earlier one, or a larger demand, would show where the limit lies."]
+    if findings.main.is_decided and not findings.main.reliability(study.deadline).complement:
+        return [
+            "No failure puts the deadline at risk.",
+            "An earlier one, or a larger demand, would show where the limit lies.",
+        ]
 
     sentences = []
     if ranking and ranking.last_to_leave:

@@ -12,6 +12,7 @@ from sfncore.model.study import Study, Units
 from sfncore.views.text import rare_chances, wording
 from sfncore.views.text.sentences import SUBTRACTION_ERROR
 
+LEAST_SHARE_OF_A_TIME = 0.05
 DIGITS = 2  # of a gain; the whole part is always kept
 EXACT = "exact"
 ROUNDED = "times are rounded"
@@ -57,13 +58,18 @@ class Effect(NamedTuple):
     def is_clear_gain(self) -> bool:
         """Return whether the gain is beyond its margin, and large enough to be worth a reader's attention."""
         low, _ = self.gain
-        return low > 0 and low >= LEAST_SHARE * self.scale
+        return low > 0 and low >= self._least_to_notice
 
     @property
     def is_clear_loss(self) -> bool:
         """Return whether the figure gets worse by more than its margin."""
         _, high = self.gain
-        return high < -LEAST_SHARE * self.scale
+        return high < -self._least_to_notice
+
+    @property
+    def _least_to_notice(self) -> float:
+        share = LEAST_SHARE_OF_A_TIME if self.is_about_time else LEAST_SHARE
+        return share * self.scale
 
 
 def on_chance(goal: Goal, before: Chance, after: Chance, gain: Range | None = None) -> Effect:
@@ -157,9 +163,10 @@ def on_amount(measure: str, before: float, after: float, study: Study) -> Effect
 
 
 def on_time(measure: str, before: float, after: float, units: Units) -> Effect:
-    """Return the exact effect on a `measure` of time, which falls from `before` to `after`, in these `units`."""
+    """Return the exact effect on a `measure` of time, which goes from `before` to `after`, in these `units`."""
     saved = before - after
-    change = f"falls by {wording.duration(saved, units, DIGITS + 1)}, to {wording.number(after, DIGITS + 2)}"
+    verb = "falls" if saved >= 0 else "rises"
+    change = f"{verb} by {wording.duration(abs(saved), units, DIGITS + 1)}, to {wording.number(after, DIGITS + 2)}"
     size = saved / before if before else 0.0
     return Effect(measure, change, EXACT, (saved, saved), scale=before, size=size, is_about_time=True)
 

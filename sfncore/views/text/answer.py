@@ -76,7 +76,9 @@ def on_the_deadline(result: TimeDistribution, study: Study, condition: str = "")
     goal = f"{who} are through by the deadline of {wording.duration(study.deadline, units)}"
     in_time = result.reliability(study.deadline)
     sentence = f"the chance that {goal} is {wording.chance(in_time)}."
-    if in_time.complement and rare_chances.is_rare(in_time.opposite):
+    if result.is_decided and not in_time.complement:
+        sentence = f"{goal}."
+    elif rare_chances.is_rare(in_time.opposite):
         sentence = f"the risk that fewer than {goal} is {wording.risk(in_time)}."
     return wording.capitalised(f"{condition}, {sentence}" if condition else sentence)
 
