@@ -18,9 +18,11 @@ from sfncore.model.errors import InputError
 from sfncore.model.guess import without_guesses
 from sfncore.model.network import Network
 from sfncore.model.results.base_distribution import Distribution
+from sfncore.model.results.time_distribution import TimeDistribution
 from sfncore.views.geojson import can_export
 from sfncore.views.text.accuracy import Accuracy
 from sfncore.views.text.hazards import overlap_note
+from sfncore.views.text.wording import percent
 
 MOST_SPELLED_OUT = 6  # problems; more are shown as a table
 JOINER = "\u2060"  # an invisible character
@@ -264,7 +266,10 @@ def risk_by_level(result: Distribution, rows: Sequence[Mapping[str, str]]) -> No
     """Show the `rows` that split a `result` by the levels of its hazards, if there are any."""
     if rows:
         st.subheader("Where does the risk come from?", anchor=False)
-        table(rows, "hazard_levels", notes=overlap_note(result))
+        notes = overlap_note(result)
+        if isinstance(result, TimeDistribution) and result.share < 1:
+            notes.append(f"The times and chances are those of {percent(result.share)} getting out.")
+        table(rows, "hazard_levels", notes=notes)
 
 
 # Downloads

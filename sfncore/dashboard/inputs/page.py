@@ -80,7 +80,7 @@ class Page:
         if offers:
             with st.container():
                 offers()
-        self._sentence = st.container()
+        self._sentence = st.container(key="sentence")
         with st.container(horizontal=True, vertical_alignment="center", key="status_row"):
             self._accuracy = st.container(width="content")
             with st.container(horizontal=True, width="content"):
