@@ -20,7 +20,7 @@ from sfncore.dashboard.state.visitors import workspace
 from sfncore.formats.native.network import MEASURES, PAIRS
 from sfncore.model.network import Network
 from sfncore.views.figures.comparisons import cost_curve
-from sfncore.views.text import downloads, key_figures, sentences, tables, wording
+from sfncore.views.text import chance_wording, downloads, key_figures, sentences, tables, wording
 from sfncore.views.text.accuracy import Accuracy
 
 # These are weights on the map.
@@ -82,8 +82,8 @@ def show_random_losses(place: DeltaGenerator, plan: Expansion, network: Network)
     widgets.figures(place, key_figures.losses_figures(losses))
     remarks = [
         f"Not exact: {losses.samples:,} samples.",
-        f"With the plan, {wording.margins(losses.after)}.",
-        f"Without, {wording.margins(losses.before)}.",
+        f"With the plan, {chance_wording.margins(losses.after)}.",
+        f"Without, {chance_wording.margins(losses.before)}.",
         *losses.warnings,
     ]
     st.caption(widgets.literal(" ".join(remarks)))

@@ -17,7 +17,7 @@ from sfncore.model.network import Network
 from sfncore.model.results.flow_distribution import FlowDistribution
 from sfncore.views.figures.comparisons import bar_comparison
 from sfncore.views.figures.distributions import distribution_chart, running_total_chart
-from sfncore.views.text import accuracy, hazards, sentences, tables, wording
+from sfncore.views.text import accuracy, chance_wording, hazards, result_wording, sentences, tables, wording
 from sfncore.views.text.key_figures import Figures
 
 COMPARED_METHODS: dict[MethodName, str] = {
@@ -32,22 +32,25 @@ def flow_figures(result: FlowDistribution, needed: Decimal, upper: Decimal, rate
     """Return the key figures that stand beside the charts."""
     in_range = result.between(needed, upper)
     no_flow = result.between(0, 0)
-    if wording.has_one_outcome(result):
-        return {f"Maximum flow ({rate_unit})": (wording.expected(result, ""), "It is the same whatever fails.")}
+    if result_wording.has_one_outcome(result):
+        return {f"Maximum flow ({rate_unit})": (result_wording.expected(result, ""), "It is the same whatever fails.")}
     return {
         f"Expected flow ({rate_unit})": (
-            wording.expected(result, ""),
-            f"The average: {wording.expected_with_margin(result, rate_unit)}.",
+            result_wording.expected(result, ""),
+            f"The average: {result_wording.expected_with_margin(result, rate_unit)}.",
         ),
         f"With 95% confidence ({rate_unit})": (
-            wording.assured(result, 0.95, ""),
+            result_wording.assured(result, 0.95, ""),
             "At least this much, 19 times in 20.",
         ),
         f"Chance of a flow of {wording.number(needed)} to {wording.number(upper)}": (
-            wording.chance(in_range),
-            f"Both ends included: {wording.chance_with_margins(in_range)}.",
+            chance_wording.chance(in_range),
+            f"Both ends included: {chance_wording.chance_with_margins(in_range)}.",
         ),
-        "Chance of no flow": (wording.chance(no_flow), f"Every route is cut: {wording.chance_with_margins(no_flow)}."),
+        "Chance of no flow": (
+            chance_wording.chance(no_flow),
+            f"Every route is cut: {chance_wording.chance_with_margins(no_flow)}.",
+        ),
     }
 
 

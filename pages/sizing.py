@@ -16,7 +16,7 @@ from sfncore.model.results.time_distribution import TimeDistribution
 from sfncore.model.study import Study
 from sfncore.views.figures.comparisons import result_to_chart
 from sfncore.views.figures.distributions import running_total_chart
-from sfncore.views.text import accuracy, sentences, tables, wording
+from sfncore.views.text import accuracy, result_wording, sentences, tables, wording
 
 
 def show_earliest_deadline(times: TimeDistribution, study: Study) -> None:
@@ -25,7 +25,7 @@ def show_earliest_deadline(times: TimeDistribution, study: Study) -> None:
     promise = charted.percentile(study.confidence)
     curve = running_total_chart({"Estimate": charted}, axis, promise if promise < math.inf else None, "Promise")
     portion = wording.portion(charted.demand, charted.share, study.units)
-    deadline = wording.percentile(charted, study.confidence, study.units)
+    deadline = result_wording.percentile(charted, study.confidence, study.units)
     widgets.chart(curve, "deadlines", f"The earliest deadline for {portion}: {deadline}")
 
 
@@ -35,7 +35,7 @@ def show_largest_amount(amounts: FlowDistribution, study: Study) -> None:
     axis = f"{subject} ({study.units.amount})"
     curve = running_total_chart({"Estimate": amounts}, axis, amounts.assured(study.confidence), "Promise")
     deadline = wording.duration(study.deadline, study.units)
-    amount = wording.assured(amounts, study.confidence, study.units.amount)
+    amount = result_wording.assured(amounts, study.confidence, study.units.amount)
     widgets.chart(curve, "amounts", f"The most within {deadline}: {amount}")
 
 

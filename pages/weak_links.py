@@ -20,10 +20,10 @@ from sfncore.dashboard.state.values import PICKED
 from sfncore.dashboard.state.visitors import workspace
 from sfncore.model.network import Network
 from sfncore.model.study import Study
-from sfncore.views.figures import comparisons
+from sfncore.views.figures import rankings
 from sfncore.views.figures.framing import Subject, heaviest
 from sfncore.views.geojson import weak_links_layer
-from sfncore.views.text import accuracy, downloads, sentences, tables
+from sfncore.views.text import accuracy, downloads, weak_links
 from sfncore.views.text.advice import advice
 
 
@@ -65,8 +65,7 @@ def ask_measure(page: Page, *, has_deadline: bool) -> str:
 
 def show_ranking(result: Importance, study: Study, measure: str) -> None:
     """Show the components that matter most, as bars."""
-    axis = f"Expected time ({study.units.time})" if measure in TIME_MEASURES else "Chance of success (points)"
-    widgets.chart(comparisons.importance_chart(result, study.network.names, measure, axis), "ranking")
+    widgets.chart(rankings.importance_chart(result, study.network.names, measure, study.units), "ranking")
 
 
 def show_map(network: Network, weights: Mapping[str, float]) -> None:
@@ -99,13 +98,13 @@ result = page.answer(queries.weak_links(question, settings), "weak_links")
 if result is None:
     st.stop()
 
-headline = sentences.importance_headline(result, network.names, question.deadline, study.units)
+headline = weak_links.importance_headline(result, network.names, question.deadline, study.units)
 page.lead(headline, accuracy.of_importance(result))
 if what_helps := advice(result, question, study.units):
     page.note(what_helps)
 if not result.reliability.value:
     offer_share_by_the_deadline(page, question)
-weights = comparisons.importance_weights(result, measure)
+weights = rankings.importance_weights(result, measure)
 if not (result.is_worth_listing or weights):
     if result.reliability.complement:
         st.page_link(widgets.page_path("hardening"), label="What to harden", icon=":material/shield:")
@@ -123,7 +122,7 @@ with right:
     show_map(network, weights)
 offer_hardening(network, [weak_link.id for weak_link in result.weak_links])
 
-rows = tables.importance_rows(result, network, study.units, MOST_ROWS)
+rows = weak_links.importance_rows(result, network, study.units, MOST_ROWS)
 widgets.table(rows, "weak_links", partial(downloads.with_names, result.to_dataframe, network))
 widgets.layer_download("weak_links", network, partial(weak_links_layer, result, network))
 widgets.show_warnings(result.warnings)

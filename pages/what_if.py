@@ -14,7 +14,7 @@ from sfncore.model.study import Study
 from sfncore.views.figures.comparisons import time_axis
 from sfncore.views.figures.distributions import running_total_chart
 from sfncore.views.figures.drawing import MOST_FULL_SIZE
-from sfncore.views.text import accuracy, sentences, tables
+from sfncore.views.text import accuracy, run_tables, side_by_side
 from sfncore.views.text.side_by_side import time_steps_note
 
 
@@ -27,7 +27,7 @@ def show_curves(comparison: Comparison, study: Study) -> None:
 def show_table(comparison: Comparison, study: Study) -> None:
     """Show the figures of each scenario."""
     st.caption(widgets.literal(time_steps_note(comparison.results, "in every scenario", study.units)))
-    widgets.table(tables.scenario_rows(comparison, study), "what_if")
+    widgets.table(run_tables.scenario_rows(comparison, study), "what_if")
 
 
 page = open_page("What if")
@@ -39,7 +39,7 @@ warn_if_impossible(page, study, as_headline=not study.network.has_timed_strikes,
 comparison = page.answer(queries.by_scenario(study, settings), "what_if")
 
 # The page goes on without an answer, so that variants can be added or removed meanwhile.
-headline = sentences.scenarios_headline(comparison, study)
+headline = side_by_side.scenarios_headline(comparison, study)
 how_sure = accuracy.of_several(comparison.results, study.units) if comparison else None
 page.lead(headline, how_sure, mention_hazards=len(networks) > 1)
 

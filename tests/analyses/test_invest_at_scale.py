@@ -18,7 +18,7 @@ from sfncore.engine.hardening.set_search import SetSearch
 from sfncore.model.question import Question
 from sfncore.model.study import Units
 from sfncore.views.figures.budgets import budget_curve
-from sfncore.views.text import investment, sentences
+from sfncore.views.text import investment, weak_links
 from sfncore.views.text.advice import advice
 
 
@@ -242,7 +242,7 @@ def test_no_weak_link_is_named_among_many_slight_ones():
     network = stages([[0.003]] * 200)
     result = importance(network, 1)
     assert not result.has_a_weak_link
-    said = sentences.importance_headline(result, network.names, None, Units())
+    said = weak_links.importance_headline(result, network.names, None, Units())
     assert said == "No one component stands out. The chance of carrying the demand is 54.8%."
     assert "Several together may" in advice(result, Question.of(network, 1), Units())
 

@@ -19,7 +19,7 @@ from sfncore.model.results.left_behind import LeftBehind, never_rising
 from sfncore.model.results.time_distribution import left_behind_of
 from sfncore.model.study import Units
 from sfncore.views.figures.warning import left_behind_by_warning
-from sfncore.views.text import accuracy, promises, wording
+from sfncore.views.text import accuracy, promises, result_wording
 from sfncore.views.text.warning import curve_notes, warning_headline
 
 SHARES = (1, 0.9, 0.6)
@@ -147,7 +147,9 @@ def test_the_headlines_lead_with_those_left_behind_and_name_the_warning():
     headline = warning_headline(warning_distribution(island(), 10), 0.95, UNITS)
     assert headline == "With 4 minutes' warning there is a 95% chance that everyone gets out."
     hopeless = quickest_time_distribution(island(closes_at=1), 10)
-    assert "route" not in promises.time_headline(hopeless, 0.95, UNITS) + wording.percentile(hopeless, 0.5, UNITS)
+    assert "route" not in promises.time_headline(hopeless, 0.95, UNITS) + result_wording.percentile(
+        hopeless, 0.5, UNITS
+    )
 
 
 def test_a_warning_is_named_for_most_if_some_are_cut_off_from_the_start():

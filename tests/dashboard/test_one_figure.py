@@ -13,7 +13,7 @@ import sfncore
 from sfncore import Study, Units, Variant
 from sfncore.dashboard import widgets
 from sfncore.formats.native.study import study_to_bytes
-from sfncore.views.text import wording
+from sfncore.views.text import chance_wording
 
 pytestmark = [pytest.mark.compiled, pytest.mark.usefixtures("time_counted_in_slices")]
 
@@ -87,8 +87,8 @@ def test_the_command_writes_one_figure_into_its_report():
     result = sfncore.write_report(replace(ON_A_GRID, budget=None), "out.html", time_limit=1)
     text = " ".join(re.sub(r"<script.*?</script>|<[^>]+>", " ", Path("out.html").read_text(), flags=re.DOTALL).split())
     baseline_row = text.rpartition(" Baseline ")[2].partition("Hardened")[0]
-    assert wording.chance(result.reliability(24)) in baseline_row
-    assert f"± {wording.points(result.margin)}" in baseline_row
+    assert chance_wording.chance(result.reliability(24)) in baseline_row
+    assert f"± {chance_wording.points(result.margin)}" in baseline_row
 
 
 def test_the_amount_left_behind_is_the_same_wherever_it_is_given(visitor):

@@ -7,7 +7,7 @@ from tiny_networks import DEMAND, UNITS, mapped_street, two_roads
 
 import sfncore
 from sfncore import Chance, Component, Network
-from sfncore.views.figures import comparisons, heat_maps
+from sfncore.views.figures import comparisons, heat_maps, rankings
 from sfncore.views.figures.distributions import distribution_chart, running_total_chart
 from sfncore.views.figures.drawing import network_drawing
 from sfncore.views.figures.layout import curves_between, layout_of
@@ -52,8 +52,8 @@ def test_a_chart_says_why_it_is_empty():
 def test_weights_are_relative_to_the_largest():
     ranking = sfncore.importance(two_roads(), DEMAND, 10)
     # A road is critical when the other is closed: the ford 20% of the time, and the bridge 10%.
-    assert comparisons.importance_weights(ranking, "birnbaum") == pytest.approx({"ford": 1, "bridge": 0.5})
-    (bars,) = comparisons.importance_chart(ranking, two_roads().names, "birnbaum", "Points").data
+    assert rankings.importance_weights(ranking, "birnbaum") == pytest.approx({"ford": 1, "bridge": 0.5})
+    (bars,) = rankings.importance_chart(ranking, two_roads().names, "birnbaum", UNITS).data
     assert (bars.y, bars.x) == (("ford", "bridge"), pytest.approx([20, 10]))
 
 

@@ -7,7 +7,7 @@ import sfncore
 from sfncore import Component, Hazard, Level, Network
 from sfncore.model.question import Question
 from sfncore.model.study import Units
-from sfncore.views.text import investment, sentences
+from sfncore.views.text import investment, weak_links
 from sfncore.views.text.advice import advice
 
 UNITS = Units("people", "minutes")
@@ -20,7 +20,7 @@ def said(network, deadline, **options):
     ranking = sfncore.importance(network, 100, deadline, **options)
     choice = sfncore.invest(network, 100, deadline, budget=1, **options)
     about_ranking = (
-        sentences.importance_headline(ranking, network.names, deadline, UNITS),
+        weak_links.importance_headline(ranking, network.names, deadline, UNITS),
         advice(ranking, question, UNITS),
     )
     about_choice = investment.headline(choice, network, deadline, UNITS), advice(choice, question, UNITS)

@@ -7,7 +7,7 @@ from tiny_networks import DEMAND, UNITS, flooded_roads, two_roads
 
 import sfncore
 from sfncore import Study, Variant
-from sfncore.views.text import hazards, origins, strikes, tables
+from sfncore.views.text import hazards, origins, run_tables, strikes, tables, weak_links
 from sfncore.views.text.routes import routes_told_apart
 
 
@@ -31,7 +31,7 @@ def test_a_variant_shows_its_change_from_the_baseline():
     hardened = sfncore.harden(network, ["bridge"])
     variants = (Variant("New bridge", hardened),)
     study = Study(name="Bridge", network=network, demand=DEMAND, deadline=5, units=UNITS, variants=variants)
-    rows = tables.scenario_rows(sfncore.compare_networks([network, hardened], DEMAND), study)
+    rows = run_tables.scenario_rows(sfncore.compare_networks([network, hardened], DEMAND), study)
     assert cells(rows) == [
         ["Baseline", "5.102 minutes", "10 minutes", "80%", "Exact"],
         ["New bridge", "4 minutes (-1.1)", "4 minutes (-6)", "100% (+20 points)", "Exact"],
@@ -49,12 +49,12 @@ def test_a_variant_shows_its_change_from_the_baseline():
     ],
 )
 def test_a_change_of_time_allows_for_no_route(after, before, text):
-    assert tables.time_change(after, before) == text
+    assert run_tables.time_change(after, before) == text
 
 
 def test_importance_is_in_percentage_points():
     network = two_roads()
-    rows = tables.importance_rows(sfncore.importance(network, DEMAND, 10), network, UNITS, most=2)
+    rows = weak_links.importance_rows(sfncore.importance(network, DEMAND, 10), network, UNITS, most=2)
     # Either road is enough. So one gains the 2% that both are closed, and is critical when the other is closed.
     assert sorted(row[:4] for row in cells(rows)) == [["bridge", "s → t", "2", "10"], ["ford", "s → t", "2", "20"]]
 

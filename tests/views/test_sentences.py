@@ -8,7 +8,17 @@ from tiny_networks import DEMAND, UNITS, flooded_roads, two_roads, two_villages
 import sfncore
 from sfncore import Chance, Study
 from sfncore.model.results.rounding import Rounding
-from sfncore.views.text import accuracy, hazards, investment, key_figures, origins, promises, sentences, strikes
+from sfncore.views.text import (
+    accuracy,
+    hazards,
+    investment,
+    key_figures,
+    origins,
+    promises,
+    sentences,
+    strikes,
+    weak_links,
+)
 
 
 @pytest.fixture(scope="module")
@@ -82,7 +92,7 @@ def test_the_chance_of_enough_flow():
 def test_the_weakest_link_is_named_and_hardened():
     network = two_roads()
     ranking = sfncore.importance(network, DEMAND, 5)
-    assert sentences.importance_headline(ranking, network.names, 5, UNITS) == (
+    assert weak_links.importance_headline(ranking, network.names, 5, UNITS) == (
         "bridge matters most: always at its best, "
         "it would raise the chance of being through within 5 minutes from 80% to 100%."
     )
@@ -98,7 +108,7 @@ def test_the_weakest_link_is_named_and_hardened():
 def test_an_impossible_deadline_is_given_the_best_time():
     network = two_roads()
     ranking = sfncore.importance(network, DEMAND, 3)
-    assert sentences.importance_headline(ranking, network.names, 3, UNITS) == (
+    assert weak_links.importance_headline(ranking, network.names, 3, UNITS) == (
         "A deadline of 3 minutes is impossible: even with everything hardened, the best possible time is 4 minutes."
     )
 

@@ -14,10 +14,10 @@ import sfncore
 from sfncore import Activity, Component, Network, Project, Units
 from sfncore.formats.interop import frame_to_table
 from sfncore.views import geojson
-from sfncore.views.figures import comparisons, heat_maps
+from sfncore.views.figures import comparisons, heat_maps, rankings
 from sfncore.views.figures.distributions import distribution_chart, running_total_chart
 from sfncore.views.figures.drawing import network_drawing, precedence_drawing
-from sfncore.views.text import downloads, origins, sentences, tables
+from sfncore.views.text import downloads, origins, weak_links
 
 TAG = "<i>Mill</i> & Co"
 ESCAPED_TAG = "&lt;i&gt;Mill&lt;/i&gt; &amp; Co"
@@ -38,8 +38,8 @@ def assert_is_escaped(figure):
 def test_sentences_tables_and_downloads_keep_a_name_as_it_is(text):
     network = one_road(text)
     ranking = sfncore.importance(network, DEMAND, 4)
-    assert sentences.importance_headline(ranking, network.names, 4, UNITS).startswith(f"{text} matters most")
-    assert tables.importance_rows(ranking, network, UNITS, most=1)[0]["Road"] == text
+    assert weak_links.importance_headline(ranking, network.names, 4, UNITS).startswith(f"{text} matters most")
+    assert weak_links.importance_rows(ranking, network, UNITS, most=1)[0]["Road"] == text
     assert downloads.with_names(ranking.to_dataframe, network)["name"].tolist() == [text]
     rows, _ = origins.plan_rows(sfncore.quickest_flow(network, DEMAND), UNITS, network)
     assert rows[0]["Route"] == f"s → {text} → t"
@@ -69,7 +69,9 @@ def test_charts_escape_tags():
     assert_is_escaped(heat_maps.demand_heat_map([times], units))
     assert_is_escaped(comparisons.time_against_demand([times], 0.5, units))
     assert_is_escaped(comparisons.bar_comparison({TAG: 1}, TAG))
-    assert_is_escaped(comparisons.importance_chart(sfncore.importance(network, DEMAND, 4), network.names, "gain", TAG))
+    assert_is_escaped(
+        rankings.importance_chart(sfncore.importance(network, DEMAND, 4), network.names, "time_saved", Units(time=TAG))
+    )
     assert_is_escaped(comparisons.arrivals_chart(sfncore.quickest_flow(network, DEMAND), units, network.names))
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from sfncore import Chance
 from sfncore.model.results.comparison import Change
-from sfncore.views.text import wording
+from sfncore.views.text import chance_wording, wording
 
 
 @pytest.mark.parametrize(
@@ -62,31 +62,31 @@ def test_only_certainty_reads_as_0_or_100_percent(share, text):
     ],
 )
 def test_a_chance_says_how_well_it_is_known(chance, text):
-    assert wording.chance(chance) == text
+    assert chance_wording.chance(chance) == text
 
 
 def test_margins_are_rounded_outward():
     chance = Chance(0.81, bounds=(0.60099, 0.90001), interval=(0.79099, 0.83001), complement=0.19)
-    assert wording.margins(chance) == "95% interval 79.0% to 83.1%; certainly 60.0% to 90.1%"
-    assert wording.chance_with_narrower_margin(chance) == "about 81% (95% interval 79.0% to 83.1%)"
+    assert chance_wording.margins(chance) == "95% interval 79.0% to 83.1%; certainly 60.0% to 90.1%"
+    assert chance_wording.chance_with_narrower_margin(chance) == "about 81% (95% interval 79.0% to 83.1%)"
 
 
 def test_margins_that_say_nothing_are_left_out():
-    assert wording.margins(Chance.of(0.5, 0.5)) == ""
-    assert wording.margins(Chance.of(0, 0, unknown=1)) == "nothing is certain yet"
-    assert wording.chance_with_margins(Chance.of(0, 0, unknown=1)) == "not known yet"
+    assert chance_wording.margins(Chance.of(0.5, 0.5)) == ""
+    assert chance_wording.margins(Chance.of(0, 0, unknown=1)) == "nothing is certain yet"
+    assert chance_wording.chance_with_margins(Chance.of(0, 0, unknown=1)) == "not known yet"
 
 
 def test_a_change_has_a_sign_and_its_margin():
-    assert wording.change(Change(0.125, (0.125, 0.125))) == "+12.5 points"
-    assert wording.change(Change(1e-17, (1e-17, 1e-17))) == "no change"
+    assert chance_wording.change(Change(0.125, (0.125, 0.125))) == "+12.5 points"
+    assert chance_wording.change(Change(1e-17, (1e-17, 1e-17))) == "no change"
     sampled = Change(-0.02, bounds=(-1, 1), interval=(-0.03001, -0.00999))
-    assert wording.change(sampled) == "about -2.0 points; 95% interval -3.1 to -0.9"
+    assert chance_wording.change(sampled) == "about -2.0 points; 95% interval -3.1 to -0.9"
 
 
 def test_a_margin_is_never_shown_as_zero():
-    assert wording.points(0.01234) == "1.2 points"
-    assert wording.points(1e-20) == "0.000001 points"
+    assert chance_wording.points(0.01234) == "1.2 points"
+    assert chance_wording.points(1e-20) == "0.000001 points"
 
 
 def with_risk(risk, interval=None, bounds=(0.0, 1.0), samples=0):
@@ -113,19 +113,23 @@ def with_risk(risk, interval=None, bounds=(0.0, 1.0), samples=0):
     ],
 )
 def test_a_risk_is_written_with_a_margin_of_its_own_size(success, text):
-    assert wording.risk_with_margin(success) == text
-    assert text.startswith(wording.risk(success))
+    assert chance_wording.risk_with_margin(success) == text
+    assert text.startswith(chance_wording.risk(success))
 
 
 @pytest.mark.parametrize("trials", [1, 3, 50, 1000, 10**6, 10**10])
 def test_a_sampled_chance_never_reads_as_certain(trials):
-    writers = (wording.chance_with_margins, wording.chance_with_narrower_margin, wording.risk_with_margin)
+    writers = (
+        chance_wording.chance_with_margins,
+        chance_wording.chance_with_narrower_margin,
+        chance_wording.risk_with_margin,
+    )
     for hits in (0, trials):
         for text in (write(Chance.sampled(hits, trials)) for write in writers):
             assert not re.search(r"(?<![\d.])(100|0)(\.0+)?%|about (over|under)", text)
 
 
 def test_a_bound_on_a_chance_is_rounded_to_the_side_on_which_it_holds():
-    assert wording.chance(Chance.of(0.92599, 0.05, unknown=0.02401)) == "at least 92.5%"
-    assert wording.chance(Chance.of(0, 0.87999, unknown=0.12001)) == "at most 12.1%"
-    assert wording.points_at_most(0.01201) == "1.3 points"
+    assert chance_wording.chance(Chance.of(0.92599, 0.05, unknown=0.02401)) == "at least 92.5%"
+    assert chance_wording.chance(Chance.of(0, 0.87999, unknown=0.12001)) == "at most 12.1%"
+    assert chance_wording.points_at_most(0.01201) == "1.3 points"

@@ -16,7 +16,7 @@ from sfncore.cli.output import (
 from sfncore.cli.progress import progress
 from sfncore.formats.reading import ReadOptions
 from sfncore.model.control import Portion
-from sfncore.views.text import sentences, tables, wording
+from sfncore.views.text import chance_wording, sentences, tables, wording
 
 PLANNING_SHARE = 0.2  # of the progress bar
 LEAST_SECONDS = 0.1  # for the sampling, even if planning has used up the limit
@@ -62,12 +62,12 @@ def _print_losses(losses: sfncore.ExpansionReliability) -> None:
     flow = wording.number(losses.exceeds)
     say(f"The chance of a flow above {flow} under random losses ({losses.samples:,} samples):")
     paper_estimate = (
-        "not available" if losses.paper_estimate is None else wording.estimated_percent(losses.paper_estimate)
+        "not available" if losses.paper_estimate is None else chance_wording.estimated_percent(losses.paper_estimate)
     )
     print_figures(
         {
-            "Before": wording.chance_with_margins(losses.before),
-            "After": wording.chance_with_margins(losses.after),
+            "Before": chance_wording.chance_with_margins(losses.before),
+            "After": chance_wording.chance_with_margins(losses.after),
             "The paper's estimate": paper_estimate,
         }
     )

@@ -16,7 +16,7 @@ from sfncore.cli.progress import progress
 from sfncore.engine.methods.settings import Options, Settings
 from sfncore.formats.reading import ReadOptions
 from sfncore.model.study import Units
-from sfncore.views.text import accuracy, downloads, hazards, sentences, tables
+from sfncore.views.text import accuracy, downloads, hazards, weak_links
 from sfncore.views.text.advice import advice
 
 
@@ -41,13 +41,13 @@ def importance(
         components = downloads.named([vars(component) for component in result.components], network)
         print_json(result.to_dict() | {"components": components})
         return
-    headline = sentences.importance_headline(result, network.names, question.deadline, checked.units)
+    headline = weak_links.importance_headline(result, network.names, question.deadline, checked.units)
     say(hazards.in_case(network, headline))
     if what_helps := advice(result, question, checked.units):
         say(what_helps)
     if result.best_time is None or result.is_worth_listing:
         say(str(accuracy.of_importance(result)))
     if result.is_worth_listing:
-        rows = tables.importance_rows(result, network, Units(time="time"), MOST_ROWS)
+        rows = weak_links.importance_rows(result, network, Units(time="time"), MOST_ROWS)
         print_table(rows, total=len(result.components))
     print_warnings(result.warnings)

@@ -15,7 +15,7 @@ from sfncore.engine.methods.settings import Options
 from sfncore.formats.reading import ReadOptions, with_assumptions_noted
 from sfncore.model.study import Units
 from sfncore.views.documents import distribution_json
-from sfncore.views.text import accuracy, hazards, wording
+from sfncore.views.text import accuracy, chance_wording, hazards, result_wording, wording
 
 
 @with_groups
@@ -43,7 +43,7 @@ def _key_figures(result: sfncore.FlowDistribution, demand: str | None, units: Un
     figures = {}
     if result.capped_at is None:
         unit = "" if units == Units() else wording.rate_unit(units)
-        figures["Expected flow"] = wording.expected_with_margin(result, unit)
+        figures["Expected flow"] = result_wording.expected_with_margin(result, unit)
     if demand is not None:
-        figures[f"Chance of at least {demand}"] = wording.chance_with_margins(result.reliability(demand))
+        figures[f"Chance of at least {demand}"] = chance_wording.chance_with_margins(result.reliability(demand))
     return figures

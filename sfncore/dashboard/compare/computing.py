@@ -16,7 +16,7 @@ from sfncore.model.results.time_distribution import TimeDistribution
 from sfncore.model.study import Study
 from sfncore.views.figures import comparisons
 from sfncore.views.figures.distributions import running_total_chart
-from sfncore.views.text import sentences, tables, wording
+from sfncore.views.text import run_tables, side_by_side, wording
 
 THRESHOLDS_HELP = "Groups of states less likely than this are set aside. Their total is the tolerance. 0 is exact."
 METHODS_WITH_THRESHOLD = ("decomposition", "paper")
@@ -60,7 +60,7 @@ def compare_thresholds(page: Page, study: Study, settings: Settings) -> None:
 
 def _show_thresholds(page: Page, study: Study, results: list[dict[float, TimeDistribution]]) -> None:
     """Show the `results`, which hold for each demand, in ascending order, a distribution by threshold."""
-    page.lead(sentences.thresholds_headline(results[-1], study.units))
+    page.lead(side_by_side.thresholds_headline(results[-1], study.units))
     left, right = st.columns(2)
     with left:
         costs = comparisons.tolerance_against_runtime(results)
@@ -73,7 +73,7 @@ def _show_thresholds(page: Page, study: Study, results: list[dict[float, TimeDis
         }
         chart = running_total_chart(curves, comparisons.time_axis(study.units))
         widgets.chart(chart, "curves", "How likely are we through by then, at least?")
-    widgets.table(tables.threshold_rows(results), "thresholds")
+    widgets.table(run_tables.threshold_rows(results), "thresholds")
 
 
 def compare_methods(page: Page, study: Study, settings: Settings) -> None:
@@ -95,10 +95,10 @@ def compare_methods(page: Page, study: Study, settings: Settings) -> None:
     if not results:
         return
 
-    page.lead(sentences.methods_headline(results))
+    page.lead(side_by_side.methods_headline(results))
     seconds_taken = {method: result.seconds for method, result in results.items()}
     widgets.chart(comparisons.bar_comparison(seconds_taken, "Seconds"), "methods_chart")
-    widgets.table(tables.method_rows(results), "methods")
+    widgets.table(run_tables.method_rows(results), "methods")
 
 
 def _ask_methods(*, is_flow: bool) -> list[MethodName]:

@@ -26,7 +26,7 @@ from sfncore.model.study import Study
 from sfncore.views.figures import comparisons
 from sfncore.views.figures.distributions import running_total_chart
 from sfncore.views.figures.heat_maps import demand_heat_map
-from sfncore.views.text import accuracy, hazards, sentences, side_by_side, tables, wording
+from sfncore.views.text import accuracy, hazards, run_tables, side_by_side, wording
 from sfncore.views.text.side_by_side import Case
 
 SLOT = "compare"
@@ -50,7 +50,9 @@ def compare_demands(page: Page, study: Study, settings: Settings) -> None:
         return
 
     units = study.units
-    page.lead(sentences.demands_headline(results, study.confidence, units), accuracy.of_several(results, study.units))
+    page.lead(
+        side_by_side.demands_headline(results, study.confidence, units), accuracy.of_several(results, study.units)
+    )
     offer_share_if_no_time(page, results[0], study.question, settings)
     left, right = st.columns(2)
     with left:
@@ -59,7 +61,7 @@ def compare_demands(page: Page, study: Study, settings: Settings) -> None:
         growth = comparisons.time_against_demand(results, study.confidence, units)
         widgets.chart(growth, "growth", "How does time grow with demand?")
     widgets.chart(demand_heat_map(results, units), "heat_map", "The chance of meeting each deadline")
-    widgets.table(tables.demand_rows(results, study), "demands")
+    widgets.table(run_tables.demand_rows(results, study), "demands")
     st.caption(widgets.literal(side_by_side.time_steps_note(results, "for every demand", units)))
 
 
@@ -151,7 +153,7 @@ def _compare_variants(
     results, names = comparison.results, [case.name for case in variants]
     page.lead(side_by_side.cases_headline(list(variants), results, study), accuracy.of_several(results, study.units))
     _show_cases(dict(zip(names, results, strict=True)), study)
-    widgets.table(tables.variant_rows(comparison, subject, names, study), f"{subject.lower()}s")
+    widgets.table(run_tables.variant_rows(comparison, subject, names, study), f"{subject.lower()}s")
     time_steps = side_by_side.time_steps_note(results, "in every case", study.units)
     st.caption(widgets.literal(f"The change from the first row is in brackets. {time_steps}"))
     # The variants may add warnings of their own, such as that a published curve is taken to be in minutes.

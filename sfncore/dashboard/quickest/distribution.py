@@ -10,7 +10,7 @@ from sfncore.model.study import Study
 from sfncore.views.documents import distribution_file
 from sfncore.views.figures.comparisons import result_to_chart, time_axis
 from sfncore.views.figures.distributions import distribution_chart, running_total_chart
-from sfncore.views.text import key_figures, sentences, tables, wording
+from sfncore.views.text import chance_wording, key_figures, result_wording, sentences, tables, wording
 from sfncore.views.text.key_figures import Figures
 
 HEIGHT_BELOW_TABS = 300  # pixels, so that the charts still fit a screen of 720
@@ -20,7 +20,7 @@ def time_figures(result: TimeDistribution, study: Study) -> Figures:
     """Return the key figures on the time. If the result has a distribution for most of the demand, they are of that."""
     shown = result.most or result
     units = study.units
-    if wording.has_one_outcome(shown):
+    if result_wording.has_one_outcome(shown):
         for_whom = f" for {wording.percent(shown.share)}" if result.most else ""
         figures = key_figures.certain_time_figures(shown, study.deadline, units, for_whom)
         return {label: (value, "It is the same whatever fails.") for label, value in figures.items()}
@@ -31,23 +31,23 @@ def time_figures(result: TimeDistribution, study: Study) -> Figures:
     in_time = shown.reliability(study.deadline)
     return {
         f"{subject} within {wording.duration(float(study.deadline), units)}": (
-            wording.chance(in_time),
-            f"The chance of meeting the deadline: {wording.chance_with_margins(in_time)}.",
+            chance_wording.chance(in_time),
+            f"The chance of meeting the deadline: {chance_wording.chance_with_margins(in_time)}.",
         ),
         f"Expected time{for_whom}": (
-            wording.expected(shown, units.time),
-            f"The average, given that some route is open: {wording.expected_with_margin(shown, units.time)}.",
+            result_wording.expected(shown, units.time),
+            f"The average, given that some route is open: {result_wording.expected_with_margin(shown, units.time)}.",
         ),
         f"Typical time{for_whom}": (
-            wording.percentile(shown, 0.5, units),
-            f"The median: {wording.percentile_with_margin(shown, 0.5, units)}.",
+            result_wording.percentile(shown, 0.5, units),
+            f"The median: {result_wording.percentile_with_margin(shown, 0.5, units)}.",
         ),
     }
 
 
 def no_route_figure(result: TimeDistribution) -> Figures:
     """Return the key figure on the chance that the demand never arrives."""
-    if wording.has_one_outcome(result):
+    if result_wording.has_one_outcome(result):
         return {}
     if not result.origins and not result.has_timed_strikes:
         label, cause = "Chance of no route", "Every route is cut, so nothing arrives"
@@ -56,7 +56,12 @@ def no_route_figure(result: TimeDistribution) -> Figures:
         cause = (
             "The roads close too soon, or are cut from the start" if result.has_timed_strikes else "They are cut off"
         )
-    return {label: (wording.chance(result.no_route), f"{cause}: {wording.chance_with_margins(result.no_route)}.")}
+    return {
+        label: (
+            chance_wording.chance(result.no_route),
+            f"{cause}: {chance_wording.chance_with_margins(result.no_route)}.",
+        )
+    }
 
 
 def show_charts_and_figures(result: TimeDistribution, study: Study, *, is_below_tabs: bool) -> None:

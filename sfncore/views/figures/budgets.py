@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 from sfncore.analyses.invest.result import Investment, Option
 from sfncore.model.results.chance import Chance
 from sfncore.views.figures.style import GREY, LOG_AXIS, ORANGE, figure, hover, series_line, vertical_line
-from sfncore.views.text import rare_chances, wording
+from sfncore.views.text import chance_wording, rare_chances
 from sfncore.views.text.investment import money
 
 
@@ -62,7 +62,9 @@ def _options_trace(result: Investment, points: list[tuple[Option, Chance]]) -> g
         low, high = chance.likely_range
         margins_above.append(high - chance.value)
         margins_below.append(chance.value - low)
-        texts.append(f"For {money(option.cost, result)}: {wording.chance_with_narrower_margin(option.reliability)}")
+        texts.append(
+            f"For {money(option.cost, result)}: {chance_wording.chance_with_narrower_margin(option.reliability)}"
+        )
     return go.Scatter(
         x=[option.cost for option, _ in points],
         y=[chance.value for _, chance in points],

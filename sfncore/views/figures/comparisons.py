@@ -9,7 +9,6 @@ import plotly.graph_objects as go
 from sfncore.analyses.expansion.cheapest import Expansion
 from sfncore.analyses.plan import Plan
 from sfncore.analyses.plan.whereabouts import whereabouts
-from sfncore.analyses.weak_links.result import Importance
 from sfncore.model.names import Names
 from sfncore.model.results.time_distribution import TimeDistribution
 from sfncore.model.study import Study, Units
@@ -17,22 +16,15 @@ from sfncore.views.figures.distributions import LEAST_ON_LOG_SCALE, without_valu
 from sfncore.views.figures.style import (
     BLUE,
     DOWNWARD_CATEGORY_AXIS,
-    GREY,
     LOG_AXIS,
     ORANGE,
     figure,
-    hover,
     plain,
     series_line,
-    weight_colour,
 )
-from sfncore.views.text import wording
+from sfncore.views.text import result_wording, wording
 from sfncore.views.text.side_by_side import telling_measure
 
-MOST_RANKED = 10
-FEWEST_BAR_SLOTS = 5  # a lone bar would fill the chart
-LONGEST_ONE_LINE_LABEL = 24  # characters
-LONGEST_LABEL_LINE = 60  # characters
 MOST_STACKED_SINKS = 8
 MOST_ARRIVAL_TIMES = 400
 
@@ -91,7 +83,7 @@ def time_against_demand(results: Sequence[TimeDistribution], confidence: float, 
     promised = [result.percentile(confidence) for result in results]
     traces = [
         series(0, "Expected, if a route is open", expected),
-        series(1, wording.promise_label(confidence, *results), promised),
+        series(1, result_wording.promise_label(confidence, *results), promised),
     ]
     return figure(traces, f"Demand ({units.amount})", time_axis(units), yaxis={"rangemode": "tozero"})
 
@@ -177,65 +169,6 @@ def bar_comparison(values: Mapping[str, float], axis: str, texts: Sequence[str] 
     )
     height = 110 + 42 * len(values)
     return figure([bars], axis, height=height, xaxis={"rangemode": "nonnegative"}, yaxis=DOWNWARD_CATEGORY_AXIS)
-
-
-def importance_weights(result: Importance, measure: str) -> dict[str, float]:
-    """Return a weight by id for each component that matters beyond doubt, descending from 1.
-
-    Parameters
-    ----------
-    result
-        The ranking.
-    measure
-        One of "gain", "birnbaum", "time_saved" and "time_lost".
-    """
-    values = {component.id: component.figure(measure) for component in result.beyond_doubt(measure)}
-    largest = max(values.values(), default=1.0)
-    return {id: value / largest for id, value in values.items()}
-
-
-def importance_chart(result: Importance, names: Names, measure: str, axis: str) -> go.Figure:
-    """Return a bar chart of the components that matter most.
-
-    Parameters
-    ----------
-    result, names
-        The ranking, and what its components are called.
-    measure, axis
-        The measure as for `importance_weights`, and the title of its axis. Chances are shown in percentage points.
-    """
-    components = result.beyond_doubt(measure)[:MOST_RANKED]
-    weights = importance_weights(result, measure)
-    scale = 1 if measure.startswith("time") else 100
-    values = [scale * component.figure(measure) for component in components]
-    errors = [scale * component.margin(measure) for component in components]
-    labels = [names.component(component.id) for component in components]
-    bars = go.Bar(
-        x=values,
-        y=[plain(label) for label in labels],
-        orientation="h",
-        marker_color=[weight_colour(weights[component.id]) for component in components],
-        error_x={"array": errors, "visible": not result.is_decided, "color": GREY},
-        **hover([f"{plain(label)}: {wording.number(value, 3)}" for label, value in zip(labels, values, strict=True)]),
-    )
-    slots = max(len(components), FEWEST_BAR_SLOTS)
-    yaxis = {
-        "range": [slots - 0.5, -0.5],  # from the top down
-        "type": "category",
-        "tickvals": bars.y,
-        "ticktext": [_on_two_lines(label) for label in labels],
-        "tickfont": {"size": 11},
-    }
-    return figure([bars], axis, height=380, yaxis=yaxis)
-
-
-def _on_two_lines(label: str) -> str:
-    """Return a label escaped, and if it is long, broken before its bracket and cut short."""
-    lines = [label]
-    if len(label) > LONGEST_ONE_LINE_LABEL:
-        lines = label.replace(" (", "\n(", 1).split("\n", 1)
-    shortened = [line if len(line) <= LONGEST_LABEL_LINE else f"{line[: LONGEST_LABEL_LINE - 1]}…" for line in lines]
-    return "<br>".join(plain(line) for line in shortened)
 
 
 def arrivals_chart(plan: Plan, units: Units, names: Names) -> go.Figure:

@@ -22,7 +22,7 @@ from sfncore.views.figures.style import (
     series_line,
     vertical_line,
 )
-from sfncore.views.text import wording
+from sfncore.views.text import chance_wording, result_wording, wording
 
 MOST_POINTS = 1_500
 MOST_BARS = 200
@@ -125,7 +125,7 @@ def _bar_trace(result: Distribution, bars: Sequence[_Bar], name: str, colour: st
         width=width,
         name=name,
         marker={"color": colour, "line": {"width": 0}},
-        **hover([f"{bar.label}: {wording.listed_chance(result, bar.probability)}" for bar in bars]),
+        **hover([f"{bar.label}: {result_wording.listed_chance(result, bar.probability)}" for bar in bars]),
     )
 
 
@@ -218,7 +218,7 @@ def _running_total_trace(name: str, result: Distribution, index: int, x_range: R
     steps = _step_line(result, list(totals), heights, x_range, log=log)
     line = series_line(index) | {"shape": steps.pop("line_shape", "hv")}
     texts = [
-        f"{plain(name)}<br>{wording.number(value)}: {wording.chance_with_margins(total)}"
+        f"{plain(name)}<br>{wording.number(value)}: {chance_wording.chance_with_margins(total)}"
         for value, total in totals.items()
     ]
     # The two points at the edges of the chart have no text.

@@ -15,7 +15,7 @@ from sfncore.views.figures.framing import Subject, heaviest
 from sfncore.views.figures.layout import MOST_LABELLED, Layout, layout_of
 from sfncore.views.figures.style import ORANGE, PINK, hover, plain, weight_colour
 from sfncore.views.figures.traces import USUAL_WIDTH, fit_drawing, nodes_trace, xy
-from sfncore.views.text import wording
+from sfncore.views.text import chance_wording, wording
 from sfncore.views.text.districts import DIGITS_OF_A_PART, DIGITS_OF_A_STRETCH, access_name
 
 MOST_NAMED = 3  # of the roads and junctions that most depend on
@@ -118,5 +118,5 @@ def _origin_text(place: OriginAccess, units: Units) -> str:
     if place.access:
         lines.append(f"Depends on {access_name(place.access)}")
         lines.append(f"A second way after {wording.duration(place.stretch, units, DIGITS_OF_A_STRETCH)}")
-    lines.append(f"Chance of being cut off: {wording.chance(origin.cut_off)}")
+    lines.append(f"Chance of being cut off: {chance_wording.chance(origin.cut_off)}")
     return "<br>".join([f"<b>{plain(origin.name)}</b>", *map(plain, lines)])

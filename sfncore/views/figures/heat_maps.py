@@ -21,7 +21,7 @@ from sfncore.views.figures.style import (
     figure,
     plain,
 )
-from sfncore.views.text import wording
+from sfncore.views.text import chance_wording, wording
 
 MOST_DEADLINES = 12
 MOST_BUDGETS = 9
@@ -70,7 +70,7 @@ def heat_map(
         y=[plain(label) for label in rows],
         text=[[_cell_text(chance) for chance in row] for row in cells],
         texttemplate="%{text}",
-        hovertext=[[wording.chance_with_margins(chance) for chance in row] for row in cells],
+        hovertext=[[chance_wording.chance_with_margins(chance) for chance in row] for row in cells],
         hoverinfo="x+y+text",
         colorscale=RELIABILITY_SCALE,
         **CELL_LOOK,

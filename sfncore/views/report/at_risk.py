@@ -10,7 +10,7 @@ from sfncore.analyses.queues.result import Queues, by_district
 from sfncore.analyses.who_is_left import DistrictLoss
 from sfncore.model.study import Study
 from sfncore.views.report.contents import Findings
-from sfncore.views.text import wording
+from sfncore.views.text import chance_wording, wording
 from sfncore.views.text.who_is_left import loss_range
 
 DIGITS = 3
@@ -89,9 +89,9 @@ def _risks(
     if stranded and not (loss and study.routing == "nearest"):
         risks.append(f"Heading for the nearest exit strands {wording.counted(stranded, study.units.amount, 2)}.")
     if district.cut_off.value and districts.are_areas:
-        risks.append(f"On average {wording.chance(district.cut_off)} of it is cut off.")
+        risks.append(f"On average {chance_wording.chance(district.cut_off)} of it is cut off.")
     elif district.cut_off.value:
-        risks.append(f"It is cut off {wording.chance(district.cut_off)} of the time.")
+        risks.append(f"It is cut off {chance_wording.chance(district.cut_off)} of the time.")
     if district.time and study.deadline < district.time.nearest < math.inf:
         risks.append(f"By the nearest exit it needs {wording.duration(district.time.nearest, study.units, DIGITS)}.")
     if district.with_one_way == district.amount:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from sfncore.model.changes import describe_states, differences
 from sfncore.model.results.time_distribution import TimeDistribution
 from sfncore.model.study import Study
-from sfncore.views.figures import comparisons
+from sfncore.views.figures import comparisons, rankings
 from sfncore.views.figures.budgets import budget_curve
 from sfncore.views.figures.distributions import distribution_chart, running_total_chart
 from sfncore.views.report.contents import Findings
@@ -17,9 +17,12 @@ from sfncore.views.text import (
     investment,
     key_figures,
     origins,
+    result_wording,
+    run_tables,
     sentences,
     strikes,
     tables,
+    weak_links,
     wording,
 )
 from sfncore.views.text.advice import advice
@@ -87,7 +90,7 @@ def demands_section(findings: Findings) -> Iterator[Element]:
     curves = {wording.counted(result.demand, study.units.amount): result for result in results}
     yield tag("h3", "Other demands")
     yield _curves_chart(curves, study)
-    yield Listing("Other demands", tables.demand_rows(results, study))
+    yield Listing("Other demands", run_tables.demand_rows(results, study))
     yield from _other_time_step(results[0], findings)
 
 
@@ -99,18 +102,17 @@ def weak_links_section(findings: Findings) -> Iterator[Element]:
     network = study.network
     yield tag("h3", "Weak links")
     yield from _only_if_directed(study)
-    yield tag("p", sentences.importance_headline(result, network.names, study.deadline, study.units))
+    yield tag("p", weak_links.importance_headline(result, network.names, study.deadline, study.units))
     if what_helps := advice(result, study.question, study.units):
         yield tag("p", what_helps)
     if not result.has_a_weak_link:  # a table would list only noise
         return
-    gains = comparisons.importance_weights(result, "gain")
+    gains = rankings.importance_weights(result, "gain")
     if findings.districts:  # a short report makes do with the table, and the drawing on page one
-        axis = "Gain in the chance of meeting the deadline (points)"
         if len(gains) >= FEWEST_BARS:
-            yield chart(comparisons.importance_chart(result, network.names, "gain", axis), WEAK_LINKS_HEIGHT)
+            yield chart(rankings.importance_chart(result, network.names, "gain", study.units), WEAK_LINKS_HEIGHT)
         yield drawing(network, gains, "The thicker and redder a road, the more is gained by hardening it.")
-    yield Listing("Weak links", tables.importance_rows(result, network, study.units, MOST_WEAK_LINKS))
+    yield Listing("Weak links", weak_links.importance_rows(result, network, study.units, MOST_WEAK_LINKS))
     meaning = "Gain: the chance with it always at its best, minus as it is. Birnbaum: at its best, minus at its worst."
     yield aside(f"{meaning} {accuracy.of_importance(result)}")
 
@@ -145,7 +147,7 @@ def what_ifs_section(findings: Findings) -> Iterator[Element]:
     curves = {scenario.name: result for scenario, result in zip(study.scenarios, comparison.results, strict=True)}
     yield tag("h3", "What if")
     yield _curves_chart(curves, study)
-    yield Listing("What-ifs", tables.scenario_rows(comparison, study))
+    yield Listing("What-ifs", run_tables.scenario_rows(comparison, study))
     yield from _other_time_step(comparison.results[0], findings)
     baseline, *variants = study.scenarios
     for variant in variants:
@@ -171,7 +173,7 @@ def method_section(findings: Findings) -> Iterator[Element]:
         {
             "Network": sentences.network_summary(study.network),
             "From and to": origins.ends_summary(study.network),
-            "Time step": f"{wording.time_step(result, study.units)}.",
+            "Time step": f"{result_wording.time_step(result, study.units)}.",
             "Accuracy": how_sure,
         }
     )
@@ -209,4 +211,4 @@ def _other_time_step(result: TimeDistribution, findings: Findings) -> Iterator[s
     """Say so if a comparison needed another time step than the main result."""
     main = findings.main
     if result.time_step != main.time_step or result.rounded_to != main.rounded_to:
-        yield aside(f"{wording.time_step(result, findings.study.units)}, in this section.")
+        yield aside(f"{result_wording.time_step(result, findings.study.units)}, in this section.")

@@ -9,8 +9,8 @@ from sfncore.model.results.chance import Chance, CloseCall, Range
 from sfncore.model.results.left_behind import LeftBehind
 from sfncore.model.results.time_distribution import TimeDistribution
 from sfncore.model.study import Study, Units
-from sfncore.views.text import rare_chances, wording
-from sfncore.views.text.sentences import SUBTRACTION_ERROR
+from sfncore.views.text import chance_wording, rare_chances, wording
+from sfncore.views.text.weak_links import SUBTRACTION_ERROR
 
 LEAST_SHARE_OF_A_TIME = 0.05
 DIGITS = 2  # of a gain; the whole part is always kept
@@ -96,11 +96,11 @@ def on_chance(goal: Goal, before: Chance, after: Chance, gain: Range | None = No
     quoted = low if is_only_bounded else size
     if scale and rare_chances.is_rare(before.opposite):
         share = _rounded(100 * quoted / scale, is_lower_bound=is_only_bounded)
-        change = f"falls by {at_least}{wording.number(share)}% of itself, to {wording.risk(after)}"
+        change = f"falls by {at_least}{wording.number(share)}% of itself, to {chance_wording.risk(after)}"
         margin = _margin((100 * low / scale, min(100, 100 * high / scale)), is_exact=is_exact)
         return Effect(goal.risk, change, margin, gain, scale, size)
     points = _rounded(100 * quoted, is_lower_bound=is_only_bounded)
-    change = f"rises by {at_least}{wording.counted(points, 'points')}, to {wording.chance(after)}"
+    change = f"rises by {at_least}{wording.counted(points, 'points')}, to {chance_wording.chance(after)}"
     margin = _margin((100 * low, min(100, 100 * high)), is_exact=is_exact)
     return Effect(goal.chance, change, margin, gain, scale, size)
 

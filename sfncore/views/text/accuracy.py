@@ -15,21 +15,9 @@ from sfncore.model.results.time_distribution import TimeDistribution, left_behin
 from sfncore.model.results.warning_distribution import WarningDistribution
 from sfncore.model.study import Units
 from sfncore.views.text import rare_chances
+from sfncore.views.text.chance_wording import SAYS_NOTHING, listed_margins, points, points_at_most, risk_with_margin
 from sfncore.views.text.left_behind import delay, more_warning_note
-from sfncore.views.text.wording import (
-    SAYS_NOTHING,
-    capitalised,
-    counted,
-    listed_margins,
-    number,
-    outward,
-    percent,
-    points,
-    points_at_most,
-    risk_with_margin,
-    seconds,
-    share_range,
-)
+from sfncore.views.text.wording import capitalised, counted, number, outward, percent, seconds, share_range
 
 EXACT = "Exact"
 NOT_EXACT = "Not exact"
@@ -174,7 +162,7 @@ def of_importance(result: Importance) -> Accuracy:
     top = result.weak_links[0] if result.has_a_weak_link else result.components[0]
     margin = f"The top gain is good to ±{points(top.gain_error)}."
     if top.gain and rare_chances.is_rare(result.reliability.opposite):
-        margin = f"The top gain is good to ±{math.ceil(100 * top.gain_error / top.gain)}% of itself."
+        margin = f"The top gain is good to ±{max(1, math.ceil(100 * top.gain_error / top.gain))}% of itself."
     return _with_rounding(Accuracy(_grade(result), margin, f"{meaning} {details}"), result.rounding)
 
 

@@ -6,7 +6,7 @@ from sfncore.analyses.both_routings import BothRoutings
 from sfncore.analyses.suggest import best_time
 from sfncore.model.results.time_distribution import TimeDistribution
 from sfncore.model.study import Study
-from sfncore.views.text import accuracy, promises, rare_chances, sentences, wording
+from sfncore.views.text import accuracy, chance_wording, promises, rare_chances, result_wording, sentences, wording
 from sfncore.views.text.both_routings import IF_DIRECTED, IF_NEAREST, ROUTING_CLAUSES, range_of_times
 
 # The share of all days that are at least as quick
@@ -27,7 +27,7 @@ def range_over_routings(asked: TimeDistribution, other: TimeDistribution, study:
     if is_for_the_same_people and first.percentile(confidence) == second.percentile(confidence):
         return "That time holds whether traffic is directed or everyone heads for the nearest exit."
 
-    time = wording.percentile(second, confidence, study.units)
+    time = result_wording.percentile(second, confidence, study.units)
     if not promises.has_time(second, confidence):
         outcome = "none can be promised"
     elif is_for_the_same_people:
@@ -45,7 +45,9 @@ def range_over_days(result: TimeDistribution, study: Study) -> str:
         return "It is too early to say how widely the time varies."
     if shown.percentile(GOOD_DAY) == math.inf:
         return "Even on one of the best days in a hundred, not all get through."
-    good, typical, bad = (wording.percentile(shown, day, study.units) for day in (GOOD_DAY, TYPICAL_DAY, BAD_DAY))
+    good, typical, bad = (
+        result_wording.percentile(shown, day, study.units) for day in (GOOD_DAY, TYPICAL_DAY, BAD_DAY)
+    )
     if shown.is_decided and len(shown.probabilities) == 1 and not shown.unreachable:
         return f"It takes {typical} every time."
     if shown.percentile(TYPICAL_DAY) == math.inf:
@@ -75,11 +77,11 @@ def on_the_deadline(result: TimeDistribution, study: Study, condition: str = "")
     who = "all" if study.share == 1 else wording.percent(float(study.share))
     goal = f"{who} are through by the deadline of {wording.duration(study.deadline, units)}"
     in_time = result.reliability(study.deadline)
-    sentence = f"the chance that {goal} is {wording.chance(in_time)}."
+    sentence = f"the chance that {goal} is {chance_wording.chance(in_time)}."
     if result.is_decided and not in_time.complement:
         sentence = f"{goal}."
     elif rare_chances.is_rare(in_time.opposite):
-        sentence = f"the risk that fewer than {goal} is {wording.risk(in_time)}."
+        sentence = f"the risk that fewer than {goal} is {chance_wording.risk(in_time)}."
     return wording.capitalised(f"{condition}, {sentence}" if condition else sentence)
 
 
@@ -122,7 +124,7 @@ def _ranges(result: TimeDistribution, shown: TimeDistribution, study: Study) -> 
         if earliest < latest < math.inf:
             clauses.append(f"the promised time is {wording.outward(earliest, latest)} {study.units.time}")
         elif earliest < latest:
-            clauses.append(f"the promised time is {wording.at_least(earliest, study.units.time)}")
+            clauses.append(f"the promised time is {result_wording.at_least(earliest, study.units.time)}")
     in_time = result.reliability(study.deadline)
     if result.is_decided or in_time.exact or not in_time.value:
         return clauses
@@ -132,5 +134,5 @@ def _ranges(result: TimeDistribution, shown: TimeDistribution, study: Study) -> 
     elif high - low < NARROW:
         clauses.append("the chance by the deadline is good to a tenth of a point")
     elif in_time.complement:
-        clauses.append(f"the chance by the deadline is {wording.percent_range(low, high)}")
+        clauses.append(f"the chance by the deadline is {chance_wording.percent_range(low, high)}")
     return clauses

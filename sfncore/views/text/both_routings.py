@@ -9,7 +9,7 @@ from sfncore.model.one_state import can_fail
 from sfncore.model.question import Question
 from sfncore.model.results.time_distribution import TimeDistribution
 from sfncore.model.study import Units
-from sfncore.views.text import wording
+from sfncore.views.text import chance_wording, result_wording, wording
 from sfncore.views.text.promises import has_time, leading_result, subject_and_verb
 from sfncore.views.text.queues import overflows
 
@@ -99,10 +99,10 @@ def _sentence(pair: BothRoutings, demand: float, confidence: float, units: Units
     best, nearest = pair
 
     def sure(clause: str, *results: TimeDistribution) -> str:
-        return wording.with_confidence(confidence, clause, *results)
+        return result_wording.with_confidence(confidence, clause, *results)
 
     def out_within(result: TimeDistribution) -> str:
-        return f"{_who(result, demand, units)} out within {wording.percentile(result, confidence, units)}"
+        return f"{_who(result, demand, units)} out within {result_wording.percentile(result, confidence, units)}"
 
     def without_a_time(result: TimeDistribution) -> str:
         return "it is too early to say" if result.is_too_early else "no time can be promised"
@@ -123,7 +123,7 @@ def _sentence(pair: BothRoutings, demand: float, confidence: float, units: Units
         less_sure = nearest if best.is_decided else best
         either_way = "whether traffic is directed or everyone heads for the nearest exit"
         return sure(f"{out_within(less_sure)}, {either_way}", *pair)
-    nearest_time = wording.percentile(nearest, confidence, units)
+    nearest_time = result_wording.percentile(nearest, confidence, units)
     return sure(f"{out_within(best)} {IF_DIRECTED}, and {nearest_time} {IF_NEAREST}", *pair)
 
 
@@ -178,7 +178,7 @@ def _how_sure(result: TimeDistribution, confidence: float) -> str:
         elif low != "never":
             parts.append("95% sure of that time")
     elif not result.is_decided:
-        parts.append(f"chances off by at most {wording.points(result.tolerance)}")
+        parts.append(f"chances off by at most {chance_wording.points(result.tolerance)}")
     if result.rounding and result.rounding.high < math.inf:
         parts.append(f"unrounded {wording.share_range(result.rounding.low, result.rounding.high)}")
     return ", ".join(parts) or "not exact"

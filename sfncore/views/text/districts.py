@@ -5,7 +5,7 @@ import math
 from sfncore.analyses.districts.result import District, Districts, SingleAccess
 from sfncore.analyses.districts.times import TimeRange
 from sfncore.model.study import Units
-from sfncore.views.text import wording
+from sfncore.views.text import chance_wording, wording
 from sfncore.views.text.tables import Rows, district_cell
 
 DIGITS_OF_AN_AMOUNT = 6
@@ -95,7 +95,7 @@ def district_rows(districts: Districts, units: Units, *, is_narrow: bool = False
 
 def _cut_off_cells(district: District, *, is_area: bool) -> dict[str, str]:
     amount = wording.number(district.amount, DIGITS_OF_AN_AMOUNT)
-    cut_off = wording.chance_with_narrower_margin(district.cut_off)
+    cut_off = chance_wording.chance_with_narrower_margin(district.cut_off)
     if not is_area:
         return {"Origin": district.name, "Amount": amount, "Chance of being cut off": cut_off}
     return {

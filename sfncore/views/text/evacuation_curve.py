@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from sfncore.analyses.evacuation_curve import EARLY, LATE, MEDIAN, EvacuationCurve
 from sfncore.model.question import Routing
 from sfncore.model.study import Units
-from sfncore.views.text import wording
+from sfncore.views.text import chance_wording, result_wording, wording
 from sfncore.views.text.tables import Rows
 
 ROUTING_LABELS: dict[Routing, str] = {"best": "traffic is directed", "nearest": "all head for the nearest exit"}
@@ -68,10 +68,10 @@ def curve_rows(curve: EvacuationCurve, units: Units) -> Rows:
     return [
         {
             "How many are out": wording.percent(result.share),
-            "On a good day (5%)": wording.percentile_with_margin(result, EARLY, units),
-            "On a typical day (50%)": wording.percentile_with_margin(result, MEDIAN, units),
-            "On a bad day (95%)": wording.percentile_with_margin(result, LATE, units),
-            "Chance that fewer get out": wording.chance(result.no_route),
+            "On a good day (5%)": result_wording.percentile_with_margin(result, EARLY, units),
+            "On a typical day (50%)": result_wording.percentile_with_margin(result, MEDIAN, units),
+            "On a bad day (95%)": result_wording.percentile_with_margin(result, LATE, units),
+            "Chance that fewer get out": chance_wording.chance(result.no_route),
         }
         for result in curve.known_results
     ]

@@ -13,7 +13,7 @@ from sfncore.model.results.left_behind import plain_left_behind
 from sfncore.model.results.level import GivenLevel
 from sfncore.model.results.time_distribution import TimeDistribution, left_behind_of
 from sfncore.model.study import Units
-from sfncore.views.text import wording
+from sfncore.views.text import chance_wording, result_wording, wording
 from sfncore.views.text.left_behind import amount_with_margin
 from sfncore.views.text.tables import Row, Rows
 
@@ -185,8 +185,8 @@ def levels_headline(result: TimeDistribution, deadline: wording.Value, units: Un
     """
     first, *others = uncertain_levels(result)
     worst = min(others, key=lambda level: level.result.reliability(deadline).value, default=first)
-    overall = wording.chance(result.reliability(deadline))
-    at_worst = wording.chance(worst.result.reliability(deadline))
+    overall = chance_wording.chance(result.reliability(deadline))
+    at_worst = chance_wording.chance(worst.result.reliability(deadline))
     noun = _as_noun(worst.hazard, worst.level)
     case = f"in {noun}" if noun else f"given {level_name(worst.hazard, worst.level)}"
     within = wording.duration(deadline, units)
@@ -231,8 +231,8 @@ def _level_rows(
         row = {"What strikes": case, "How likely": wording.percent(level.chance)}
         if outcome.success:
             share = outcome.share_of_risk
-            row[success_header] = wording.chance_with_narrower_margin(outcome.success)
-            row["Share of the risk"] = wording.chance_with_narrower_margin(share) if share else "no risk"
+            row[success_header] = chance_wording.chance_with_narrower_margin(outcome.success)
+            row["Share of the risk"] = chance_wording.chance_with_narrower_margin(share) if share else "no risk"
         rows.append(row | further_cells(level.result))
     return rows
 
@@ -251,10 +251,12 @@ def time_level_rows(result: TimeDistribution, deadline: wording.Value | None, co
     """
 
     def time_cells(at_level: TimeDistribution) -> Row:
-        cells = {wording.promise_label(confidence, result): wording.percentile(at_level, confidence, units)}
+        cells = {
+            result_wording.promise_label(confidence, result): result_wording.percentile(at_level, confidence, units)
+        }
         if not result.has_timed_strikes:
-            return cells | {"Chance of no route": wording.chance(at_level.no_route)}
-        cells["Chance of not getting out"] = wording.chance(at_level.no_route)
+            return cells | {"Chance of no route": chance_wording.chance(at_level.no_route)}
+        cells["Chance of not getting out"] = chance_wording.chance(at_level.no_route)
         if left_behind := left_behind_of(at_level):
             cells[f"Left behind ({units.amount})"] = amount_with_margin(left_behind, "")
         return cells
@@ -274,7 +276,7 @@ def flow_level_rows(result: FlowDistribution, demand: Quantity | None) -> Rows:
     def flow_cells(at_level: FlowDistribution) -> Row:
         if at_level.expected is None:
             return {}
-        return {"Expected flow": wording.expected(at_level, "")}
+        return {"Expected flow": result_wording.expected(at_level, "")}
 
     return _level_rows(result, demand, "Chance of enough flow", flow_cells)
 

@@ -8,7 +8,7 @@ from sfncore.analyses.invest.result import Investment
 from sfncore.model.network import Network
 from sfncore.model.numbers import Number
 from sfncore.model.study import Units
-from sfncore.views.text import rare_chances, tables, wording
+from sfncore.views.text import chance_wording, rare_chances, tables, wording
 from sfncore.views.text.last_to_leave import nothing_to_harden
 from sfncore.views.text.sentences import goal_of, too_soon
 
@@ -34,11 +34,11 @@ def money(amount: Number, result: Investment) -> str:
 def gain_in_points(result: Investment) -> str:
     """Return what the chosen set of a `result` gains, as "3.1 points" or, if it was sampled, "2.6 to 3.5 points"."""
     if result.gain.exact:
-        return wording.points(result.gain.value)
+        return chance_wording.points(result.gain.value)
     low, high = result.gain.likely_range
     if not low:
-        return f"at most {wording.points(high)}"
-    return f"{wording.points(low).removesuffix(' points')} to {wording.points(high)}"
+        return f"at most {chance_wording.points(high)}"
+    return f"{chance_wording.points(low).removesuffix(' points')} to {chance_wording.points(high)}"
 
 
 def headline(result: Investment, network: Network, deadline: Decimal | float | None, units: Units) -> str:
@@ -75,21 +75,20 @@ def _how_it_stands(result: Investment, goal: str) -> str:
     """Return the clause on today's chance of meeting the `goal`, or on today's risk if that is rare."""
     today = result.reliability_before
     if rare_chances.is_rare(today.opposite):
-        return f"the risk of not {goal} stays at {wording.risk(today)}"
-    return f"the chance of {goal} stays at {wording.chance(today)}"
+        return f"the risk of not {goal} stays at {chance_wording.risk(today)}"
+    return f"the chance of {goal} stays at {chance_wording.chance(today)}"
 
 
 def _what_it_buys(result: Investment, goal: str) -> str:
     """Return the chance of meeting the `goal` and the risk of not, before and after the chosen set is hardened."""
     before, after = result.reliability_before, result.reliability
-    risks = f"from {wording.risk(before)} to {wording.risk(after)}"
+    risks = f"from {chance_wording.risk(before)} to {chance_wording.risk(after)}"
     if rare_chances.is_rare(before.opposite):
         return f"the risk of not {goal} falls {risks}."
-    if wording.chance(before) == wording.chance(after):  # the gain is known better than either
-        return f"the chance of {goal} rises by {gain_in_points(result)}, from {wording.chance(before)}."
-    return (
-        f"the chance of {goal} goes from {wording.chance(before)} to {wording.chance(after)}. The risk falls {risks}."
-    )
+    chance_before, chance_after = chance_wording.chance(before), chance_wording.chance(after)
+    if chance_before == chance_after:  # the gain is known better than either
+        return f"the chance of {goal} rises by {gain_in_points(result)}, from {chance_before}."
+    return f"the chance of {goal} goes from {chance_before} to {chance_after}. The risk falls {risks}."
 
 
 def what_next(result: Investment) -> str:
@@ -100,7 +99,7 @@ def what_next(result: Investment) -> str:
     if result.chosen and result.gain.value and not rare_chances.is_rare(result.reliability_before.opposite):
         sentences.append(f"The best set that was found gains {gain_in_points(result)}.")
     if larger := result.cheapest_to_stand_out:
-        outcome = f"the risk would be {wording.risk(larger.reliability)}"
+        outcome = f"the risk would be {chance_wording.risk(larger.reliability)}"
         sentences.append(f"A larger budget would help: for {money(larger.cost, result)}, {outcome}.")
     if result.may_stand_out:
         sentences.append("A longer search would show whether the budget is enough to make a difference.")
@@ -126,7 +125,8 @@ def for_target(result: Investment) -> str:
         return f"{subject} for a chance of {target} is {money(cheapest.cost, result)}."
     _, highest_chance = result.ceiling.likely_range
     if highest_chance < result.target:
-        return f"No budget reaches {target}: with everything hardened the chance is {wording.chance(result.ceiling)}."
+        ceiling = chance_wording.chance(result.ceiling)
+        return f"No budget reaches {target}: with everything hardened the chance is {ceiling}."
     return f"No set that reaches {target} was found in the time allowed."
 
 
@@ -157,8 +157,8 @@ def curve_rows(result: Investment, network: Network) -> tables.Rows:
     return [
         {
             "Budget": money(option.cost, result),
-            "Chance": wording.chance(option.reliability),
-            "Risk": wording.risk_with_margin(option.reliability),
+            "Chance": chance_wording.chance(option.reliability),
+            "Risk": chance_wording.risk_with_margin(option.reliability),
             "Proved best": "Yes" if option.optimal else "No",
             "Harden": roads_named(option.chosen, network) or "Nothing",
         }

@@ -8,21 +8,10 @@ from sfncore.analyses.one_path.reliability import PathReliability
 from sfncore.analyses.project import ProjectDistribution
 from sfncore.model.results.time_distribution import TimeDistribution, left_behind_of, with_all_routes
 from sfncore.model.study import Units
+from sfncore.views.text.chance_wording import chance, chance_with_margins, estimated_percent, margins, signed_points
 from sfncore.views.text.left_behind import amount_with_margin
-from sfncore.views.text.wording import (
-    Value,
-    chance,
-    chance_with_margins,
-    duration,
-    estimated_percent,
-    expected_with_margin,
-    has_one_outcome,
-    margins,
-    number,
-    percent,
-    percentile_with_margin,
-    signed_points,
-)
+from sfncore.views.text.result_wording import expected_with_margin, has_one_outcome, percentile_with_margin
+from sfncore.views.text.wording import Value, duration, number, percent
 
 LISTED_CONFIDENCES = (0.5, 0.95, 0.99)
 

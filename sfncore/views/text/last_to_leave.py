@@ -6,8 +6,9 @@ from sfncore.analyses.weak_links.result import Importance
 from sfncore.model.question import Question
 from sfncore.model.results.chance import Chance
 from sfncore.model.study import Units
+from sfncore.views.text.chance_wording import chance
 from sfncore.views.text.promises import subject_and_verb
-from sfncore.views.text.wording import Value, chance, duration, percent
+from sfncore.views.text.wording import Value, duration, percent
 
 
 def when_ready(late: LastToLeave, units: Units) -> str:

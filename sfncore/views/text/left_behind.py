@@ -5,7 +5,7 @@ import math
 from sfncore.model.results.left_behind import LeftBehind
 from sfncore.model.results.time_distribution import TimeDistribution, left_behind_of
 from sfncore.model.study import Units
-from sfncore.views.text import wording
+from sfncore.views.text import result_wording, wording
 
 DIGITS = 4  # of an amount
 DIGITS_OF_A_DELAY = 2
@@ -23,7 +23,7 @@ def amount(left_behind: LeftBehind, unit: str) -> str:
         return f"under {wording.counted(LEAST_SHOWN, unit)}"
     if left_behind.is_decided:
         return f"about {wording.counted(left_behind.value, unit, DIGITS - 1)}"
-    return wording.at_least(left_behind.value, unit)
+    return result_wording.at_least(left_behind.value, unit)
 
 
 def amount_with_margin(left_behind: LeftBehind, unit: str) -> str:

@@ -11,20 +11,10 @@ from collections.abc import Sequence
 from sfncore.model.places import Origin
 from sfncore.model.results.time_distribution import TimeDistribution
 from sfncore.model.study import Units
+from sfncore.views.text.chance_wording import chance
 from sfncore.views.text.left_behind import left_behind_sentence
-from sfncore.views.text.wording import (
-    Value,
-    capitalised,
-    chance,
-    counted,
-    duration,
-    has_one_outcome,
-    joined,
-    percent,
-    percentile,
-    portion,
-    with_confidence,
-)
+from sfncore.views.text.result_wording import has_one_outcome, percentile, with_confidence
+from sfncore.views.text.wording import Value, capitalised, counted, duration, joined, percent, portion
 
 MOST_AT_RISK = 3  # origins that a headline names
 

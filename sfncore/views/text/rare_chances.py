@@ -1,6 +1,6 @@
 """Write a chance that is too small to be read as a percentage: as "1 in 750 million", with a margin of its own size.
 
-The functions of `wording` take a chance of any size, and turn to these if it or its complement `is_rare`.
+The functions of `chance_wording` take a chance of any size, and turn to these if it or its complement `is_rare`.
 """
 
 import math

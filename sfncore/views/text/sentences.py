@@ -2,48 +2,26 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
 from sfncore.analyses.expansion.cheapest import Expansion
 from sfncore.analyses.last_to_leave import LastToLeave
 from sfncore.analyses.one_path.reliability import PathReliability
 from sfncore.analyses.plan import Plan
-from sfncore.analyses.weak_links.result import Importance
-from sfncore.engine.methods.settings import MethodName
 from sfncore.model.boundary import BoundaryPoints
-from sfncore.model.names import Names
 from sfncore.model.network import Network
-from sfncore.model.results.base_distribution import Distribution
 from sfncore.model.results.chance import Chance
-from sfncore.model.results.comparison import Comparison
 from sfncore.model.results.flow_distribution import FlowDistribution
 from sfncore.model.results.time_distribution import TimeDistribution
 from sfncore.model.study import Study, Units
 from sfncore.views.text import rare_chances
-from sfncore.views.text.last_to_leave import nothing_to_harden, too_soon_to_leave
-from sfncore.views.text.left_behind import change_in_left_behind
+from sfncore.views.text.chance_wording import chance, risk
+from sfncore.views.text.last_to_leave import too_soon_to_leave
 from sfncore.views.text.origins import count_routes
 from sfncore.views.text.promises import has_time, subject_and_verb, time_headline
-from sfncore.views.text.wording import (
-    Value,
-    assured,
-    chance,
-    counted,
-    duration,
-    has_one_outcome,
-    number,
-    percent,
-    percentile,
-    points,
-    portion,
-    rate_unit,
-    risk,
-    seconds,
-    with_confidence,
-)
+from sfncore.views.text.result_wording import assured, percentile, with_confidence
+from sfncore.views.text.wording import Value, counted, duration, number, percent, rate_unit
 
-SUBTRACTION_ERROR = 1e-12  # what is left of a risk below this share of it is no risk
 MOST_DIGITS_OF_STATES = 9  # a longer count is given as a power of ten
 KIND_NAMES = {  # singular and plural
     "arc": ("one-way arc", "one-way arcs"),
@@ -128,53 +106,8 @@ def flow_headline(result: FlowDistribution, demand: Value, units: Units) -> str:
     demand, units
         The flow that is needed, and the user's words for its unit.
     """
-    return chance_sentence(
-        result.reliability(demand), f"the network carries at least {number(demand)} {rate_unit(units)}"
-    )
-
-
-def importance_headline(result: Importance, names: Names, deadline: Value | None, units: Units) -> str:
-    """Return the sentence on the component that matters most.
-
-    Parameters
-    ----------
-    result, names
-        The ranking, and what its components are called.
-    deadline, units
-        The deadline, or None if the question is about the maximum flow, and the user's word for time.
-    """
-    if deadline is not None and result.best_time is not None:
-        return too_soon(deadline, result.best_time, units, "even with everything hardened", result.last_to_leave)
-    goal = goal_of(deadline, units)
-    if result.last_to_leave and result.is_set_by_leaving:
-        return nothing_to_harden(result.last_to_leave, goal, result.reliability, units)
-    if result.is_too_early:
-        return f"It is too early to say which component matters most for {goal}."
-    before = chance(result.reliability)
-    is_rare = rare_chances.is_rare(result.reliability.opposite)
-    if result.reliability.exact and not result.reliability.complement:
-        return f"There is no weak link: nothing that can fail stands in the way of {goal}."
-    if result.components[0].gain <= 0 and result.is_decided:
-        return f"No one component makes a difference. Whichever is hardened, the chance of {goal} stays at {before}."
-    if not result.has_a_weak_link:
-        today = f"risk of not {goal} is {risk(result.reliability)}" if is_rare else f"chance of {goal} is {before}"
-        return f"No one component stands out. The {today}."
-
-    weakest = result.weak_links[0]
-    subject = f"{names.spoken.road(weakest.id)} matters most: always at its best, it would"
-    about = "" if result.is_decided else "about "
-    risk_before = result.reliability.complement
-    if is_rare:
-        share = percent(round(min(1.0, weakest.gain / risk_before), 2))
-        return f"{subject} remove about {share} of the risk of not {goal}, which is {risk(result.reliability)}."
-    risk_after = max(weakest.gain_error, risk_before - weakest.gain)
-    if risk_after <= SUBTRACTION_ERROR * risk_before:
-        risk_after = 0.0
-    low, high = result.reliability.likely_range
-    after = about + percent(1 - risk_after, complement=risk_after, margin=max(weakest.gain_error, (high - low) / 2))
-    if after == before or weakest.gain < high - low:  # the gain is known better than either chance
-        return f"{subject} add {about}{points(weakest.gain)} to the chance of {goal}, which is {before}."
-    return f"{subject} raise the chance of {goal} from {before} to {after}."
+    flow = f"{counted(demand, units.amount)} per {units.time.removesuffix('s')}"
+    return chance_sentence(result.reliability(demand), f"the network carries at least {flow}")
 
 
 def expansion_headline(result: Expansion, units: Units | None = None) -> str:
@@ -239,71 +172,6 @@ def between_headline(value: Chance, boundary: BoundaryPoints) -> str:
     return chance_sentence(value, f"the state is {' and '.join(conditions)}")
 
 
-def demands_headline(results: Sequence[TimeDistribution], confidence: float, units: Units) -> str:
-    """Return the sentence on the smallest and the largest demand for which a time can be promised.
-
-    Parameters
-    ----------
-    results
-        One for each demand, the smallest first.
-    confidence, units
-        The chance with which a time must be met, and the user's words for what flows and for time.
-    """
-    promised = [result for result in results if has_time(result, confidence)]
-    if not promised:
-        refusal = f"No time can be promised with {percent(confidence)} confidence"
-        smallest = results[0]
-        demand = counted(smallest.demand, units.amount)
-        who = f"some of the {demand}" if smallest.share == 1 else f"too many of the {demand}"
-        fate = "never get out" if smallest.has_timed_strikes else "have no route"
-        if has_one_outcome(smallest):
-            return f"No time can be promised, even for the smallest demand: {who} {fate}."
-        if smallest.no_route.value > 1 - confidence:
-            return f"{refusal}: the chance that {who} {fate} is {chance(smallest.no_route)}."
-        return f"{refusal} so far."
-
-    def time_needed(result: TimeDistribution) -> str:
-        verb = "needs" if result.demand == 1 else "need"
-        return f"{portion(result.demand, result.share, units)} {verb} {percentile(result, confidence, units)}"
-
-    first = time_needed(promised[0])
-    last = time_needed(promised[-1])
-    extremes = first if first == last else f"{first} and {last}"
-    return with_confidence(confidence, extremes, *promised)
-
-
-def thresholds_headline(results: Mapping[float, TimeDistribution], units: Units) -> str:
-    """Return the sentence on the threshold that leaves the least undecided, and of equal ones the highest.
-
-    Parameters
-    ----------
-    results
-        The runs for one demand, by threshold.
-    units
-        The user's word for what flows.
-    """
-    threshold = min(results, key=lambda candidate: (results[candidate].tolerance, -candidate))
-    best = results[threshold]
-    outcome = "gives the exact answer" if best.is_decided else f"leaves a probability of {best.tolerance:.2g} undecided"
-    demand = counted(best.demand, units.amount)
-    return f"For {demand}, a threshold of {threshold:g} {outcome}, in {seconds(best.seconds)}."
-
-
-def methods_headline(results: Mapping[MethodName, Distribution]) -> str:
-    """Return the sentence on the most accurate method, and of equal ones the fastest.
-
-    Parameters
-    ----------
-    results
-        The answers to one question, by method.
-    """
-    method = min(results, key=lambda name: (results[name].margin, results[name].seconds))
-    best = results[method]
-    if best.exact:
-        return f"The fastest exact answer comes from {method}, in {seconds(best.seconds)}."
-    return f"No method is exact in the time allowed. The closest is {method}, within {points(best.margin)}."
-
-
 def promise_headline(times: TimeDistribution, amounts: FlowDistribution, study: Study) -> str:
     """Return the sentence with both promises: a time for the demand, and an amount by the deadline.
 
@@ -330,31 +198,6 @@ def promise_headline(times: TimeDistribution, amounts: FlowDistribution, study: 
         by_deadline = f"or {assured(amounts, confidence, units.amount)} within {deadline}"
     promises = ", ".join(filter(None, [in_full, by_deadline]))
     return with_confidence(confidence, f"you can promise {promises}", times, amounts)
-
-
-def scenarios_headline(comparison: Comparison | None, study: Study) -> str:
-    """Return the sentence on what the last variant changes, or an invitation to add one.
-
-    Parameters
-    ----------
-    comparison, study
-        The results, if there are any, and the study whose scenarios they belong to.
-    """
-    if not comparison or len(comparison.results) < 2:
-        return "What if a road is closed, hardened or widened, or a shelter added? Add a variant to see."
-    results = comparison.results
-    before = chance(results[0].reliability(study.deadline))
-    after = chance(results[-1].reliability(study.deadline))
-    change = f"stays at {before}" if before == after else f"goes from {before} to {after}"
-    variant = study.scenarios[len(results) - 1]
-    sentence = f"{variant.name}: the chance of {goal_of(study.deadline, study.units)} {change}."
-    if all(has_one_outcome(result) and has_time(result, study.confidence) for result in (results[0], results[-1])):
-        before, after = (percentile(result, study.confidence, study.units) for result in (results[0], results[-1]))
-        change = f"stays at {before}" if before == after else f"goes from {before} to {after}"
-        sentence = f"{variant.name}: the time needed {change}."
-    if study.network.has_timed_strikes:
-        return f"{sentence} {change_in_left_behind(results[0], results[-1])}".strip()
-    return sentence
 
 
 def plan_headline(plan: Plan, study: Study) -> str:

@@ -7,7 +7,7 @@ from sfncore.analyses.warning import WarningCurve
 from sfncore.model.results.time_distribution import TimeDistribution
 from sfncore.model.results.warning_distribution import WarningDistribution
 from sfncore.model.study import Units
-from sfncore.views.text import hazards, wording
+from sfncore.views.text import chance_wording, hazards, result_wording, wording
 from sfncore.views.text.key_figures import LISTED_CONFIDENCES
 from sfncore.views.text.left_behind import amount_with_margin, more_warning_note
 from sfncore.views.text.promises import a_chance_of, has_time
@@ -50,7 +50,7 @@ def warning_headline(result: WarningDistribution, confidence: float, units: Unit
         The user's words for what flows and for time.
     """
     if not result.has_timed_strikes:
-        in_any_case = wording.chance(result.reliability(0))
+        in_any_case = chance_wording.chance(result.reliability(0))
         return (
             "No road closes at a time, so a warning changes nothing: "
             f"with or without one, the chance that {_gets_out(result, units)} is {in_any_case}."
@@ -66,7 +66,7 @@ def warning_headline(result: WarningDistribution, confidence: float, units: Unit
 
 def _enough(result: TimeDistribution, confidence: float, units: Units) -> str:
     warning = of_warning(result.percentile(confidence), units)
-    if wording.has_one_outcome(result):
+    if result_wording.has_one_outcome(result):
         return f"With {warning}, {_gets_out(result, units)}."
     return f"With {warning} there is {a_chance_of(result, confidence)} that {_gets_out(result, units)}."
 
@@ -77,13 +77,13 @@ def _none_is_enough(result: WarningDistribution, confidence: float, units: Units
     who = "everyone" if result.share == 1 else wording.portion(result.demand, result.share, units)
     if result.no_route.bounds[0] == 1:
         return f"No warning is enough for {who}: from the start, some have no way to a place of safety."
-    chance = wording.chance(result.no_route)
+    chance = chance_wording.chance(result.no_route)
     return f"No warning can be promised for {who}: the chance that none is enough is {chance}."
 
 
 def _least_warning(result: TimeDistribution, confidence: float, units: Units) -> str:
-    text = wording.percentile_with_margin(result, confidence, units)
-    return text.replace(wording.never(result), NONE_IS_ENOUGH, 1) if not has_time(result, confidence) else text
+    text = result_wording.percentile_with_margin(result, confidence, units)
+    return text.replace(result_wording.never(result), NONE_IS_ENOUGH, 1) if not has_time(result, confidence) else text
 
 
 def warning_figures(result: TimeDistribution, given: Decimal | None, units: Units) -> dict[str, str]:
@@ -96,15 +96,17 @@ def warning_figures(result: TimeDistribution, given: Decimal | None, units: Unit
     given, units
         A warning whose chance of being enough is wanted, if there is one, and the user's word for time.
     """
-    if wording.has_one_outcome(result):
+    if result_wording.has_one_outcome(result):
         return {"Least warning": _least_warning(result, LISTED_CONFIDENCES[0], units)}
     figures = {}
     if given:
-        figures[f"Chance with {of_warning(given, units)}"] = wording.chance_with_margins(result.reliability(given))
-    figures["Chance with no warning"] = wording.chance_with_margins(result.reliability(0))
+        figures[f"Chance with {of_warning(given, units)}"] = chance_wording.chance_with_margins(
+            result.reliability(given)
+        )
+    figures["Chance with no warning"] = chance_wording.chance_with_margins(result.reliability(0))
     for confidence in LISTED_CONFIDENCES:
         figures[f"Enough with {wording.percent(confidence)} chance"] = _least_warning(result, confidence, units)
-    figures["Chance that none is enough"] = wording.chance_with_margins(result.no_route)
+    figures["Chance that none is enough"] = chance_wording.chance_with_margins(result.no_route)
     return figures
 
 
@@ -115,7 +117,7 @@ def warning_level_rows(result: TimeDistribution, confidence: float, units: Units
             "What strikes": hazards.level_name(level.hazard, level.level),
             "How likely": wording.percent(level.chance),
             f"Enough with {wording.percent(confidence)} chance": _least_warning(level.result, confidence, units),
-            "None is enough": wording.chance(level.result.no_route),
+            "None is enough": chance_wording.chance(level.result.no_route),
         }
         for level in hazards.uncertain_levels(result)
     ]

@@ -1,30 +1,21 @@
-"""Write numbers, chances and margins as people read them.
+"""Write numbers, units, percentages and lists as people read them.
 
-Everything here is plain text, for the page, the terminal and the report alike. No figure is shown with more digits than
-are known, and a bound is rounded to the side on which it still holds.
+`chance_wording` and `result_wording` build on this. All give plain text, for the page, the terminal and the report
+alike. No figure is shown with more digits than are known, and a bound is rounded to the side on which it still holds.
 """
 
 import math
 from collections.abc import Sequence
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from decimal import Decimal
 
-from sfncore.model.results.base_distribution import Distribution
-from sfncore.model.results.chance import Chance, CloseCall, Range
-from sfncore.model.results.comparison import Change
-from sfncore.model.results.flow_distribution import FlowDistribution
-from sfncore.model.results.time_distribution import TimeDistribution, may_miss_a_strike
 from sfncore.model.study import Units
-from sfncore.views.text import rare_chances
 
 Value = float | Decimal
 
 NEVER = "never (no route)"
 NO_ROUTE = "no route"
-UNKNOWN = "not known yet"
 
 SMALLEST_SHOWN = 1e-8  # of chances
-SAYS_NOTHING = 0.95  # a range of chances that is this wide
-FLOAT_NOISE = 1e-14  # a smaller difference is an error of arithmetic
 SCIENTIFIC_FROM = 1e21
 REGULAR_PLURALS = {
     "seconds",
@@ -45,9 +36,6 @@ REGULAR_PLURALS = {
     "bridges",
     "roads",
 }
-
-
-# Numbers, units and lists
 
 
 def _magnitude(value: float) -> int:
@@ -128,13 +116,6 @@ def outward(low: float, high: float) -> str:
     shown_low = math.floor(low * scale + slack) / scale
     shown_high = math.ceil(high * scale - slack) / scale
     return f"{number(shown_low)} to {number(shown_high)}"
-
-
-def _rounded_down(value: float, digits: int) -> float:
-    """Return a value rounded down to some significant digits, or from 1,000 on to a whole number."""
-    if value >= 1_000:
-        return math.floor(value)
-    return float(Context(digits, ROUND_FLOOR).create_decimal(str(value)))
 
 
 def joined(names: Sequence[str], most: int = 4) -> str:
@@ -236,9 +217,6 @@ def share_range(low: float, high: float) -> str:
     return f"{size(nearer)} to {size(farther)} {direction}"
 
 
-# Chances and their margins
-
-
 def percent(share: float, complement: float | None = None, margin: float = 0.0) -> str:
     """Return a percentage, which is never 100% or 0% unless it is exactly that.
 
@@ -271,394 +249,3 @@ def percent(share: float, complement: float | None = None, margin: float = 0.0) 
         places = min(places, known_places)
     without_trailing_zeros = Decimal(f"{100 * share:.{places}f}").normalize()
     return f"{without_trailing_zeros:f}%"
-
-
-def estimated_percent(share: float) -> str:
-    """Return a `share` that rests on samples and has no margin of its own, so that it never reads as 100% or 0%."""
-    if share >= 1 - SMALLEST_SHOWN:
-        return "almost certain"
-    if share <= 0:
-        return "almost none"
-    return percent(share)
-
-
-def _one_sided(word: str, share: float, complement: float, rounding: str) -> str:
-    """Return a bound on a chance after a `word` such as "at least", with the `rounding` by which it still holds."""
-    tail = min(share, complement)
-    if tail < SMALLEST_SHOWN:
-        return percent(share, complement)
-    places = max(1, places_for_two_digits(100 * tail))
-    tail_percentage = 100 * Decimal(f"{tail:.12g}")  # without the errors of arithmetic
-    percentage = tail_percentage if share < complement else 100 - tail_percentage
-    shown = percentage.quantize(Decimal(10) ** -places, rounding).normalize()
-    return f"{word} {shown:f}%"
-
-
-def _is_only_bounded(event: Chance) -> bool:
-    """Return whether an inexact chance came out so small that only its upper end is worth quoting."""
-    if event.value < SMALLEST_SHOWN:
-        return True
-    return event.value < rare_chances.RARE and not rare_chances.is_well_known(event)
-
-
-def chance(value: Chance) -> str:
-    """Return a chance in words, such as "92.6%", "about 93%" or "at least 90%".
-
-    Parameters
-    ----------
-    value
-        The chance. An inexact one that came out at or very near 0 or 1 is given by its bound instead.
-    """
-    if value.exact:
-        return percent(value.value, value.complement)
-    if isinstance(value, CloseCall):
-        text = percent(value.value, value.complement)
-        return f"about {text}" if text[0].isdigit() else text
-    low, high = value.likely_range
-    if high - low > SAYS_NOTHING:
-        return UNKNOWN
-    least_complement, most_complement = value.opposite.likely_range
-    is_lower_bound = not value.interval and value.value <= low and value.complement >= most_complement
-    is_upper_bound = not value.interval and value.value >= high and value.complement <= least_complement
-    if _is_only_bounded(value):
-        return _one_sided("at most", high, least_complement, ROUND_CEILING)
-    if _is_only_bounded(value.opposite) or is_lower_bound:
-        return _one_sided("at least", low, most_complement, ROUND_FLOOR)
-    if is_upper_bound:
-        return _one_sided("at most", high, least_complement, ROUND_CEILING)
-    return f"about {percent(value.value, value.complement, margin=(high - low) / 2)}"
-
-
-def risk(success: Chance) -> str:
-    """Return the risk of failing in words, such as "7.4%", "about 1 in 750 million" or "less than 1 in 20,000".
-
-    Parameters
-    ----------
-    success
-        The chance of not failing.
-    """
-    failure = success.opposite
-    return rare_chances.odds(failure) if rare_chances.is_rare(failure) else chance(failure)
-
-
-def risk_with_margin(success: Chance) -> str:
-    """Return the risk of failing with its narrower margin, such as "about 1 in 750 million (1.3e-9, within 4%)".
-
-    Parameters
-    ----------
-    success
-        The chance of not failing.
-    """
-    failure = success.opposite
-    if rare_chances.is_rare(failure):
-        return f"{rare_chances.odds(failure)} ({rare_chances.figure_with_margin(failure, 'failure')})"
-    return chance_with_narrower_margin(failure)
-
-
-def _outward_percentages(low: float, high: float, places: int) -> Range:
-    """Return two shares as percentages, rounded outward so that what is shown still holds."""
-    scale = 10 ** (places + 2)
-    return math.floor(low * scale) / 10**places, math.ceil(high * scale) / 10**places
-
-
-def _places_for_range(low: float, high: float, *, fewest: int, most: int) -> int:
-    """Return the decimal places at which the width of a range of shares, as a percentage, shows two digits."""
-    width = max(10.0**-most, 100 * (high - low))
-    return min(most, max(fewest, places_for_two_digits(width)))
-
-
-def percent_range(low: float, high: float) -> str:
-    """Return a range of chances, rounded outward. An end at 0% or 100% says nothing, and is left out."""
-    places = _places_for_range(low, high, fewest=1, most=12)
-    shown_low, shown_high = _outward_percentages(low, high, places)
-    if shown_high >= 100:
-        return f"{shown_low:.{places}f}% or more"
-    if shown_low <= 0:
-        return f"{shown_high:.{places}f}% or less"
-    return f"{shown_low:.{places}f}% to {shown_high:.{places}f}%"
-
-
-def _margins_of_rare(event: Chance, outcome: str) -> list[str]:
-    """Return a rare `event`'s odds with its narrower margin, and then its certain bounds if they say any more."""
-    parts = [f"{rare_chances.odds(event)}: {rare_chances.figure_with_margin(event, outcome)}"]
-    least, most = event.bounds
-    if event.interval and event.interval != event.bounds and most - least <= SAYS_NOTHING:
-        parts.append(f"certainly {rare_chances.ends(least, most)}")
-    return parts
-
-
-def listed_margins(value: Chance) -> list[str]:
-    """Return the margins of a chance that say something, the narrower first.
-
-    Parameters
-    ----------
-    value
-        The chance. If it or its complement is rare, the margins are those of that small figure. They then give the
-        figure too, even if it is exact, because a percentage hides it.
-    """
-    if rare_chances.is_rare(value.opposite):
-        narrower, *wider = _margins_of_rare(value.opposite, "failure")
-        return [f"a risk of {narrower}", *wider]
-    if rare_chances.is_rare(value):
-        return _margins_of_rare(value, "case")
-    if value.exact:
-        return []
-    parts = []
-    for name, ends in (("95% interval", value.interval), ("certainly", value.bounds)):
-        if ends and ends[1] - ends[0] <= SAYS_NOTHING:
-            parts.append(f"{name} {percent_range(*ends)}")
-    if parts:
-        return parts
-    if isinstance(value, CloseCall):
-        return ["exact only if the roads close a little later"]
-    return ["nothing is certain yet"]
-
-
-def margins(value: Chance) -> str:
-    """Return how far off a chance can be: its 95% interval, then its certain bounds.
-
-    Parameters
-    ----------
-    value
-        The chance. If it is exact, the text is empty.
-    """
-    return "" if value.exact else "; ".join(listed_margins(value))
-
-
-def chance_with_margins(value: Chance) -> str:
-    """Return a chance in words, with all its margins in brackets.
-
-    Parameters
-    ----------
-    value
-        The chance. If it is not known at all, or is exact and neither side of it is rare, there are no brackets.
-    """
-    text = chance(value)
-    parts = listed_margins(value)
-    if not parts or text == UNKNOWN:
-        return text
-    return f"{text} ({'; '.join(parts)})"
-
-
-def chance_with_narrower_margin(value: Chance) -> str:
-    """Return a chance in words, with only the narrower of its margins in brackets."""
-    text = chance(value)
-    needs_no_brackets = value.exact and text[0].isdigit()
-    if needs_no_brackets or text == UNKNOWN:
-        return text
-    if rare_chances.is_rare(value.opposite):
-        return f"{text} (a risk of {rare_chances.odds_with_margin(value.opposite)})"
-    if rare_chances.is_rare(value):
-        return f"{text} ({rare_chances.odds_with_margin(value)})"
-    if value.exact:
-        return text
-    return f"{text} ({listed_margins(value)[0]})"
-
-
-def points(difference: float) -> str:
-    """Return the size of a margin in percentage points, which is never shown as zero."""
-    size = Decimal(f"{100 * max(difference, SMALLEST_SHOWN):.2g}")
-    return f"{size:f} points"
-
-
-def points_at_most(bound: float) -> str:
-    """Return a certain `bound` on an error in percentage points, rounded up so that it still holds."""
-    return points(float(Context(2, ROUND_CEILING).create_decimal(f"{bound:.12g}")))
-
-
-def signed_points(difference: float) -> str:
-    """Return a difference of two chances in percentage points, with its sign."""
-    if abs(difference) < FLOAT_NOISE:
-        return "no change"
-    size = Decimal(f"{100 * difference:.3g}")
-    return f"{size:+f} points"
-
-
-def change(value: Change) -> str:
-    """Return a difference of two chances, with how far off it can be."""
-    if value.exact:
-        return signed_points(value.value)
-    low, high = value.interval or value.bounds
-    places = _places_for_range(low, high, fewest=0, most=10)
-    shown_low, shown_high = _outward_percentages(low, high, places)
-    kind = "95% interval" if value.interval else "certainly"
-    return f"about {100 * value.value:+.{places}f} points; {kind} {shown_low:+.{places}f} to {shown_high:+.{places}f}"
-
-
-# Figures that are read from a distribution
-
-
-def at_least(lower_bound: float, unit: str) -> str:
-    """Return a certain lower bound on something that is not known yet, rounded down."""
-    shown = _rounded_down(lower_bound, digits=3)
-    if not shown:
-        return UNKNOWN
-    return f"at least {counted(shown, unit)}"
-
-
-def listed_chance(result: Distribution, probability: float) -> str:
-    """Return the `probability` that a `result` lists for one of its values."""
-    if probability <= SMALLEST_SHOWN:
-        return f"{probability:.3g}"
-    return percent(probability) if result.is_decided else estimated_percent(probability)
-
-
-def never(result: Distribution) -> str:
-    """Return the words for a time of a `result` that is infinite. If roads close at a time, there may be a route."""
-    if isinstance(result, TimeDistribution) and result.has_timed_strikes:
-        return "never"
-    return NEVER
-
-
-def percentile(result: TimeDistribution, confidence: float, units: Units) -> str:
-    """Return the time that is met with some confidence, qualified by how well it is known.
-
-    Parameters
-    ----------
-    result
-        The distribution of the time.
-    confidence
-        The chance of meeting the time.
-    units
-        The user's word for time.
-    """
-    time = result.percentile(confidence)
-    earliest, latest = result.percentile_bounds(confidence)
-    if earliest == math.inf:
-        return never(result)
-    if earliest == latest:
-        return duration(time, units)
-    if result.is_too_early and latest == math.inf:
-        before_rounding_up = earliest - result.rounded_to + result.time_step
-        return at_least(before_rounding_up, units.time)
-    if time == math.inf:
-        return f"probably {never(result)}" if result.samples else UNKNOWN
-    if result.samples or time < latest:
-        return f"about {duration(time, units)}"
-    return f"at most {duration(time, units)}"
-
-
-def percentile_with_margin(result: TimeDistribution, confidence: float, units: Units) -> str:
-    """Return the time that is met with some confidence, and its 95% interval if it is an estimate.
-
-    Parameters
-    ----------
-    result, confidence, units
-        As for `percentile`.
-    """
-    text = percentile(result, confidence, units)
-    interval = result.percentile_interval(confidence)
-    if interval is None or not text.startswith(("about", "probably")):
-        return text
-    low, high = ("never" if end == math.inf else number(end) for end in interval)
-    return f"{text} (95% interval {low} to {high})"
-
-
-def expected(result: Distribution, unit: str) -> str:
-    """Return the mean of a distribution, qualified by how well it is known.
-
-    Parameters
-    ----------
-    result
-        The distribution of a time or a flow.
-    unit
-        A plural, or empty.
-    """
-    if result.is_too_early:
-        return at_least(result.expected_bounds[0], unit) if result.expected_bounds else UNKNOWN
-    if result.expected is None:
-        if not (result.is_decided or result.samples):
-            return UNKNOWN
-        return NO_ROUTE if never(result) == NEVER else never(result)
-    if result.exact:
-        return counted(result.expected, unit, 4)
-    if may_miss_a_strike(result) and result.is_decided:
-        return f"about {counted(result.expected, unit, 3)}"
-    low, high = result.expected_interval or result.expected_bounds or (0, math.inf)
-    if not result.samples and high > 2 * low:
-        return at_least(low, unit)
-    return f"about {known_digits(result.expected, (low, high))} {unit}".strip()
-
-
-def expected_with_margin(result: Distribution, unit: str) -> str:
-    """Return the mean of a distribution, and its range if it is an estimate.
-
-    Parameters
-    ----------
-    result, unit
-        As for `expected`.
-    """
-    if result.exact and result.expected is not None:
-        return counted(result.expected, unit, 6)
-    text = expected(result, unit)
-    ends = result.expected_interval
-    if ends is None and not may_miss_a_strike(result):  # those bounds are too wide to quote
-        ends = result.expected_bounds
-    if ends is None or not text.startswith("about"):
-        return text
-    low, high = ends
-    if low == high:
-        return text
-    kind = "95% interval" if result.samples else "certainly"
-    return f"{text} ({kind} {outward(low, high)})"
-
-
-def has_one_outcome(result: Distribution) -> bool:
-    """Return whether a `result` is the same in every state, so that it would mislead to speak of chances."""
-    can_be_never = isinstance(result, TimeDistribution) and result.unreachable > 0
-    return result.is_decided and len(result.probabilities) == (0 if can_be_never else 1)
-
-
-def with_confidence(confidence: float, clause: str, *results: Distribution) -> str:
-    """Return a sentence of a `clause` that holds with this `confidence`, which is left out if no result can vary."""
-    if all(map(has_one_outcome, results)):
-        return f"{capitalised(clause)}."
-    return f"With {percent(confidence)} confidence, {clause}."
-
-
-def promise_label(confidence: float, *results: Distribution) -> str:
-    """Return the label of the times that are met with this `confidence`, in some `results`."""
-    if all(map(has_one_outcome, results)):
-        return "Time needed"
-    return f"Time with {percent(confidence)} confidence"
-
-
-def assured(result: FlowDistribution, confidence: float, unit: str) -> str:
-    """Return the amount that is reached with some confidence, qualified by how well it is known.
-
-    Parameters
-    ----------
-    result
-        The distribution of the amount.
-    confidence
-        The chance of reaching the amount.
-    unit
-        A plural, or empty.
-    """
-    amount = result.assured(confidence)
-    least, most = result.assured_bounds(confidence)
-    is_known = least == most
-    if result.samples and not is_known:
-        low, high = result.assured_interval(confidence) or (least, most)
-        high = max(high, low + amount / 1_000)  # however narrow the interval, this is only an estimate
-        return f"about {known_digits(amount, (low, high))} {unit}".strip()
-    # A promise is never rounded up.
-    shown = _rounded_down(amount, digits=4) if amount > 0 else math.floor(amount)
-    if is_known and shown == amount:
-        return counted(shown, unit)
-    return f"at least {counted(shown, unit)}"
-
-
-def time_step(result: TimeDistribution, units: Units) -> str:
-    """Return a clause that says in which steps time runs.
-
-    Parameters
-    ----------
-    result
-        The distribution of the time.
-    units
-        The user's word for time.
-    """
-    if result.rounded_to == result.time_step:
-        return f"Time runs in steps of {duration(result.time_step, units)}"
-    return f"Time runs unrounded, and is listed in steps of {duration(result.rounded_to, units)}"
