@@ -94,7 +94,10 @@ def test_missing_costs_can_be_filled_in(visitor):
     visitor.visit("expansion")
     visitor.click("Fill the empty cells")
     visitor.set("number_input", "network_increase", 3)
-    assert visitor.text() == "The cheapest way to raise the maximum flow from 5 to 8 units per time unit costs 3 cost units."
+    assert (
+        visitor.text()
+        == "The cheapest way to raise the maximum flow from 5 to 8 units per time unit costs 3 cost units."
+    )
 
 
 @pytest.mark.usefixtures("time_counted_in_slices")
