@@ -124,9 +124,9 @@ def lay_over(
     if spare_bridges and not any(_bridge_cell(arc) for arc in network.arcs):
         warnings.append("No road is marked in a column bridge, so none is spared.")
     if wet_bridges and not spare_bridges:
+        bridges = "is a bridge" if len(wet_bridges) == 1 else f"are {len(wet_bridges):,} bridges"
         warnings.append(
-            f"Among the closed roads are {len(wet_bridges):,} bridges, "
-            "which may stand above the water (--spare-bridges)."
+            f"Among the closed roads {bridges}. If bridges stand above the water, spare them (--spare-bridges)."
         )
     if not wet_roads:
         warnings.append("The map lies over the network, but closes no road.")

@@ -160,15 +160,15 @@ def _with_junctions_named(network: Network, moves: Iterable[_Move]) -> Network:
 
 
 def _point_warnings(moves: Sequence[_Move], network: Network) -> list[str]:
-    if not moves:
-        return []
-    farthest_first = sorted(moves, key=lambda move: move.metres, reverse=True)
-    sentences = ["Each point is on the nearest road that it can use."]
-    for move in farthest_first[:MOST_LISTED]:
-        sentences.append(f"{move.site.label} moved {move.metres:,.0f} m, to {network.names.node(move.node)}.")
-    if unlisted := farthest_first[MOST_LISTED:]:
-        sentences.append(f"The other {len(unlisted):,} moved at most {unlisted[0].metres:,.0f} m.")
-    warnings = [" ".join(sentences)]
+    warnings = []
+    moved = [move for move in moves if round(move.metres)]
+    if farthest_first := sorted(moved, key=lambda move: move.metres, reverse=True):
+        sentences = ["Each point is on the nearest road that it can use."]
+        for move in farthest_first[:MOST_LISTED]:
+            sentences.append(f"{move.site.label} moved {move.metres:,.0f} m, to {network.names.node(move.node)}.")
+        if unlisted := farthest_first[MOST_LISTED:]:
+            sentences.append(f"Another {len(unlisted):,} moved at most {unlisted[0].metres:,.0f} m.")
+        warnings.append(" ".join(sentences))
 
     if far := [move for move in moves if move.metres > FAR]:
         warnings.append(f"{len(far):,} of the points are over {FAR} m from a junction, and that way is not counted.")

@@ -25,6 +25,8 @@ _USED_EXTRA_COLUMNS = (
     "crs",
     "harden_cost",
     "bridge",
+    "highway",
+    "highway_derived",
     "map_edge",
     "zone_outline",
     "zone_exit",
@@ -33,7 +35,7 @@ _USED_EXTRA_COLUMNS = (
     "part_of",
     "per_vehicle",
 )
-"""The columns that have no role here, but that maps, labels and hardening use."""
+"""The columns that have no role here, but that maps, labels, rules and hardening use."""
 
 
 @dataclass(frozen=True)
@@ -196,7 +198,9 @@ def _describe_reading(records: RecordReader, network: Network) -> list[str]:
 
     amount_column = amount_column_among(layout.extra) if network.origins or network.rooms else ""
     ready_column = ready_column_among(layout.extra) if network.ready else ""
-    unused = [name for name in layout.extra if name not in (*_USED_EXTRA_COLUMNS, amount_column, ready_column)]
+    length_column = "length" if "geometry" in layout.extra else ""  # on a map, the times come from it
+    used = (*_USED_EXTRA_COLUMNS, amount_column, ready_column, length_column)
+    unused = [name for name in layout.extra if name not in used]
     if unused:
         sentences.append(f"Kept without being used: {listed(unused)}.")
     return sentences
