@@ -2,9 +2,11 @@
 
 Saltmere is a spit, a harbour town and a hill, laid out in metres and placed in the open Atlantic. Its flood maps
 are contours of its made-up terrain, and its hazards come from laying those over its roads. The second example has
-the same roads, people who need time to get ready, and a surge that rises to the same heights.
+the same roads, people who need time to get ready, and a surge that rises to the same heights. The tutorial
+starts from the same town as a planner would get it: a layer of streets, and tables of people and of shelters.
 """
 
+import csv
 import json
 import math
 import random
@@ -57,6 +59,7 @@ class District(NamedTuple):
 class RoadClass(NamedTuple):
     """A `RoadClass` holds what all roads of one class have in common."""
 
+    title: str  # as a layer of streets calls it
     capacity: int  # vehicles a minute
     speed: int  # km/h
     cost_per_kilometre: float
@@ -87,9 +90,9 @@ METRES_PER_DEGREE_NORTH = 111_130
 DEGREE_DECIMALS = 6
 
 ROAD_CLASSES = {
-    "main": RoadClass(capacity=30, speed=50, cost_per_kilometre=2.0, probabilities=(0.002, 0.018, 0.98)),
-    "street": RoadClass(capacity=12, speed=30, cost_per_kilometre=1.0, probabilities=(0.01, 0.04, 0.95)),
-    "lane": RoadClass(capacity=6, speed=20, cost_per_kilometre=0.6, probabilities=(0.01, 0.04, 0.95)),
+    "main": RoadClass("Arterial", capacity=30, speed=50, cost_per_kilometre=2.0, probabilities=(0.002, 0.018, 0.98)),
+    "street": RoadClass("Collector", capacity=12, speed=30, cost_per_kilometre=1.0, probabilities=(0.01, 0.04, 0.95)),
+    "lane": RoadClass("Local", capacity=6, speed=20, cost_per_kilometre=0.6, probabilities=(0.01, 0.04, 0.95)),
 }
 STRUCTURE_PROBABILITIES = (0.01, 0.06, 0.93)
 
@@ -112,6 +115,7 @@ MINUTES_BETWEEN_CONTOURS = 3
 DECK_HEIGHT = 2.2  # metres above the sea, at which the water closes a structure
 READY = "0:0% 10:15% 20:55% 30:85% 45:100%"
 SURGE_UNITS = Units("vehicles", "minutes")
+PEOPLE_PER_VEHICLE = 2
 
 DISTRICTS = {
     "spit": District(
@@ -403,11 +407,44 @@ def write_flood(network: Network, folder: Path) -> None:
     save_hazards(hazards, folder / "coast_hazards.csv")
 
 
+def write_streets(path: Path) -> None:
+    """Write a layer with one line for each street, which says nothing about times or failures."""
+    positions = junction_positions()
+    features = []
+    for street in streets():
+        vertices = to_degrees(np.array([positions[junction] for junction in street.junctions]))
+        road_class = ROAD_CLASSES[street.road_class]
+        properties = {
+            "name": street.name,
+            "road_class": road_class.title,
+            "capacity (veh/h)": road_class.capacity * 60,
+            "oneway": "no",
+            "bridge": "yes" if street.is_structure else "no",
+        }
+        line = {"type": "LineString", "coordinates": vertices.tolist()}
+        features.append({"type": "Feature", "properties": properties, "geometry": line})
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+
+
+def write_places(places: dict[Junction, Place], column: str, path: Path) -> None:
+    """Write a table of places with their coordinates, in which the `column` counts people."""
+    positions = junction_positions()
+    with path.open("w", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(["name", "longitude", "latitude", column])
+        for junction, place in places.items():
+            longitude, latitude = to_degrees(np.array(positions[junction])).tolist()
+            writer.writerow([place.name, longitude, latitude, place.vehicles * PEOPLE_PER_VEHICLE])
+
+
 def main(folder: Path) -> None:
-    """Write the files of both examples into a folder."""
+    """Write the files of both examples, and those of the tutorial, into a folder."""
     network = make_town()
     write_flood(network, folder)
     write_surge(network, folder)
+    write_streets(folder / "coast_streets.geojson")
+    write_places(ORIGINS, "population", folder / "coast_people.csv")
+    write_places(SHELTERS, "capacity", folder / "coast_shelters.csv")
 
 
 if __name__ == "__main__":
