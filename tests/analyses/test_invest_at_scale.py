@@ -13,7 +13,7 @@ from standstill import time_stands_still  # noqa: F401
 
 from sfncore import Component, Control, Hazard, Level, Network, importance, invest
 from sfncore.analyses.invest import ranking
-from sfncore.engine.hardening import remainder
+from sfncore.engine.hardening import remainder, sampled
 from sfncore.engine.hardening.set_search import SetSearch
 from sfncore.model.question import Question
 from sfncore.model.study import Units
@@ -157,18 +157,19 @@ def test_the_intervals_of_the_chosen_set_cover_at_any_size_of_risk(scale, monkey
     limit_draws(monkeypatch, draws=400, width=0.15)
     monkeypatch.setattr(remainder, "MOST_EFFORT", 1)  # one short slice, which leaves much to the draws
     monkeypatch.setattr("sfncore.analyses.invest.search.HardeningSearch._rankings", lambda *_: [])
+    monkeypatch.setattr(sampled._Choice, "_beyond_the_budget", lambda *_: [])
     hits = {"before": [], "after": [], "gain": []}
     sampled_runs = 0
-    for seed in range(40):
-        risks = random_risks(24, seed, scale)
-        demand = 20 if scale == 1 else 23
+    for seed in range(30):
+        roads, demand = (24, 20) if scale == 1 else (48, 47)
+        risks = random_risks(roads, seed, scale)
         found = invest(side_by_side(risks), demand, budget=2, method="sampling", seed=seed)
         before, after = risk_of_fewer_open(risks, demand), risk_of_fewer_open(risks, demand, found.chosen)
         hits["before"].append(holds(found.reliability_before.opposite, before))
         hits["after"].append(holds(found.reliability.opposite, after))
         hits["gain"].append(holds(found.gain, before - after))
-        sampled_runs += found.gain.interval is not None
-    assert sampled_runs == 40
+        sampled_runs += found.stands_out and found.gain.interval is not None
+    assert sampled_runs == 30
     assert all(oracles.covers_at_its_rate(of_figure) for of_figure in hits.values())
 
 

@@ -33,7 +33,14 @@ def quickest(sfn):
 def test_the_ways_out_come_unasked_and_the_times_on_request(quickest):
     assert "It is through Steep Lane" in quickest()
     answer = quickest("--json")
-    lane = {"kind": "road", "id": "Steep Lane", "name": "Steep Lane", "amount": 20, "longest_stretch": 4}
+    lane = {
+        "kind": "road",
+        "id": "Steep Lane",
+        "name": "Steep Lane",
+        "amount": 20,
+        "longest_stretch": 4,
+        "spoken_name": "Steep Lane",
+    }
     assert (answer["single_accesses"], answer["time_floor"]) == ([lane], None)
     assert [(row["depends_on"], row["time"]) for row in answer["districts"]] == [(lane, None), (None, None)]
     hill, _ = quickest("--json", "--districts")["districts"]

@@ -111,7 +111,7 @@ class ExpansionReliability(Result):
         >>> from sfncore import Component, expand_capacity
         >>> network = Network([Component("pipe", "s", "t", [10], max_expansion=10, unit_cost=1)], "s", "t")
         >>> figures = expansion_reliability(network, expand_capacity(network, 10), samples=5000).to_dict()
-        >>> figures["reliability_before"], round(figures["reliability"], 1)
+        >>> round(figures["reliability_before"], 1), round(figures["reliability"], 1)
         (0.0, 0.5)
         """
         return {
