@@ -177,8 +177,10 @@ def in_utm(feature):
         geojson([box(7, -1, 10, 2), box(10, -1, 13, 2)]),
         geojson([Feature("MultiPolygon", [box(7, -1, 12.5, 2).coordinates, box(9, -1, 13, 2).coordinates], {})]),
         geojson([line((7, -1), (13, -1), (13, 2)), line((13, 2), (7, 2), (7, -1))]),
+        geojson([line((7, -1), (13.2, -1)), line((13, -1), (13, 2), (7, 2), (7, -1.2))]),
+        geojson([line((x, -1), (x + 2, -1), (x + 2, 2), (x, 2), (x, -1)) for x in (7, 9, 11)]),
     ],
-    ids=["projected", "side by side", "overlapping parts", "a ring of lines"],
+    ids=["projected", "side by side", "overlapping parts", "a ring of lines", "overshoots", "rings side by side"],
 )
 def test_forms_of_one_zone(zone):
     assert set(read(zone=zone).network.sinks) == ids((6, 0), (14, 0))
@@ -193,10 +195,11 @@ def test_forms_of_one_zone(zone):
         (WHOLE_TOWN, "no road leaves it.*give shelters"),
         (geojson([box(-1, -1, 19.7, 2)]), "end or turn back just outside.*zone_clearance=0"),
         (geojson([line((7, -1), (13, 2))]), "encloses nothing"),
+        (geojson([line((7, -1), (13, -1), (13, 2), (7, 2), (7, -1)), line((0, 0), (20, 0))]), "as roads do"),
         (HOME, "has points, where polygons are needed"),
         (b"node,amount\n1,2\n", "no layer of polygons"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_zone_is_refused_with_its_cause(zone, message):
     with pytest.raises(InputError, match=message):

@@ -15,7 +15,7 @@ from sfncore.formats.maps.placing import Placing, Site, placed_on_roads
 from sfncore.formats.maps.zone_exits import exits_from
 from sfncore.formats.maps.zone_sites import polygons_among, sites_within
 from sfncore.formats.tables.files import File
-from sfncore.geo.coordinates import extent
+from sfncore.geo.coordinates import Shapes, extent
 from sfncore.geo.exits import ZoneMap
 from sfncore.geo.shapes import geography_in_lon_lat
 from sfncore.model.errors import listed, refuse
@@ -28,6 +28,7 @@ EARLIER_ZONE_WARNING = (
 
 _LONGEST_OUTLINE = 30_000  # characters, which still fit a spreadsheet's cell
 _DECIMALS = 6  # of a degree, which is about 0.1 m
+_LEAST_SHARE_ON_THE_EDGE = 0.8  # of the length of a boundary's lines, which may overshoot or divide the area
 _DESTINATIONS = ("exits", "shelters", "both")
 _LEFT_OUT = "Left out as outside the zone: "
 _SHELTERS_INSIDE = "These shelters lie inside the zone, and count as safe: "
@@ -64,7 +65,7 @@ class Zone:
         layer = read_layer(file, ["polygons", "lines"], assumptions)
         shapes = layer.shapes
         if not shapely.area(shapes).any():  # a boundary is often published as a line
-            shapes = np.array([shapely.build_area(shapely.union_all(shapes))])
+            shapes = np.array([_area_within(shapes)])
         self._outline = polygons_among(shapes)
         if self._outline.is_empty:
             refuse("The zone encloses nothing.", "Give polygons, or lines that form a closed ring.")
@@ -194,6 +195,17 @@ def without_zone(network: Network) -> Network:
     openings = (_LEFT_OUT, _SHELTERS_INSIDE, EARLIER_ZONE_WARNING)
     warnings = tuple(warning for warning in network.warnings if not warning.startswith(openings))
     return replace(with_outline(without_exits(network), ""), warnings=warnings)
+
+
+def _area_within(lines: Shapes) -> BaseGeometry:
+    """Return what the `lines` of a boundary enclose. Refuse lines that only happen to do so, such as roads."""
+    joined = shapely.union_all(lines)
+    area = shapely.build_area(joined)
+    are_rings = shapely.is_closed(shapely.get_parts(lines)).all()
+    if not area.is_empty and not are_rings and area.length < _LEAST_SHARE_ON_THE_EDGE * joined.length:
+        cause = "The file's lines branch or cross, as roads do, so they are not the boundary of a zone."
+        refuse(cause, "Give polygons, or lines that form a closed ring.")
+    return area
 
 
 def _total(amounts: Iterable[Decimal | None]) -> Decimal:
