@@ -102,6 +102,13 @@ def test_strokes_cover_exactly_their_lines():
     assert shapely.union_all(strokes).equals(shapely.union_all(lines))
 
 
+def test_hover_text_has_further_columns_but_no_geometry():
+    extra = (("WKT", "LINESTRING (0 0, 1 1)"), ("surface", "gravel"))
+    network = Network([Component("lane", "s", "t", [5], transit_time=1, extra=extra)], "s", "t")
+    (arcs,) = (trace for trace in network_drawing(network).data if trace.mode == "none")
+    assert arcs.hovertext[0].endswith("Transit time 1<br>surface: gravel")
+
+
 def test_a_drawing_marks_what_is_closed_and_picked():
     drawing = network_drawing(two_roads(), notes={"ford": "Deep"}, closed=["ford"], picked=["bridge"])
     assert [trace.name for trace in drawing.data if trace.showlegend] == ["Picked", "Origin", "Shelter"]

@@ -10,13 +10,14 @@ import plotly.graph_objects as go
 import shapely
 
 from sfncore.geo.coordinates import LON_LAT, WEB_MERCATOR, Shapes, reprojected
+from sfncore.geo.shapes import SHAPE_COLUMNS
 from sfncore.model.changes import describe_states
 from sfncore.model.component import Component
-from sfncore.model.names import OSM_CREDIT, Names
+from sfncore.model.names import OSM_CREDIT, Names, plain_header
 from sfncore.model.network import Network
 from sfncore.model.places import NodeAmounts
 from sfncore.model.project import Activity, Project
-from sfncore.model.zone import exits_of, outline_of
+from sfncore.model.zone import OUTLINE_COLUMN, exits_of, outline_of
 from sfncore.views.figures.framing import Subject, heaviest, views_of, whole_views
 from sfncore.views.figures.labels import BACKING, Label
 from sfncore.views.figures.layout import MOST_LABELLED, Layout, curves_between, in_columns, layout_of
@@ -37,6 +38,7 @@ MOST_LARGE_SINKS = 12
 MOST_LABELLED_PLACES = 8  # of one role
 
 MOST_FURTHER_COLUMNS = 4  # in a component's hover text
+COLUMNS_OF_SHAPES = (*SHAPE_COLUMNS, "crs", plain_header(OUTLINE_COLUMN))  # which are drawn, and of no use to read
 ACTIVITY_SIZE = 15  # pixels
 MOST_OUTCOMES = 8  # in an activity's hover text
 
@@ -151,7 +153,7 @@ def _details(component: Component, names: Names, note: str) -> str:
     further_columns = [
         f"{header}: {text}"
         for header, text in component.extra
-        if header not in ("name", "crs") and len(text) <= LONGEST_FURTHER_CELL
+        if header != "name" and plain_header(header) not in COLUMNS_OF_SHAPES and len(text) <= LONGEST_FURTHER_CELL
     ]
     lines += further_columns[:MOST_FURTHER_COLUMNS]
     title = f"<b>{plain(names.component(component.id))}</b>"
