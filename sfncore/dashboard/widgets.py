@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,7 @@ from sfncore.model.results.base_distribution import Distribution
 from sfncore.model.results.time_distribution import TimeDistribution
 from sfncore.views.geojson import can_export
 from sfncore.views.text.accuracy import Accuracy
+from sfncore.views.text.flags import without_flags
 from sfncore.views.text.hazards import overlap_note
 from sfncore.views.text.wording import percent
 
@@ -73,17 +75,21 @@ def show_warnings(warnings: Sequence[str]) -> None:
     warnings = without_guesses(warnings)
     if warnings:
         with st.expander(f"Adjustments and assumptions ({len(warnings)})", icon=":material/warning:"):
-            st.text("\n".join(warnings))
+            st.text("\n".join(without_flags(warning) for warning in warnings))
 
 
-def show_problems(error: InputError, lead: str = "") -> None:
-    """Show the problems of an `error` after the sentence `lead`: in words if they are few, and else as a table."""
-    if len(error.problems) <= MOST_SPELLED_OUT:
-        lines = [line for line in (lead, *error.problems) if line]
+def show_problems(error: InputError, lead: str = "", places: Mapping[str, str] | None = None) -> None:
+    """Show the problems of an `error` after the sentence `lead`: in words if they are few, and else as a table.
+
+    The command's flags are left out, or replaced by the `places` on the page, as in `without_flags`.
+    """
+    problems = [replace(problem, remedy=without_flags(problem.remedy, places)) for problem in error.problems]
+    if len(problems) <= MOST_SPELLED_OUT:
+        lines = [line for line in (lead, *problems) if line]
         st.error(literal_lines(lines), icon=":material/error:")
         return
-    st.error(literal(f"{lead} There are {len(error.problems):,} problems."), icon=":material/error:")
-    rows = [(str(problem.row or ""), problem.column or "", problem.cause, problem.remedy) for problem in error.problems]
+    st.error(literal(f"{lead} There are {len(problems):,} problems."), icon=":material/error:")
+    rows = [(str(problem.row or ""), problem.column or "", problem.cause, problem.remedy) for problem in problems]
     st.dataframe(pd.DataFrame(rows, columns=["Row", "Column", "Problem", "Remedy"]), hide_index=True)
 
 

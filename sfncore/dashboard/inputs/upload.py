@@ -18,10 +18,12 @@ from sfncore.dashboard.widgets import literal, literal_lines, show_problems
 from sfncore.formats.assumptions import Assumption
 from sfncore.formats.detection import companion_role
 from sfncore.formats.maps.points import kind_by_file_name
+from sfncore.formats.reading.options import PLACES_PREFIX
 from sfncore.formats.tables.columns import KEEP, ColumnError
 from sfncore.formats.tables.files import File
 from sfncore.formats.tables.table import Table
 from sfncore.model.errors import InputError
+from sfncore.views.text.flags import without_flags
 
 DECIMAL_MARKS = {None: "Detect", ".": "Point: 1,200.5", ",": "Comma: 1.200,5"}
 BADGE_BY_GRADE = {  # in the order in which assumptions are shown
@@ -127,8 +129,17 @@ def upload_details(kind: str) -> None:
     if upload and (upload.error or upload.account):
         warnings = () if upload.error else upload.account[1:]
     if warnings:
-        st.warning(literal_lines(warnings), icon=":material/warning:")
+        places = _places_of_assumptions(upload)
+        st.warning(literal_lines(without_flags(warning, places) for warning in warnings), icon=":material/warning:")
     _reading_options(kind)
+
+
+def _places_of_assumptions(upload: Upload | None) -> dict[str, str]:
+    """Return where the page lets the user change each assumption about an `upload`, by its name in a flag."""
+    if upload is None:
+        return {}
+    prefix = PLACES_PREFIX if upload.kind == "places" else ""
+    return {prefix + assumption.name: "under Assumptions, below" for assumption in upload.assumptions}
 
 
 def _show_refusal(upload: Upload, error: InputError, lead: str) -> None:
@@ -147,7 +158,7 @@ def _show_refusal(upload: Upload, error: InputError, lead: str) -> None:
     if other_kinds and upload.table is None:  # the reader's complaint would only mislead
         st.error(literal_lines(lines), icon=":material/error:")
     else:
-        show_problems(error, " ".join(lines))
+        show_problems(error, " ".join(lines), _places_of_assumptions(upload))
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         for kind in () if lacks_streets else other_kinds:
             st.button(f"Use it as {CONTENT_BY_KIND[kind]}", key=f"use_as_{kind}", on_click=_use_as, args=(kind, upload))
