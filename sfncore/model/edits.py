@@ -1,4 +1,4 @@
-"""Make the edits of a click on the map, and carry a user's edits over to a new reading of their file."""
+"""Carry a user's edits over to a new reading of their file."""
 
 from dataclasses import replace
 from decimal import Decimal
@@ -6,64 +6,10 @@ from fractions import Fraction
 
 from sfncore.model.changes import STATE_FIELDS, changed_fields
 from sfncore.model.component import Component
-from sfncore.model.errors import listed, refuse
+from sfncore.model.errors import listed
 from sfncore.model.network import Network
-from sfncore.model.numbers import Quantity, scaled, to_fraction
+from sfncore.model.numbers import scaled, to_fraction
 from sfncore.model.occupancy import per_vehicle_of, with_per_vehicle
-
-
-def with_origin_toggled(network: Network, node: str, amount: Quantity | None) -> Network:
-    """Return the network after a node is clicked as an origin. The node is then no shelter.
-
-    Parameters
-    ----------
-    network
-        The network before the click.
-    node
-        The node that was clicked. An origin stops being one, unless it is given a different amount.
-    amount
-        What has to leave the node, which then joins the other origins. Without an amount it takes the place of the
-        only origin, with that one's amount and curve of readiness, and is refused if there are several.
-    """
-    origins: dict[str, Quantity | None] = dict(network.places.origins)
-    curves = dict(network.places.ready)
-    if node in origins and amount in (None, origins[node]):
-        del origins[node]
-        curves.pop(node, None)
-    elif amount is not None:
-        # Either all origins have an amount or none has, so those without one get this one too.
-        origins = {origin: amount if old_amount is None else old_amount for origin, old_amount in origins.items()}
-        origins[node] = amount
-    elif len(origins) > 1:
-        refuse("The other origins have amounts.", "Say how many leave this one, and click it again.")
-    else:
-        inherited_amount = next(iter(origins.values()), None)
-        origins = {node: inherited_amount}
-        inherited_curve = next(iter(curves.values()), None)
-        curves = {node: inherited_curve} if inherited_curve else {}
-    shelters = {sink: room for sink, room in network.places.shelters if sink != node}
-    return network.with_places(origins, shelters).with_readiness(curves)
-
-
-def with_shelter_toggled(network: Network, node: str, room: Quantity | None) -> Network:
-    """Return the network after a node is clicked as a shelter. The node is then no origin.
-
-    Parameters
-    ----------
-    network
-        The network before the click.
-    node
-        The node that was clicked. A shelter stops being one, unless it is given a different room.
-    room
-        The most that the shelter can take, or None for no limit.
-    """
-    shelters: dict[str, Quantity | None] = dict(network.places.shelters)
-    if node in shelters and room in (None, shelters[node]):
-        del shelters[node]
-    else:
-        shelters[node] = room
-    origins = {source: amount for source, amount in network.places.origins if source != node}
-    return network.with_places(origins, shelters)
 
 
 def with_edits_of(edited: Network, original: Network, fresh: Network) -> Network:

@@ -39,3 +39,10 @@ def test_the_plan_opens_on_the_likeliest_case_and_leaves_the_other_pages_alone(v
     open_upload(visitor.work, Upload("hazards", (File("tide.csv", table.encode()),)))
     assert visitor.visit("plan").selectbox("network_given").value == opens_on
     assert visitor.visit("quickest").selectbox("network_given").value == "All hazards"
+
+
+def test_edit_freely_shows_the_table(visitor):
+    visitor.upload("road.csv", ROAD)
+    visitor.visit("what_if")
+    visitor.click("Edit freely")
+    assert visitor.visit("network").toggle("shows_table").value

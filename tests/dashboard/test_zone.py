@@ -10,7 +10,6 @@ from visitors import Visitor
 from sfncore.dashboard.state.opening import open_upload
 from sfncore.dashboard.state.packing import Packer, unpack
 from sfncore.dashboard.state.zones import upload_of_lasso
-from sfncore.model.edits import with_origin_toggled
 from sfncore.model.readiness import Readiness
 from sfncore.model.zone import exits_of, outline_of, with_exit_toggled
 from sfncore.views.figures.drawing import network_drawing
@@ -107,7 +106,8 @@ def test_clicked_origins_come_back_with_their_curves(planner):
 def test_edited_origins_are_kept_and_what_cannot_come_back_is_said(planner):
     upload_homes(planner)
     upload_zone(planner)
-    planner.work.put_network(with_origin_toggled(network_of(planner), str(node_id((8, 1))), 5))
+    network = network_of(planner)
+    planner.work.put_network(network.with_places({**dict(network.places.origins), str(node_id((8, 1))): 5}))
     upload_zone(planner, WIDER_ZONE)
     assert network_of(planner).total_amount == 105
     assert "an earlier zone left out are still missing" in planner.text("warning")
@@ -172,3 +172,10 @@ def test_reading_the_streets_again_keeps_the_zone(planner):
     network = network_of(planner)
     assert outline_of(network)
     assert set(exits_of(network)) == ids((6, 0), (14, 0))
+
+
+def test_a_refusal_points_to_the_form_and_names_no_flag(planner):
+    upload_zone(planner, geojson([box(-1, -1, 19.7, 2)]))
+    assert "count those as exits (under Assumptions, below)." in planner.text("error")
+    assert "--" not in planner.text("error")
+    assert any(box.key.startswith("assume_clearance") for box in planner.app.text_input)

@@ -16,7 +16,7 @@ from sfncore import (
     widen,
 )
 from sfncore.model.changes import describe_states, differences, independent, with_hazards_of
-from sfncore.model.edits import with_edits_of, with_origin_toggled, with_shelter_toggled
+from sfncore.model.edits import with_edits_of
 
 FORD = Component("ford", "s", "m", [0, 10], [0.25, 0.75], transit_time=1)
 BRIDGE = Component("bridge", "m", "t", [20], transit_time=2)
@@ -108,33 +108,6 @@ def test_differences_name_each_change():
     assert differences(DRY, DRY) == []
 
 
-@pytest.mark.parametrize(
-    ("origins", "node", "amount", "expected"),
-    [
-        ({"s": None}, "s", None, {}),
-        ({"s": 7}, "m", None, {"m": 7}),
-        ({"s": None}, "m", 3, {"s": 3, "m": 3}),
-        ({"s": 7, "m": 3}, "m", 4, {"s": 7, "m": 4}),
-        ({"s": 7, "m": 3}, "m", 3, {"s": 7}),
-    ],
-)
-def test_clicking_an_origin(origins, node, amount, expected):
-    clicked = with_origin_toggled(DRY.with_places(origins), node, amount)
-    assert dict(clicked.places.origins) == expected
-
-
-@pytest.mark.parametrize(
-    ("node", "room", "expected"), [("t", None, {}), ("t", 9, {"t": 9}), ("m", 9, {"t": None, "m": 9})]
-)
-def test_clicking_a_shelter(node, room, expected):
-    assert dict(with_shelter_toggled(DRY, node, room).places.shelters) == expected
-
-
-def test_a_clicked_node_gives_up_its_other_role():
-    assert with_shelter_toggled(DRY, "s", None).sources == ()
-    assert with_origin_toggled(DRY, "t", None).sinks == ()
-
-
 def test_a_rule_for_all_arcs_is_scaled_and_reaches_new_arcs():
     edited = apply_states(DRY, {0.5: 0.1, 1: 0.9})
     fresh = Network([*widen(DRY, ["ford", "bridge"], 60).components, Component("lane", "s", "t", [8])])
@@ -185,11 +158,3 @@ def test_more_warning_adds_up_and_outlasts_new_hazards_and_a_new_reading():
     assert with_edits_of(warned, DRY, DRY).extra_warning == 12.5
     with pytest.raises(InputError, match="extra warning"):
         add_warning(DRY, 0)
-
-
-def test_clicks_keep_the_curves_of_the_origins_that_stay():
-    late = DRY.with_places({"s": 40}).with_readiness({"s": 4})
-    assert with_origin_toggled(late, "m", None).ready == DRY.with_terminals("m").with_readiness({"m": 4}).ready
-    assert with_origin_toggled(late, "m", 5).ready == late.ready
-    assert with_shelter_toggled(late, "m", 5).ready == late.ready
-    assert with_origin_toggled(late, "s", None).ready == ()

@@ -58,7 +58,7 @@ def ask_leaving(page: Page, network: Network, *, directed_only: bool) -> None:
     label = _label(curve, network.places, work.units, is_nearest=is_nearest and not directed_only)
     popover = page.tools.popover(literal(label), type="tertiary", icon=":material/directions_walk:", key="leaving")
     with popover.container(width=POPOVER_WIDTH):
-        _curve_input(work, curve, network.places)
+        curve_input(work, curve, network.places)
         if not directed_only:
             _routing_input()
         _note_idle_warning(work)
@@ -109,7 +109,7 @@ def _label(curve: Readiness | InputError | None, places: Places, units: Units, *
     return f"Leaving: {', '.join(settings)}" if settings else "Leaving"
 
 
-def _curve_input(work: Workspace, curve: Readiness | InputError | None, places: Places) -> None:
+def curve_input(work: Workspace, curve: Readiness | InputError | None, places: Places) -> None:
     """Draw the choice of a curve, with its points or its source, and the chart of the `curve` that is chosen."""
 
     def start_from_the_curve_in_view() -> None:
@@ -142,7 +142,7 @@ def _curve_input(work: Workspace, curve: Readiness | InputError | None, places: 
 def _whom_it_is_for(places: Places) -> str:
     with_a_curve = len(places.ready)
     others = len(places.origins) - with_a_curve
-    where = "under Places on the Network page"
+    where = "under Who leaves on the Network page"
     if not others:
         return f"This changes nothing, because every origin has a curve of its own, {where}."
     if with_a_curve == 1:

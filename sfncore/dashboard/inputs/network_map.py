@@ -12,11 +12,11 @@ import streamlit as st
 from sfncore.dashboard.inputs.gestures import MAP_KEY, Gesture, expect_gestures, receive_gestures
 from sfncore.dashboard.server import PLOTLY_SCRIPT
 from sfncore.dashboard.state.opening import open_upload
+from sfncore.dashboard.state.values import ZONE_TOOL
 from sfncore.dashboard.state.visitors import workspace
 from sfncore.dashboard.state.workspace import Workspace
 from sfncore.dashboard.state.zones import upload_of_lasso
-from sfncore.dashboard.widgets import as_typed, kept, literal, optional_number
-from sfncore.model.edits import with_origin_toggled, with_shelter_toggled
+from sfncore.dashboard.widgets import kept, literal
 from sfncore.model.errors import InputError
 from sfncore.model.names import OSM_CREDIT
 from sfncore.model.network import Network
@@ -25,23 +25,19 @@ from sfncore.views.figures.drawing import network_drawing
 from sfncore.views.figures.framing import Subject
 from sfncore.views.figures.layout import Layout, layout_of
 from sfncore.views.figures.style import GREY
+from sfncore.views.text.flags import without_flags
 
 # The tools. A workspace stores these labels.
-ORIGIN = "Origin"
-SHELTER = "Shelter"
 EXIT = "Exit"
 ZONE = "Zone"
 CLICK = "Click roads"
 LASSO = "Lasso"
 TOOL_ICONS = {
-    ORIGIN: "flag",
-    SHELTER: "night_shelter",
     EXIT: "logout",
     ZONE: "lasso_select",
     CLICK: "arrow_selector_tool",
     LASSO: "lasso_select",
 }
-AMOUNT_NAMES = {ORIGIN: "network_origin_amount", SHELTER: "network_shelter_amount"}
 
 # A click counts within so many pixels.
 REACH_OF_A_PLACE = 60
@@ -63,7 +59,7 @@ def network_map(
     closed: Collection[str] = (),
     picks: str = "",
     picks_junction: str = "",
-    sets_places: bool = False,
+    sets_zone: bool = False,
     motion: Mapping[str, Any] | None = None,
     height: int = 380,
     subject: Subject | None = None,
@@ -84,8 +80,8 @@ def network_map(
         The name under which the workspace keeps a list of ids. A click puts a road into that list, or takes it out.
     picks_junction
         The name under which the workspace keeps one node. A click then picks that, in place of a road.
-    sets_places
-        Whether a click sets an origin, a shelter or an exit instead, and a lasso the zone to clear.
+    sets_zone
+        Whether a lasso sets the zone to clear instead, and a click adds or removes one of its exits.
     motion
         How a plan unfolds, from `plan_motion`. With it, the map gets a time slider.
     height
@@ -97,10 +93,8 @@ def network_map(
     tool = ""
     picked = []
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
-        if sets_places:
-            tool = _choose_tool("network_place_tool", _place_tools(network, layout))
-            if tool in AMOUNT_NAMES:
-                _amount_input(tool)
+        if sets_zone:
+            tool = _choose_tool(ZONE_TOOL, (ZONE, EXIT) if outline_of(network) else (ZONE,))
         elif picks_junction:
             st.caption("Click a junction.", width="content")
         elif picks:
@@ -117,14 +111,14 @@ def network_map(
     def act(gesture: Gesture) -> None:
         if tool == ZONE:
             _set_zone(work, gesture)
-        elif sets_places:
-            _toggle_place(work, layout, gesture, tool)
+        elif tool == EXIT:
+            _toggle_exit(work, layout, gesture)
         elif picks_junction:
             _pick_junction(work, picks_junction, gesture, layout)
         elif picks:
             _toggle_picks(work, picks, _ids_under(gesture, network, layout))
 
-    receipt = expect_gestures(act, one_at_a_time=bool(sets_places or picks_junction))
+    receipt = expect_gestures(act, one_at_a_time=bool(sets_zone or picks_junction))
     options = _options(figure, network, MAP_KEY) | {
         "motion": motion,
         "dragmode": "lasso" if tool in (LASSO, ZONE) else "pan",
@@ -163,14 +157,6 @@ def _map_component() -> Callable[..., Any]:
     return st.components.v2.component("sfn_map", html='<div class="sfn-map"></div>', js=SCRIPT, isolate_styles=False)
 
 
-def _place_tools(network: Network, layout: Layout) -> tuple[str, ...]:
-    if not layout.is_map:
-        return ORIGIN, SHELTER
-    if outline_of(network):
-        return ORIGIN, SHELTER, ZONE, EXIT
-    return ORIGIN, SHELTER, ZONE
-
-
 def _choose_tool(name: str, tools: Sequence[str]) -> str:
     chosen: str = kept(
         st.segmented_control,
@@ -185,11 +171,6 @@ def _choose_tool(name: str, tools: Sequence[str]) -> str:
     return chosen
 
 
-def _amount_input(tool: str) -> None:
-    label = "Amount there" if tool == ORIGIN else "Room there"
-    optional_number(label, AMOUNT_NAMES[tool], step=100.0, placeholder=label, width=170, label_visibility="collapsed")
-
-
 def _background_toggle() -> bool:
     meaning = "Fetches pictures of this area from a map server, which so learns where you are looking."
     return bool(kept(st.toggle, "Background", "map_background", False, help=meaning))
@@ -201,34 +182,25 @@ def _set_zone(work: Workspace, gesture: Gesture) -> None:
         return
     open_upload(work, upload_of_lasso(gesture["lasso"]))
     if error := work.uploads["zone"].error:
-        st.toast(literal(error), icon=":material/error:")
+        st.toast(literal(without_flags(str(error))), icon=":material/error:")
     else:
-        work.values["network_place_tool"] = EXIT
+        work.values[ZONE_TOOL] = EXIT
 
 
-def _toggle_place(work: Workspace, layout: Layout, gesture: Gesture, tool: str) -> None:
-    """Make the node that was clicked an origin, a shelter or an exit, or take that back."""
+def _toggle_exit(work: Workspace, layout: Layout, gesture: Gesture) -> None:
+    """Make the node that was clicked an exit, or take that back."""
     network = work.network.outcome
     if "spot" not in gesture or not isinstance(network, Network):
         return
-    node = _node_clicked(gesture, layout, exits_of(network) if tool != ORIGIN else ())
+    node = _node_clicked(gesture, layout, exits_of(network))
     if node is None or node not in network.node_numbers:
         return
-    typed = work.values.get(AMOUNT_NAMES.get(tool, ""))
-    amount = None if typed is None else as_typed(typed)
     try:
-        if tool == EXIT:
-            changed = with_exit_toggled(network, node)
-        elif tool == ORIGIN:
-            changed = with_origin_toggled(network, node, amount)
-        else:
-            changed = with_shelter_toggled(network, node, amount)
+        changed = with_exit_toggled(network, node)
     except InputError as error:
         st.toast(literal(error), icon=":material/error:")
         return
     work.put_network(changed)
-    if tool == ORIGIN and changed.places.origins and not changed.places.shelters and amount is None:
-        work.values["network_place_tool"] = SHELTER
 
 
 def _pick_junction(work: Workspace, name: str, gesture: Gesture, layout: Layout) -> None:

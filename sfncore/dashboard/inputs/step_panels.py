@@ -8,7 +8,7 @@ from sfncore.dashboard.inputs.editor import document_buttons, editor
 from sfncore.dashboard.inputs.examples import example_buttons
 from sfncore.dashboard.inputs.guesses import show_guesses
 from sfncore.dashboard.inputs.hazards import hazard_controls
-from sfncore.dashboard.inputs.leaving import WARNING_HELP, _curve_input
+from sfncore.dashboard.inputs.leaving import WARNING_HELP, curve_input
 from sfncore.dashboard.inputs.places import DESTINATIONS, ORIGINS, place_list
 from sfncore.dashboard.inputs.roads import road_controls
 from sfncore.dashboard.inputs.upload import NETWORK_HELP, upload_verdict, uploader
@@ -106,7 +106,7 @@ def where_to_panel(network: Network) -> Panel:
     with section:
         if title == ZONE_TAB:
             zone_controls(network)
-            return Panel({"sets_places": True}, "zone")
+            return Panel({"sets_zone": True}, "zone")
         uploader("places", "Upload shelters", SHELTERS_HELP, place_kind="sink")
         upload_verdict("places")
         map_options = place_list(DESTINATIONS, network)
@@ -135,7 +135,7 @@ def what_can_fail_panel(network: Network) -> Panel:
 def when_panel(network: Network) -> Panel:
     """Draw the choice of when the people of a `network` leave, and their warning if a hazard strikes at a time."""
     work = workspace()
-    _curve_input(work, chosen_curve(work.values, work.units), network.places)
+    curve_input(work, chosen_curve(work.values, work.units), network.places)
     if work.has_timed_strikes:
         quantity(f"Warning ({work.units.time})", WARNING, 0, step=5.0, width=200, help=WARNING_HELP)
     elif work.documents["hazards"].table.rows:

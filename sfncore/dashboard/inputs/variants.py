@@ -13,7 +13,7 @@ from sfncore.dashboard.inputs.network_map import network_map
 from sfncore.dashboard.inputs.pickers import pick_junction, pick_roads, picked_roads
 from sfncore.dashboard.inputs.roads import CHANGE_BY_ACTION, variant_name
 from sfncore.dashboard.state.studies import whole_study
-from sfncore.dashboard.state.values import NEW_SHELTER, PICKED
+from sfncore.dashboard.state.values import NEW_SHELTER, PICKED, SHOWS_TABLE
 from sfncore.dashboard.state.visitors import workspace
 from sfncore.dashboard.widgets import (
     as_typed,
@@ -245,6 +245,7 @@ def baseline_controls(study: Study) -> None:
             st.rerun()
     if st.button("Edit freely", icon=":material/edit:", help="Keeps the baseline, and opens the network's table."):
         work.set_baseline(baseline.name, baseline.network)
+        work.values[SHOWS_TABLE] = True
         st.switch_page(page_path("network"))
 
 

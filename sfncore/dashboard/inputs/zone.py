@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from sfncore.dashboard.inputs.network_map import ZONE
 from sfncore.dashboard.inputs.upload import upload_verdict, uploader
 from sfncore.dashboard.state.visitors import workspace
 from sfncore.dashboard.state.zones import remove_zone
@@ -17,7 +16,6 @@ UPLOAD_HELP = (
 
 def zone_controls(network: Network) -> None:
     """Draw the box that takes a zone, what came of the last one, and a button that removes that of a `network`."""
-    workspace().values.setdefault("network_place_tool", ZONE)
     uploader("zone", "Upload a boundary, or draw one on the map", UPLOAD_HELP)
     upload_verdict("zone")
     if outline_of(network):

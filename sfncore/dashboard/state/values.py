@@ -30,6 +30,9 @@ CLICKED_DESTINATION = "network_clicked_destination"
 SHOWS_TABLE = "shows_table"
 """This value says whether the Network page shows the network's table."""
 
+ZONE_TOOL = "network_place_tool"
+"""This value says whether the map draws the zone or changes its exits."""
+
 LEFT_OUT_CURVES = "network_left_out_curves"
 """This value holds the curve of readiness of each origin that the zone left out, by node, if it had one."""
 
@@ -48,9 +51,7 @@ VIEWS = frozenset(
         CLICKED_ORIGIN,
         CLICKED_DESTINATION,
         SHOWS_TABLE,
-        "network_place_tool",
-        "network_origin_amount",
-        "network_shelter_amount",
+        ZONE_TOOL,
         "road_tool",
         "map_background",
     )
