@@ -118,7 +118,7 @@ def test_more_warning_is_an_action():
     tide = Hazard("Tide", [Level("", 1, after={4: ["causeway"]})])
     island = Network([road("causeway", "Island", "Hill", time=0)], "Island", "Hill").with_hazards([tide])
     actions = actions_in(study_of(island, demand=100, deadline=30, time_step=1))
-    assert "Give the order to leave 6 minutes sooner The chance that all get out rises by 100 points" in actions
+    assert "Give the order to leave 6 minutes sooner All get out with it, and not without" in actions
     assert "left behind falls by 60 cars, to 0 (exact)" in actions
 
 

@@ -184,7 +184,11 @@ def _more_warning(findings: Findings) -> Iterator[Action]:
         return
     point = next(point for point in longer if today.value - point.left_behind.value >= NEARLY_ALL * most_saved)
     who = "all" if least.share == 1 else wording.percent(least.share)
-    goal = effects.Goal(f"The chance that {who} get out", f"The risk that fewer than {who} get out")
+    goal = effects.Goal(
+        f"The chance that {who} get out",
+        f"The risk that fewer than {who} get out",
+        f"{wording.capitalised(who)} get out",
+    )
     gets_out = effects.on_chance(goal, least.reliability(given), least.reliability(point.warning))
     if gains := _clear_gains([gets_out, effects.on_left_behind(today, point.left_behind, study)]):
         sooner = wording.duration(point.warning - float(given), study.units)

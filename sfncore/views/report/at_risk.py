@@ -8,10 +8,10 @@ from sfncore.analyses.districts.members import members_by_district
 from sfncore.analyses.districts.result import District, Districts
 from sfncore.analyses.queues.result import Queues, by_district
 from sfncore.analyses.who_is_left import DistrictLoss
+from sfncore.model.one_state import can_fail
 from sfncore.model.study import Study
 from sfncore.views.report.contents import Findings
 from sfncore.views.text import chance_wording, wording
-from sfncore.views.text.who_is_left import loss_range
 
 DIGITS = 3
 MOST_RISKS = 2  # that are named for one district
@@ -71,11 +71,16 @@ def _stranded_by_nearest_exit(queues: Queues | None) -> defaultdict[str, float]:
     return stranded
 
 
-def _loss_in_words(loss: DistrictLoss) -> str:
+def _loss_in_words(loss: DistrictLoss, study: Study) -> str:
+    """Return the sentence on what a district loses, in whole people or vehicles."""
+    least, most = round(loss.least), round(loss.most)
     if loss.most < 1:
-        return "On average fewer than 1 is left behind."
-    about = "about " if loss.margin else ""
-    return f"On average {about}{loss_range(loss)} are left behind."
+        sentence = "fewer than 1 is left behind."
+    elif least == most:
+        sentence = f"about {most:,} {'is' if most == 1 else 'are'} left behind."
+    else:
+        sentence = f"about {least:,} to {most:,} are left behind."
+    return f"On average {sentence}" if can_fail(study.network) else wording.capitalised(sentence)
 
 
 def _risks(
@@ -85,7 +90,7 @@ def _risks(
         return ["It has no way out."]
     risks = []
     if loss:
-        risks.append(_loss_in_words(loss))
+        risks.append(_loss_in_words(loss, study))
     if stranded and not (loss and study.routing == "nearest"):
         risks.append(f"Heading for the nearest exit strands {wording.counted(stranded, study.units.amount, 2)}.")
     if district.cut_off.value and districts.are_areas:

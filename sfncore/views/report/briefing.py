@@ -56,7 +56,8 @@ def _answer(findings: Findings) -> Iterator[str]:
     study, result = findings.study, findings.main
     question = study.question
     yield aside(f"{_shortened(study.name, LONGEST_NAME)} · {datetime.date.today().isoformat()}")
-    yield tag("h1", hazards.in_case(study.network, promises.time_headline(result, study.confidence, study.units)))
+    headline = promises.time_headline(result, study.confidence, study.units)
+    yield tag("h1", hazards.in_case(study.network, promises.without_advice(headline)))
 
     condition = ""
     if not can_be_directed(question):

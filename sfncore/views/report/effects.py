@@ -5,6 +5,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decima
 from typing import NamedTuple
 
 from sfncore.analyses.standing_out import LEAST_SHARE
+from sfncore.model.one_state import can_fail
 from sfncore.model.results.chance import Chance, CloseCall, Range
 from sfncore.model.results.left_behind import LeftBehind
 from sfncore.model.results.time_distribution import TimeDistribution
@@ -20,13 +21,14 @@ ONE_CASE = "simulated once"
 
 
 class Goal(NamedTuple):
-    """A goal has the words for the `chance` of reaching it, and for the `risk` of missing it."""
+    """A goal has the words for the `chance` of reaching it, the `risk` of missing it, and its being `reached`."""
 
     chance: str
     risk: str
+    reached: str
 
 
-IN_TIME = Goal("The chance of being in time", "The risk of being late")
+IN_TIME = Goal("The chance of being in time", "The risk of being late", "The deadline is met")
 
 
 class Effect(NamedTuple):
@@ -90,6 +92,8 @@ def on_chance(goal: Goal, before: Chance, after: Chance, gain: Range | None = No
     size = before.complement - after.complement
     scale = min(before.value, before.complement)
     is_exact = before.exact and after.exact
+    if is_exact and not before.value and not after.complement:
+        return Effect(goal.reached, "with it, and not without", EXACT, gain, scale, size)
     # If no failure was seen after the action, the estimate is the most that it can gain, and would mislead.
     is_only_bounded = not after.complement and low < high
     at_least = "at least " if is_only_bounded else ""
@@ -126,7 +130,8 @@ def on_chance_by_gain(before: Chance, gain: float, error: float) -> Effect:
 def on_left_behind(before: LeftBehind, after: LeftBehind, study: Study) -> Effect:
     """Return the effect on the mean number left behind, from that `before` to that `after`, in a `study`."""
     gain = _fall(before.likely_range, after.likely_range)
-    effect = on_amount("The average number left behind", before.value, after.value, study)
+    measure = "The average number left behind" if can_fail(study.network) else "The number left behind"
+    effect = on_amount(measure, before.value, after.value, study)
     return effect._replace(margin=_margin(gain, is_exact=before.exact and after.exact), gain=gain)
 
 

@@ -48,7 +48,7 @@ def range_over_days(result: TimeDistribution, study: Study) -> str:
     good, typical, bad = (
         result_wording.percentile(shown, day, study.units) for day in (GOOD_DAY, TYPICAL_DAY, BAD_DAY)
     )
-    if shown.is_decided and len(shown.probabilities) == 1 and not shown.unreachable:
+    if result_wording.has_one_outcome(shown):
         return f"It takes {typical} every time."
     if shown.percentile(TYPICAL_DAY) == math.inf:
         return f"On the best day in a hundred it takes {good}, but on most days not all get through."
@@ -80,6 +80,8 @@ def on_the_deadline(result: TimeDistribution, study: Study, condition: str = "")
     sentence = f"the chance that {goal} is {chance_wording.chance(in_time)}."
     if result.is_decided and not in_time.complement:
         sentence = f"{goal}."
+    elif result.is_decided and not in_time.value:
+        sentence = f"not {goal}." if study.share == 1 else f"fewer than {goal}."
     elif rare_chances.is_rare(in_time.opposite):
         sentence = f"the risk that fewer than {goal} is {chance_wording.risk(in_time)}."
     return wording.capitalised(f"{condition}, {sentence}" if condition else sentence)

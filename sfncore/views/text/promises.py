@@ -17,6 +17,8 @@ from sfncore.views.text.result_wording import has_one_outcome, percentile, with_
 from sfncore.views.text.wording import Value, capitalised, counted, duration, joined, percent, portion
 
 MOST_AT_RISK = 3  # origins that a headline names
+TRY_A_LOWER_SHARE = "Try a lower share."
+TRY_MORE_WARNING = "Try a lower share, or more warning."
 
 
 def subject_and_verb(demand: Value, units: Units, share: Value = 1) -> str:
@@ -62,6 +64,11 @@ def time_headline(result: TimeDistribution, confidence: float, units: Units) -> 
     if result.share == 1 and has_time(result, confidence):  # few are left behind, and seldom
         return f"{promise} {left_behind}".strip()
     return f"{left_behind} {promise}".strip()
+
+
+def without_advice(headline: str) -> str:
+    """Return a `headline` without its last words on what to ask instead, which the reader of a report cannot do."""
+    return headline.removesuffix(TRY_A_LOWER_SHARE).removesuffix(TRY_MORE_WARNING).rstrip()
 
 
 def _promise_or_why_not(result: TimeDistribution, confidence: float, units: Units) -> str:
@@ -175,13 +182,13 @@ def _why_no_promise(result: TimeDistribution, confidence: float, units: Units) -
     refusal = f"No time can be promised with {percent(confidence)} confidence"
     is_often_cut_off = result.no_route.value > 1 - confidence
     if has_one_outcome(result) and len(result.origins) > 1 and not result.has_timed_strikes:
-        return "No time can be promised: too many are cut off from a shelter with room. Try a lower share."
+        return f"No time can be promised: too many are cut off from a shelter with room. {TRY_A_LOWER_SHARE}"
     if is_often_cut_off and result.has_timed_strikes:
         who = "everyone" if result.share == 1 else portion(result.demand, result.share, units)
-        return f"No time can be promised for {who}. Try a lower share, or more warning."
+        return f"No time can be promised for {who}. {TRY_MORE_WARNING}"
     if is_often_cut_off and len(result.origins) > 1:
         risk = f"the chance that too many are cut off from a shelter with room is {chance(result.no_route)}"
-        return f"{refusal}: {risk}. Try a lower share."
+        return f"{refusal}: {risk}. {TRY_A_LOWER_SHARE}"
     if result.is_decided and result.expected is None:
         return "Nothing gets through: no route leads from the source to the sink."
     if is_often_cut_off:
