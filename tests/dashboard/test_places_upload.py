@@ -73,3 +73,21 @@ def test_walking_may_be_chosen_after_the_places_have_cut_a_road(work):
     assert len(work.network.outcome.arcs) > 2
     assert work.network.outcome == walking_first.network.outcome
     assert guesses(work) == guesses(walking_first) == {"places_2_points"}
+
+
+@pytest.mark.parametrize(
+    ("first", "then", "warning"),
+    [("motor", "walk", "still multiplied by 2"), ("walk", "motor", "Each person is taken for one vehicle")],
+)
+def test_another_way_to_travel_warns_if_the_places_cannot_be_counted_afresh(visitor, first, then, warning):
+    work = visitor.work
+    people = geojson([point((5, 0), people=100), point((15, 0), people=30)])
+    open_upload(work, Upload("network", (ROADS,)).assuming({"use": first}))
+    open_upload(work, upload_of_places(work, (File("people.geojson", people), SHELTERS)))
+    other_shelters = File("shelters.geojson", geojson([point((17, 0))]))  # with these, the first files are forgotten
+    open_upload(work, upload_of_places(work, (other_shelters,)))
+    open_upload(work, work.uploads["network"].assuming({"use": first}))
+    assert not any("To put that right" in text for text in work.network.warnings)
+    open_upload(work, work.uploads["network"].assuming({"use": then}))
+    visitor.visit("network")
+    assert warning in visitor.text("warning")

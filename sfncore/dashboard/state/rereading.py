@@ -19,6 +19,7 @@ STALE_PIECES = (
     "The roads that were cut for origins or shelters keep their earlier times and capacities. "
     "To renew them, upload the streets and then the places again."
 )
+START_AGAIN = "To put that right, upload the streets again, choose how people travel, and then give the places."
 
 
 def with_edits_carried_over(
@@ -40,7 +41,7 @@ def with_edits_carried_over(
     upload = work.upload_in_use("places")
     placed = _placed_afresh(upload, fresh, unedited, edited) if upload else None
     if upload is None or placed is None:
-        return _with_edits_alone(fresh, unedited.network, edited, work), guesses
+        return _with_edits_alone(fresh, unedited, edited, work), guesses
 
     summary = places_summary(upload, placed.network, placed.units)
     work.uploads["places"] = replace(upload, assumptions=placed.assumptions, account=(summary, *upload.account[1:]))
@@ -77,14 +78,28 @@ def _with_places(upload: Upload, streets: Reading) -> Reading:
     return replace(placed, network=replace(placed.network, warnings=()), assumptions=tuple(assumptions.made.values()))
 
 
-def _with_edits_alone(fresh: Reading, unedited: Network, edited: Network, work: Workspace) -> Reading:
+def _with_edits_alone(fresh: Reading, unedited: Reading, edited: Network, work: Workspace) -> Reading:
     """Return the `fresh` reading with all that differs in the `edited` network, as if the user had typed it."""
-    network = with_edits_of(edited, unedited, fresh.network)
-    if _pieces_of(edited) - _pieces_of(unedited):
+    network = with_edits_of(edited, unedited.network, fresh.network)
+    if _pieces_of(edited) - _pieces_of(unedited.network):
         network = replace(network, warnings=(*network.warnings, STALE_PIECES))
+    if mismatch := _mismatch_of_units(fresh, unedited, network):
+        network = replace(network, warnings=(*network.warnings, f"{mismatch} {START_AGAIN}"))
     if per_vehicle_of(network) is None:
         return replace(fresh, network=network)
     return replace(fresh, network=network, units=replace(fresh.units, amount=work.units.amount))
+
+
+def _mismatch_of_units(fresh: Reading, unedited: Reading, network: Network) -> str:
+    """Return a sentence if the places of a `network` were counted for another way to travel than the `fresh` one."""
+    per_vehicle = per_vehicle_of(network)
+    carries_people = fresh.units.amount == "people"
+    if carries_people and per_vehicle not in (None, 1) and per_vehicle_of(fresh.network) is None:
+        return f"The roads now carry people, but their capacities are still multiplied by {per_vehicle} to a vehicle."
+    carried_people = unedited.units.amount == "people"
+    if carried_people and not carries_people and per_vehicle is None and network.total_amount:
+        return "Each person is taken for one vehicle, because the origins were given when the roads carried people."
+    return ""
 
 
 def _pieces_of(network: Network) -> set[tuple[str, str, str]]:
