@@ -28,6 +28,8 @@ def test_every_page_with_every_example(example, visitor):
         app = visitor.visit(page)
         assert not app.error, page
         has_chart_or_map = app.get("plotly_chart") or app.get("bidi_component")
+        if page == "report":  # its figures are inside the frame that shows it
+            has_chart_or_map = any("<figure>" in frame.proto.srcdoc for frame in app.get("iframe"))
         has_answer = app.header and has_chart_or_map
         asks_for_an_edit = app.info and "edit" in app.info[0].icon
         assert has_answer or asks_for_an_edit, page
