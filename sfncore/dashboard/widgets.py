@@ -27,6 +27,9 @@ from sfncore.views.text.hazards import overlap_note
 from sfncore.views.text.wording import percent
 
 MOST_SPELLED_OUT = 6  # problems; more are shown as a table
+LONGEST_UNWRAPPED_CELL = 26  # characters
+WRAPPING_COLUMN_WIDTH = 175  # pixels
+WRAPPING_ROW_HEIGHT = 72  # pixels, for three lines; Streamlit wraps only in rows that are higher than 4 rem
 JOINER = "\u2060"  # an invisible character
 
 _START_OF_LINK_OR_SYMBOL = re.compile(r"(?i):(?=\S)|www(?=\.)|@|-(?=[->])|<(?=[-=])|>(?==)|~(?==)")
@@ -247,6 +250,8 @@ def table(
     name: str,
     exact: Callable[[], pd.DataFrame] | None = None,
     notes: Sequence[str] = (),
+    *,
+    wraps: bool = False,
 ) -> None:
     """Show a table, with a button to download it.
 
@@ -260,12 +265,24 @@ def table(
         A function that returns the full figures for the download. By default that has the `rows`.
     notes
         Remarks to show under the table.
+    wraps
+        Whether long cells run over several lines, so that all the columns fit the page. It suits a few rows.
     """
     frame = pd.DataFrame(list(rows))
-    st.dataframe(frame, hide_index=True)
+    narrowed = _narrowed_columns(frame) if wraps else {}
+    st.dataframe(frame, hide_index=True, column_config=narrowed, row_height=WRAPPING_ROW_HEIGHT if narrowed else None)
     for note in notes:
         st.caption(note)
     download("Download table", f"{name}.csv", lambda: csv_of(exact() if exact else frame), key=f"{name}_csv")
+
+
+def _narrowed_columns(frame: pd.DataFrame) -> dict[str, Any]:
+    """Return a setting for each column of a `frame` whose cells are too long for one line, by its header."""
+    return {
+        header: st.column_config.TextColumn(width=WRAPPING_COLUMN_WIDTH)
+        for header in frame.columns
+        if frame[header].str.len().max() > LONGEST_UNWRAPPED_CELL
+    }
 
 
 def risk_by_level(result: Distribution, rows: Sequence[Mapping[str, str]]) -> None:
