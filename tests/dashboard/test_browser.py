@@ -353,7 +353,10 @@ def test_every_page_fits_a_small_screen_and_a_phone(tab, address):
         tab.settle()
         expect(tab.page.locator("link[rel~=icon]")).to_have_attribute("href", re.compile("^data:"))
         expect(tab.headline).to_be_in_viewport(ratio=1)
-        expect(tab.page.locator(".js-plotly-plot").first).to_be_in_viewport(ratio=1)
+        if page.endswith("/report"):  # it shows the report in a frame, which is taller than a screen
+            expect(tab.page.get_by_test_id("stMain").locator("iframe")).to_be_in_viewport()
+        else:
+            expect(tab.page.locator(".js-plotly-plot").first).to_be_in_viewport(ratio=1)
         tab.page.set_viewport_size({"width": 390, "height": 800})
         tab.page.wait_for_timeout(600)
         assert tab.page.evaluate(covered) == [], page
