@@ -1,6 +1,5 @@
 """Say in plain words what a study assumes, and whose data it uses."""
 
-import re
 from collections.abc import Iterable
 
 from sfncore.analyses.both_routings import is_routing_at_issue
@@ -14,6 +13,7 @@ from sfncore.model.question import Question
 from sfncore.model.readiness import Readiness, published_as
 from sfncore.model.study import Study, Units
 from sfncore.views.text import strikes, wording
+from sfncore.views.text.flags import without_flags
 
 MOST_NAMED = 6  # places
 MOST_LEVELS = 4  # of the hazards
@@ -30,8 +30,6 @@ ROUTINGS = {
     ),
 }
 ONE_FLOW = "The flow is split over the best possible routes, with the capacities known."
-
-_FLAG_IN_BRACKETS = re.compile(r" \(--[^()]*\)")
 
 
 def in_plain_words(study: Study) -> dict[str, str]:
@@ -58,7 +56,7 @@ def in_plain_words(study: Study) -> dict[str, str]:
 
 def notes_in(warnings: Iterable[str]) -> list[str]:
     """Return the `warnings` that are neither guesses nor credits, without the flags that would change them."""
-    notes = [_FLAG_IN_BRACKETS.sub("", warning) for warning in without_guesses(warnings) if warning != OSM_NOTE]
+    notes = [without_flags(warning) for warning in without_guesses(warnings) if warning != OSM_NOTE]
     return list(dict.fromkeys(notes))
 
 
