@@ -49,6 +49,17 @@ def test_the_second_routing_comes_unasked_only_with_a_curve(quickest):
     assert quickest("--json")["routings"] is None
 
 
+def test_a_closure_that_sets_both_promises_does_not_hide_what_directing_gains(quickest):
+    Path("town.csv").write_text(
+        "kind,from,to,transit_time (minutes),capacities,probabilities,amount\n"
+        "source,Town,,,,,100\nsink,Gate,,,,,\nsink,Highway,,,,,\n"
+        "arc,Town,Gate,1,1,1,\narc,Town,Highway,3,0 10,0.1 0.9,\n"
+    )
+    text = " ".join(quickest("--both-routings").split())
+    assert f"within 100 minutes, {WHETHER}" in text
+    assert "On a typical day, though, it takes 11 minutes if traffic is directed, and 100 minutes if not." in text
+
+
 def test_routings_that_agree_give_one_time(quickest):
     write_town(lane=50)
     assert f"within 2 minutes, {WHETHER}.\nDirecting traffic gains little" in quickest("--both-routings")

@@ -85,6 +85,15 @@ def test_the_curve_is_told_with_where_its_band_ends():
     assert max(band.x) == ready.x[-1] > 20  # the band runs off the chart
 
 
+def test_states_that_are_undecided_are_not_told_as_cut_off():
+    # Both roads are narrow, and never closed, so nobody is ever cut off.
+    roads = [Component(id, tail, head, [1, 2], [0.2, 0.8], transit_time=1) for id, tail, head in ("asm", "bmt")]
+    rough = Settings("decomposition", threshold=0.5, workers=1)
+    curve = answer(queries.evacuation_curve(Question.of(Network(roads, "s", "t"), 100), rough))
+    assert curve.points[-1].late == math.inf
+    assert curve_notes(curve, UNITS)[-1].startswith("It is not yet known whether")
+
+
 def test_a_sampled_curve_says_how_many_states_it_rests_on():
     curve = answer(queries.evacuation_curve(Question.of(two_roads(), DEMAND), Settings("sampling", tolerance=0.2)))
     assert f"estimated from {curve.results[0].samples:,} states" in curve_notes(curve, UNITS)[0]

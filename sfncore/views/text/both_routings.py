@@ -17,6 +17,7 @@ IF_DIRECTED = "if traffic is directed"
 IF_NEAREST = "if everyone heads for the nearest exit"
 ROUTING_CLAUSES = {"best": IF_DIRECTED, "nearest": IF_NEAREST}
 CLOSE = 1.05  # times the quicker time, up to which the slower one is as good
+TYPICAL = 0.5  # the confidence of the median
 
 
 class RangeOfTimes(NamedTuple):
@@ -51,7 +52,7 @@ def range_of_times(both: BothRoutings, question: Question, units: Units, queues:
     """
     confidence = question.confidence
     pair = _pair_to_quote(both, confidence)
-    meaning = [_verdict(pair, question), _left_behind(both, question, units)]
+    meaning = [_verdict(pair, question, units), _left_behind(both, question, units)]
     if queues and (excess := overflows(queues, units, question.network.names)):
         meaning.append(f"On an ordinary day, heading for the nearest exit overfills {excess}.")
     how_sure = f"Directed: {_how_sure(pair.best, confidence)}. Nearest exit: {_how_sure(pair.nearest, confidence)}."
@@ -127,7 +128,7 @@ def _sentence(pair: BothRoutings, demand: float, confidence: float, units: Units
     return sure(f"{out_within(best)} {IF_DIRECTED}, and {nearest_time} {IF_NEAREST}", *pair)
 
 
-def _verdict(pair: BothRoutings, question: Question) -> str:
+def _verdict(pair: BothRoutings, question: Question, units: Units) -> str:
     """Return what a planner should make of two times, or nothing if they speak for themselves."""
     if pair.best.is_too_early or pair.nearest.is_too_early:
         return ""
@@ -138,9 +139,14 @@ def _verdict(pair: BothRoutings, question: Question) -> str:
         return "The nearest exit looks better only because it lets shelters overfill, which directed traffic does not."
     if nearest < best:
         return "Directed traffic is never the slower of the two, so the difference comes from sampling or rounding."
-    if best < math.inf and nearest <= CLOSE * best:
+    if best == math.inf or nearest > CLOSE * best:
+        return ""
+    # One closure can set both promises, while directing traffic still gains much on most days.
+    typical_best, typical_nearest = (result.percentile(TYPICAL) for result in pair)
+    if typical_nearest <= CLOSE * typical_best:
         return "Directing traffic gains little here."
-    return ""
+    directed, undirected = (result_wording.percentile(result, TYPICAL, units) for result in pair)
+    return f"On a typical day, though, it takes {directed} {IF_DIRECTED}, and {undirected} if not."
 
 
 def _is_clearly_quicker(pair: BothRoutings, confidence: float) -> bool:

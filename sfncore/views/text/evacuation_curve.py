@@ -3,8 +3,9 @@
 import math
 from collections.abc import Sequence
 
-from sfncore.analyses.evacuation_curve import EARLY, LATE, MEDIAN, EvacuationCurve
+from sfncore.analyses.evacuation_curve import EARLY, LATE, MEDIAN, CurvePoint, EvacuationCurve
 from sfncore.model.question import Routing
+from sfncore.model.results.chance import Chance
 from sfncore.model.study import Units
 from sfncore.views.text import chance_wording, result_wording, wording
 from sfncore.views.text.tables import Rows
@@ -39,16 +40,27 @@ def curve_notes(curve: EvacuationCurve, units: Units) -> list[str]:
     notes = [_basis(curve)]
     if len(curve.known_results) < len(curve.results):
         notes.append("Too little is known yet about some shares, which are left out.")
-    never = next((point for point in curve.points if point.late == math.inf), None)
-    if never:
-        how_often = "half the time or more" if never.median == math.inf else "more than one time in twenty"
-        line = "the curve" if never.median == math.inf else "the late edge of the band"
-        who = "everyone" if never.share == 1 else wording.percent(never.share)
-        notes.append(f"Too many are cut off for {who} to get out, {how_often}, so {line} ends before that.")
+    for point, result in zip(curve.points, curve.known_results, strict=True):
+        if point.late == math.inf:
+            notes.append(_why_it_ends(point, result.no_route))
+            break
     if curve.room is not None:
         room = wording.counted(curve.room, units.amount)
         notes.append(f"The shelters hold {room}, so the curve ends at {wording.percent(curve.results[-1].share)}.")
     return notes
+
+
+def _why_it_ends(point: CurvePoint, no_route: Chance) -> str:
+    """Return why a line ends before a `point`, whose share never gets out with the chance `no_route`."""
+    who = "everyone" if point.share == 1 else wording.percent(point.share)
+    has_median = point.median < math.inf
+    line = "the late edge of the band" if has_median else "the curve"
+    how_often = "more than one time in twenty" if has_median else "half the time or more"
+    confidence = LATE if has_median else MEDIAN
+    least_chance, _ = no_route.likely_range
+    if least_chance < 1 - confidence:
+        return f"It is not yet known whether {who} can get out often enough, so {line} ends before that."
+    return f"Too many are cut off for {who} to get out, {how_often}, so {line} ends before that."
 
 
 def _basis(curve: EvacuationCurve) -> str:
