@@ -13,7 +13,7 @@ theme:
 nav:
   - Introduction: index.md
   - Tutorial:
-      - The dashboard in five minutes: walkthrough.md
+      - From files to a briefing: walkthrough.md
       - Using the library: python-api.md
   - How-to:
       - Install and start: install.md
@@ -28,8 +28,8 @@ nav:
       - Roads that close at a time: warning.md
       - Find weak links and try changes: decisions.md
       - Compare side by side: comparing.md
-      - Write a report: report.md
       - Choose what to harden: hardening.md
+      - Write a report: report.md
       - Serve it to a team: serving.md
   - Concepts:
       - Quickest time: quickest-time.md
