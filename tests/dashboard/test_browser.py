@@ -235,6 +235,19 @@ def test_no_quick_click_on_the_map_or_the_form_is_lost(tab):
     expect(tab.headline).to_contain_text("Harden North and South")
 
 
+def test_a_long_name_in_the_list_does_not_move_the_button_from_under_the_click(tab):
+    long_name = "North Road from the harbour to the hill"
+    Path("bridged.csv").write_text(BRIDGED.replace("North", long_name))
+    tab.upload("bridged.csv")
+    tab.go("What if", "What if a road")
+    tab.page.get_by_role("combobox", name="Roads").click()
+    tab.page.get_by_role("option", name=long_name).first.click()
+    tab.page.keyboard.press("Escape")
+    tab.settle()
+    tab.press("Add variant")
+    expect(tab.headline).to_contain_text(f"Harden {long_name}")
+
+
 def test_labels_never_overlap_and_a_chosen_view_outlasts_other_pages(tab):
     Path("coast.csv").write_bytes((HOME / "data" / "coast.csv").read_bytes())
     tab.upload("coast.csv")
