@@ -1,5 +1,7 @@
 """Show the report, and offer it to print or as one file to take away."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from sfncore.analyses.both_routings import BothRoutings
@@ -37,6 +39,11 @@ def offer_additions(study: Study) -> None:
 
 page = open_page("Report")
 study = ask(page, need_network(page))
+with page.inputs:
+    title = widgets.kept(
+        st.text_input, "Title", "network_report_title", "", placeholder=study.name, max_chars=100, width=220
+    )
+study = replace(study, name=(title or "").strip() or study.name)
 settings = ask_settings(page)
 warn_if_impossible(page, study)
 

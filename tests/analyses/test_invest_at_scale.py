@@ -223,6 +223,13 @@ def test_a_sampled_chance_is_not_given_as_certain():
     assert all(0 < chance < 1 for _, chance in plain["curve"])
 
 
+@pytest.mark.usefixtures("no_boxes")
+def test_a_target_that_few_draws_seem_to_reach_is_left_open(monkeypatch):
+    limit_draws(monkeypatch, draws=40, width=1)
+    found = invest(stages([[0.3], [1e-6]]), 1, budget=1, target=0.99999, costs={"0.0": 1}, method="sampling")
+    assert "may be reached with 1 cost unit, but the margins still leave that open" in investment.for_target(found)
+
+
 def one_great_risk_and_many_small():
     """Return a chain that works with a chance of 54%, where only its many slight risks are for sale."""
     network = stages([[0.45], *[[0.001]] * 18])

@@ -56,3 +56,10 @@ def test_an_impossible_deadline_offers_the_share_that_can_meet_it(visitor):
     visitor.click("Keep the deadline, and ask about 60%")  # four steps of 10 from a, and all 20 from b
     assert "60% of the 100 units are through within 5 time units" in visitor.text()
     assert "impossible" not in visitor.text("markdown")
+
+
+def test_the_briefing_takes_a_title(visitor):
+    visitor.upload("town.csv", CERTAIN_TOWN)
+    visitor.visit("report")
+    visitor.set("text_input", "network_report_title", "For the <council>")
+    assert "For the &lt;council&gt; · " in visitor.report()

@@ -92,6 +92,7 @@ PAGE_INPUTS: dict[str, tuple[type, ...]] = {
     "flow_methods": TEXTS,
     # One path only
     "network_one_source": TEXT,
+    "network_report_title": TEXT,
     "network_system_capacity": NUMBER,
     "by_terms": FLAG,
     # Weak links, and What to harden

@@ -7,7 +7,7 @@ from sfncore.analyses.suggest import best_time
 from sfncore.model.results.time_distribution import TimeDistribution
 from sfncore.model.study import Study
 from sfncore.views.text import accuracy, chance_wording, promises, rare_chances, result_wording, sentences, wording
-from sfncore.views.text.both_routings import IF_DIRECTED, IF_NEAREST, ROUTING_CLAUSES, range_of_times
+from sfncore.views.text.both_routings import IF_DIRECTED, IF_NEAREST, ROUTING_CLAUSES, on_a_typical_day, range_of_times
 
 # The share of all days that are at least as quick
 GOOD_DAY = 0.01
@@ -25,7 +25,8 @@ def range_over_routings(asked: TimeDistribution, other: TimeDistribution, study:
     if first.is_too_early or second.is_too_early or not promises.has_time(first, confidence):
         return range_of_times(BothRoutings.of(question, asked, other), question, study.units).sentence
     if is_for_the_same_people and first.percentile(confidence) == second.percentile(confidence):
-        return "That time holds whether traffic is directed or everyone heads for the nearest exit."
+        typical = on_a_typical_day(BothRoutings.of(question, first, second), study.units)
+        return f"That time holds whether traffic is directed or everyone heads for the nearest exit. {typical}".strip()
 
     time = result_wording.percentile(second, confidence, study.units)
     if not promises.has_time(second, confidence):

@@ -141,10 +141,17 @@ def _verdict(pair: BothRoutings, question: Question, units: Units) -> str:
         return "Directed traffic is never the slower of the two, so the difference comes from sampling or rounding."
     if best == math.inf or nearest > CLOSE * best:
         return ""
-    # One closure can set both promises, while directing traffic still gains much on most days.
+    return on_a_typical_day(pair, units) or "Directing traffic gains little here."
+
+
+def on_a_typical_day(pair: BothRoutings, units: Units) -> str:
+    """Return the sentence on the typical times of a `pair` in these `units`, or nothing if they are close.
+
+    One closure can set both promises, while directing traffic still gains much on most days.
+    """
     typical_best, typical_nearest = (result.percentile(TYPICAL) for result in pair)
     if typical_nearest <= CLOSE * typical_best:
-        return "Directing traffic gains little here."
+        return ""
     directed, undirected = (result_wording.percentile(result, TYPICAL, units) for result in pair)
     return f"On a typical day, though, it takes {directed} {IF_DIRECTED}, and {undirected} if not."
 

@@ -219,7 +219,8 @@ def change(value: Change) -> str:
     if value.exact:
         return signed_points(value.value)
     low, high = value.interval or value.bounds
-    places = _places_for_range(low, high, fewest=0, most=10)
+    for_three_digits = max(1, places_for_two_digits(100 * max(abs(low), abs(high), FLOAT_NOISE)) + 1)
+    places = _places_for_range(low, high, fewest=0, most=min(10, for_three_digits))
     shown_low, shown_high = _outward_percentages(low, high, places)
     kind = "95% interval" if value.interval else "certainly"
     return f"about {100 * value.value:+.{places}f} points; {kind} {shown_low:+.{places}f} to {shown_high:+.{places}f}"

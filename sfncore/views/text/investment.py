@@ -119,6 +119,10 @@ def for_target(result: Investment) -> str:
     target = wording.percent(result.target)
     cheapest = result.for_target
     if cheapest:
+        least_chance, _ = cheapest.reliability.likely_range
+        if not cheapest.reliability.exact and least_chance < result.target:
+            needs = money(cheapest.cost, result) if cheapest.chosen else "no hardening"
+            return f"A chance of {target} may be reached with {needs}, but the margins still leave that open."
         if not cheapest.chosen:
             return f"A chance of {target} needs no hardening."
         subject = "The least budget" if cheapest.optimal else "The least budget found"

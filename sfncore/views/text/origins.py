@@ -157,7 +157,7 @@ def _span(least: float, most: float) -> str:
 
 
 def _departures(first: float, last: float) -> str:
-    span = _span(first, last)
+    span = _span(round(first, 3), round(last, 3))  # the first step of a fine grid is no time to speak of
     return span if " to " in span else f"{span} only"
 
 

@@ -94,7 +94,7 @@ def worst_queue(result: Queues, units: Units, names: Names) -> str:
 
 def queue_summary(queue: Queue, units: Units) -> str:
     """Return a phrase with the length of a `queue`, its longest wait and whom it strands, in the user's `units`."""
-    parts = [f"up to {_amount(queue.longest, units)} waiting"]
+    parts = [f"up to {wording.counted(queue.longest, units.amount, DIGITS - 1)} waiting"]
     if queue.longest_wait:
         parts.append(f"for as long as {_time(queue.longest_wait, units)}")
     if queue.stranded:
