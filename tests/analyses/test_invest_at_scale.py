@@ -98,6 +98,7 @@ def test_a_wide_network_gets_its_least_reliable_roads(seed):
     assert risk_of_fewer_open(risks, 21, found.chosen) < least_risk + 0.02
 
 
+@pytest.mark.compiled
 @pytest.mark.usefixtures("few_samples", "no_boxes")
 def test_a_search_that_gets_no_time_still_follows_the_ranking():
     control = Control()
@@ -107,6 +108,7 @@ def test_a_search_that_gets_no_time_still_follows_the_ranking():
     assert (found.stopped, set(found.chosen)) == (True, {"b", "d"})
 
 
+@pytest.mark.compiled
 @pytest.mark.usefixtures("few_samples", "no_boxes")
 def test_without_a_ranking_a_greedy_choice_that_is_cut_short_is_completed(monkeypatch):
     monkeypatch.setattr("sfncore.analyses.invest.search.gains_in", lambda *_: [])
