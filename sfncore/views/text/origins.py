@@ -112,7 +112,7 @@ def route_rows(plan: Plan, units: Units, network: Network) -> Rows:
         lengths = [period.length for period in periods]
         row = {
             "Route": text,
-            f"Per {units.time.removesuffix('s')}": rates,
+            f"Per {wording.one_time_unit(units)}": rates,
             "Departures": departures,
             "Travel time": _span(min(lengths), max(lengths)),
             "In all": wording.number(sum(period.amount for period in periods), 4),

@@ -20,7 +20,7 @@ from sfncore.views.text.last_to_leave import too_soon_to_leave
 from sfncore.views.text.origins import count_routes
 from sfncore.views.text.promises import has_time, subject_and_verb, time_headline
 from sfncore.views.text.result_wording import assured, percentile, with_confidence
-from sfncore.views.text.wording import Value, counted, duration, number, percent, rate_unit
+from sfncore.views.text.wording import Value, counted, duration, number, one_time_unit, percent, rate_unit
 
 MOST_DIGITS_OF_STATES = 9  # a longer count is given as a power of ten
 KIND_NAMES = {  # singular and plural
@@ -106,7 +106,7 @@ def flow_headline(result: FlowDistribution, demand: Value, units: Units) -> str:
     demand, units
         The flow that is needed, and the user's words for its unit.
     """
-    flow = f"{counted(demand, units.amount)} per {units.time.removesuffix('s')}"
+    flow = f"{counted(demand, units.amount)} per {one_time_unit(units)}"
     return chance_sentence(result.reliability(demand), f"the network carries at least {flow}")
 
 

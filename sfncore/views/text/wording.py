@@ -178,6 +178,11 @@ def duration(value: Value | None, units: Units, digits: int = 10) -> str:
     return counted(value, units.time, digits)
 
 
+def one_time_unit(units: Units) -> str:
+    """Return the word for time in some `units`, in the singular."""
+    return units.time.removesuffix("s")
+
+
 def rate_unit(units: Units) -> str:
     """Return the unit of a capacity, such as "people per minute".
 
@@ -186,7 +191,7 @@ def rate_unit(units: Units) -> str:
     units
         The user's words for what flows and for time.
     """
-    return f"{units.amount} per {units.time.removesuffix('s')}"
+    return f"{units.amount} per {one_time_unit(units)}"
 
 
 def seconds(value: float) -> str:
