@@ -78,7 +78,7 @@ class SpokenNames:
         return self._names.street(id)
 
     def junction(self, node: str) -> str:
-        """Return the name of a `node`: its own, or one such as "Ashby Avenue at Telegraph Avenue"."""
+        """Return the name of a `node`: the given one, or else one such as "Ashby Avenue at Telegraph Avenue"."""
         if name := self._name_of_junction(node):
             return name
         if self._names or _LONG_NUMBER.fullmatch(node):

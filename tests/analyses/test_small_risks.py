@@ -1,4 +1,4 @@
-"""A tiny risk keeps its digits, has margins of its own, and is exact only if nothing of its size is undecided."""
+"""A tiny risk keeps its digits, has margins to suit its size, and is exact only if nothing of its size is undecided."""
 
 import pytest
 from oracles import contains

@@ -189,6 +189,6 @@ def level_given(network: Network, exposed: Network) -> LevelName | None:
 def rebased_levels(overall: TimeDistribution, shared: TimeDistribution, level: LevelName) -> TimeDistribution:
     """Return the result `overall`, with the `shared` answer as that given one `level`.
 
-    Each level has draws of its own, so the others stay as they are.
+    Each level is drawn separately, so the others stay as they are.
     """
     return _WithSharedLevel(**fields_of(overall), _level=level, _shared=shared)

@@ -156,7 +156,7 @@ def _compare_variants(
     widgets.table(run_tables.variant_rows(comparison, subject, names, study), f"{subject.lower()}s", wraps=True)
     time_steps = side_by_side.time_steps_note(results, "in every case", study.units)
     st.caption(widgets.literal(f"The change from the first row is in brackets. {time_steps}"))
-    # The variants may add warnings of their own, such as that a published curve is taken to be in minutes.
+    # The variants may add further warnings, such as that a published curve is taken to be in minutes.
     widgets.show_warnings(list(dict.fromkeys(warning for result in results for warning in result.warnings)))
 
 

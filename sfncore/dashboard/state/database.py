@@ -213,7 +213,7 @@ class Database:
         return self._run(read)
 
     def set_aside(self, visitor: str) -> None:
-        """Move a visitor's workspace, unchanged, to a key of its own, where no save can replace it."""
+        """Move a visitor's workspace, unchanged, to a separate key, where no save can replace it."""
         key = _key(visitor)
         aside = f"{key}{_ASIDE}{time.time_ns()}"
 

@@ -68,7 +68,7 @@ def _workspace(reader: sqlite3.Connection, key: str) -> RawWorkspace:
     seen, state = found[0] if found else (None, None)
     parts = {}
     for row_id, digest in _where_key(reader, "rowid, digest", "parts", key):
-        # Each part is read on its own, so that a damaged one does not hide those after it.
+        # Each part is read separately, so that a damaged one does not hide those after it.
         for (content,) in _rows(reader, "select cast(content as blob) from parts where rowid = ?", row_id):
             parts[str(digest)] = content or b""
     return RawWorkspace(key, seen or 0.0, state or b"", parts)

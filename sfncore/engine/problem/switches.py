@@ -1,4 +1,4 @@
-"""Give the hazards of an instance states of their own, which `flows/under_hazards` reads."""
+"""Add an instance's hazards to its states, as the switches and strikes that `flows/under_hazards` reads."""
 
 import math
 from itertools import pairwise

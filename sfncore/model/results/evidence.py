@@ -206,7 +206,7 @@ class Evidence:
                 is_sampled=np.zeros(len(highs), bool),
             )
 
-        # Each side is summed on its own, so that neither is lost beside the other if it is tiny.
+        # Each side is summed separately, so that neither is lost beside the other if it is tiny.
         estimated = self.estimate.masses.split(low, highs)
         outside = estimated.below + estimated.above + self.estimate.undrawn
         down, up = self.estimate.margins(low, highs)

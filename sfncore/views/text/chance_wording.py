@@ -14,7 +14,7 @@ FLOAT_NOISE = 1e-14  # a smaller difference is an error of arithmetic
 
 
 def estimated_percent(share: float) -> str:
-    """Return a `share` that rests on samples and has no margin of its own, so that it never reads as 100% or 0%."""
+    """Return a `share` that rests on samples and comes without a margin, so that it never reads as 100% or 0%."""
     if share >= 1 - SMALLEST_SHOWN:
         return "almost certain"
     if share <= 0:
