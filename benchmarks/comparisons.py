@@ -10,6 +10,7 @@ from benchmarks.cases import LargeCase
 from benchmarks.tables import print_header, print_row
 
 WIDTH = 0.005  # to which the 95% intervals are narrowed
+REPEATS = 3  # of a short run, whose best time counts
 
 
 def _load_kernels() -> None:
@@ -26,12 +27,8 @@ def _seconds_with_no_options(network: sfncore.Network, demand: int) -> float:
     return _seconds(lambda: sfncore.quickest_time_distribution(network, demand))
 
 
-def _cost_of_eight_demands(network: sfncore.Network, demand: int) -> float:
-    """Return the time for eight demands, as a multiple of the time for the largest alone."""
-    demands = [demand * eighths // 8 for eighths in range(1, 9)]
-    for_eight = _seconds(lambda: sfncore.compare_demands(network, demands, tolerance=WIDTH))
-    for_largest = _seconds(lambda: sfncore.compare_demands(network, [demand], tolerance=WIDTH))
-    return for_eight / for_largest
+def _seconds_for(demands: list[int], network: sfncore.Network) -> float:
+    return min(_seconds(lambda: sfncore.compare_demands(network, demands, tolerance=WIDTH)) for _ in range(REPEATS))
 
 
 def _narrowing_by_same_draws(network: sfncore.Network, demand: int) -> float:
@@ -57,14 +54,18 @@ def _narrowing_by_same_draws(network: sfncore.Network, demand: int) -> float:
 
 def run_comparisons(extra_cases: list[LargeCase]) -> None:
     """Print the table on comparing demands and what-ifs, for a street grid and the `extra_cases`."""
-    print_header("Comparing", "Case", "Seconds with no options", "Eight demands ÷ one", "A difference is narrower by")
+    columns = ["Case", "Seconds with no options", "Eight demands, s", "÷ one", "A difference is narrower by"]
+    print_header("Comparing", *columns)
     _load_kernels()
     for case in [LargeCase("roads12", 5_000), *extra_cases]:
         network = networks.load(case.network_name)
+        for_eight = _seconds_for([case.demand * eighths // 8 for eighths in range(1, 9)], network)
+        for_largest = _seconds_for([case.demand], network)
         print_row(
             case.title,
             f"{_seconds_with_no_options(network, case.demand):.1f}",
-            f"{_cost_of_eight_demands(network, case.demand):.1f}",
+            f"{for_eight:.2g}",
+            f"{for_eight / for_largest:.1f}",
             f"{_narrowing_by_same_draws(network, case.demand):.1f}",
         )
 

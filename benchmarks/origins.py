@@ -106,7 +106,7 @@ def _speeds(network: sfncore.Network, python: str) -> Speeds:
         "steps": topology.by_arc(encoding.steps).tolist(),
         "ports": topology.ports.tolist(),
         "amounts": [int(Fraction(amount) / encoding.unit) for amount in amounts],
-        "wanted": problem.wanted,
+        "wanted": int(Fraction(demand) / encoding.unit),
         "least": best_time,
         "states": states,
     }
