@@ -54,6 +54,11 @@ class HardeningProblem(NamedTuple):
         """Return what it costs to harden a set of components."""
         return int(self.costs[hardened].sum())
 
+    def topped_up(self, hardened: Mask, gains: Floats, budget: int) -> Mask:
+        """Return a `hardened` set with the rest of the `budget` spent on what has most `gains` for its cost."""
+        addition, *_ = ranked_sets(np.where(hardened, 0.0, gains), self.costs, budget - self.cost(hardened))
+        return hardened | addition
+
     def scenarios_with(self, hardened: Mask) -> list[Instance]:
         """Return the `switched` scenarios with a set `hardened`.
 

@@ -170,7 +170,7 @@ class _Choice:
             found = self._zoomed_in(found, by_weak_links)
         winner = self._winner(found.best, by_weak_links)
         if not (found.is_path_whole or by_weak_links or self._simulation.is_exact):
-            winner = self._topped_up(winner, gains_by_cuts)
+            winner = problem.topped_up(winner, gains_by_cuts, self._budget)  # there was no time to choose the rest
 
         path = [*found.path, *self._beyond_the_budget(found, target)]
         curve = [*problem.suggested, *_thinned(path, target or 0.0)]
@@ -222,12 +222,6 @@ class _Choice:
     def _following(self, gains: Floats) -> list[Mask]:
         """Return the sets that spend the budget by a ranking of these `gains`, unless it has nothing to offer."""
         return [hardened for hardened in ranked_sets(gains, self._problem.costs, self._budget) if hardened.any()]
-
-    def _topped_up(self, hardened: Mask, gains: Floats) -> Mask:
-        """Return a set with the rest of the budget spent by a ranking of these `gains`, for want of time to choose."""
-        budget_left = self._budget - self._problem.cost(hardened)
-        addition, *_ = ranked_sets(np.where(hardened, 0.0, gains), self._problem.costs, budget_left)
-        return hardened | addition
 
     def _along_the_ranking(self, gains: Floats) -> list[Mask]:
         """Return the sets that a ranking of these `gains` gives for a few smaller and larger budgets."""

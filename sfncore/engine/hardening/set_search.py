@@ -12,7 +12,7 @@ import numpy as np
 
 from sfncore.engine.hardening.diagnosis import Verdict
 from sfncore.engine.hardening.failures import Failures
-from sfncore.engine.hardening.problem import LEAST_COST, ranked_sets
+from sfncore.engine.hardening.problem import LEAST_COST
 from sfncore.engine.hardening.rescue import Request
 from sfncore.engine.hardening.simulation import Simulation
 from sfncore.engine.jit import Mask
@@ -86,9 +86,7 @@ class SetSearch:
 
         If there is no time to check it either, it is taken on the promise of the cuts.
         """
-        budget_left = budget - self._problem.cost(current.hardened)
-        addition, *_ = ranked_sets(self._cuts.gains(current.hardened), self._problem.costs, budget_left)
-        hardened = current.hardened | addition
+        hardened = self._problem.topped_up(current.hardened, self._cuts.gains(current.hardened), budget)
         checked = self._check(hardened, current)
         if checked is None:
             return current._replace(hardened=hardened)
