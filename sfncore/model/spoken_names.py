@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import chain, count
 from typing import TYPE_CHECKING
 
 from sfncore.model.component import Component
@@ -116,14 +117,15 @@ class SpokenNames:
 
     @cached_property
     def _names_of_coded_areas(self) -> dict[str, str]:
-        """Return a name for each area that has a mere code. They differ, unless the areas have the same junctions."""
+        """Return a name for each area that has a mere code. Areas that no name tells apart get a number."""
         names: dict[str, str] = {}
         taken: set[str] = set()
         for area, nodes in self._nodes_by_area.items():
             if not is_area_code(area):
                 continue
             fitting = self._names_for_an_area(nodes) or [area if " " in area else f"area {area}"]
-            names[area] = next((name for name in fitting if name not in taken), fitting[0])
+            numbered = (f"{fitting[0]} (no. {number})" for number in count(2))
+            names[area] = next(name for name in chain(fitting, numbered) if name not in taken)
             taken.add(names[area])
         return names
 
@@ -136,16 +138,16 @@ class SpokenNames:
         inside = Counter(street for node in nodes for street in streets_at.get(node, ()))
         local_streets = [
             street
-            for street, count in inside.most_common()
-            if count > 1 and count > SHARE_OF_A_LOCAL_STREET * self._streets.junction_counts[street]
+            for street, junctions in inside.most_common()
+            if junctions > 1 and junctions > SHARE_OF_A_LOCAL_STREET * self._streets.junction_counts[street]
         ]
 
         def centrality(node: str) -> int:
             return sum(sorted(inside[street] for street in streets_at.get(node, ()))[-2:])
 
-        junctions = [self._name_of_junction(node) for node in sorted(nodes, key=centrality, reverse=True)]
+        central_first = [self._name_of_junction(node) for node in sorted(nodes, key=centrality, reverse=True)]
         by_street = [f"the {street.removeprefix('The ')} area" for street in local_streets]
-        return by_street + [_area_around(junction) for junction in junctions if junction]
+        return by_street + [_area_around(junction) for junction in central_first if junction]
 
 
 def _area_around(junction: str) -> str:

@@ -130,8 +130,9 @@ def test_the_plan_names_what_sets_the_time():
 
 def test_a_remote_hamlet_is_named_and_the_rest_get_their_time(sfn, sfn_json):
     Path("town.csv").write_text(TWO_ORIGINS)
-    headline = "Hamlet is cut off 20% of the time. The other 100 units are through within 2 time"
-    assert headline in sfn("quickest", "town.csv")[1]
+    printed = sfn("quickest", "town.csv")[1]
+    assert "100 of the 120 units are through within 2 time" in printed
+    assert "Hamlet is cut off 20% of the time." in printed
     assert "80% of the 120 units are through within 2 time" in sfn("quickest", "town.csv", "--share", 0.8)[1]
     found = sfn_json("quickest", "town.csv", "--demand", 60)
     assert [(origin["node"], origin["amount"], origin["cut_off"]) for origin in found["origins"]] == [

@@ -230,7 +230,8 @@ def test_a_district_that_a_flood_cuts_off_leaves_an_answer_for_the_rest(visitor)
     visitor.work.open_example("coast")
     visitor.work.values |= {"time_limit": 1, "network_given": "Flood: 200-year"}
     app = visitor.visit("quickest")
-    assert "Harbour is cut off. With 95% confidence, the other 980 vehicles" in visitor.text()
+    assert "with 95% confidence, 980 of the 1,400 vehicles are through" in visitor.text()
+    assert visitor.text().endswith("for everyone: Harbour is cut off.")
     assert "Not exact" in visitor.text("caption")
     assert "for the other 980" in app.get("plotly_chart")[0].proto.spec
     visitor.visit("compare")

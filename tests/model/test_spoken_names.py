@@ -83,3 +83,11 @@ def test_a_headline_has_no_code_and_a_table_has_both():
     assert f"{name} is cut off 20% of the time" in promises.time_headline(result, 0.95, Units())
     assert result.to_dict()["origins"][-1]["area"] == "060014227001"
     assert tables.district_cell("060014227001", name) == "The area around a junction near Ash Street [060014227001]"
+
+
+def test_two_areas_at_one_junction_are_told_apart():
+    spoken = with_areas(TOWN, {"2": {"060014211001": Decimal(4), "060014211002": Decimal(6)}}).names.spoken
+    assert [spoken.district(code) for code in ("060014211001", "060014211002")] == [
+        "the area around Long Avenue at Ash Street",
+        "the area around Long Avenue at Ash Street (no. 2)",
+    ]

@@ -142,6 +142,38 @@ def test_the_districts_that_lose_most_come_first_and_safe_ones_are_left_out(vill
     )
 
 
+def answer_in(study):
+    """Return the sentences of a report's answer, and its warning."""
+    sfncore.write_report(study, "out.html", workers=1)
+    header = Path("out.html").read_text(encoding="utf-8").partition("<header>")[2].partition("</header>")[0]
+    answer = re.findall(r'<(?:h1|p class="answer")>(.*?)</', header)
+    warning = re.findall(r'<p class="warning">(.*?)</', header)
+    return re.split(r"(?<=\.) (?=[A-Z0-9])", html.unescape(" ".join(answer))), html.unescape(" ".join(warning))
+
+
+def test_the_answer_keeps_to_three_sentences_and_warns_of_whom_it_leaves_out(villages):
+    # All get out only if the ford and the track are both open, which they are with a chance of 0.9 * 0.8.
+    sentences, warning = answer_in(study_of(villages, demand=100, time_step=1))
+    assert len(sentences) == 3
+    assert sentences[2].endswith("the chance that all are through by the deadline of 10 minutes is 72%.")
+    assert warning.startswith("No time can be promised for everyone")
+
+
+def test_where_no_time_can_be_promised_the_answer_gives_those_left_behind_under_both_routings():
+    # The causeway and the ford each pass 40 cars before they close. Only directed traffic also takes the track.
+    tide = Hazard("Tide", [Level("", 1, after={4: ["causeway", "ford"]})])
+    roads = [
+        road("causeway", "Island", "Hill", time=0),
+        road("track", "Island", "Ridge", time=5),
+        road("ford", "Marsh", "Hill", time=0),
+    ]
+    town = Network(roads).with_places({"Island": 100, "Marsh": 70}, {"Hill": None, "Ridge": None}).with_hazards([tide])
+    (lead, spread, _deadline), warning = answer_in(study_of(town, demand=170, deadline=30, time_step=1))
+    assert lead == "In a tide, 30 of the 170 cars are left behind."
+    assert spread.endswith("if traffic is directed; if everyone heads for the nearest exit, it is 90 cars.")
+    assert warning.startswith("No time can be promised for everyone")
+
+
 def test_too_little_shelter_is_an_action(villages):
     cramped = villages.with_places(dict(villages.origins), {"School": 70})
     assert "Find shelter for 30 cars more" in actions_in(study_of(cramped, demand=100, share=0.5))

@@ -57,8 +57,8 @@ def test_a_run_that_is_stopped_at_once_promises_nothing():
 def test_an_origin_that_is_often_cut_off_is_left_out_of_the_promise():
     result = sfncore.quickest_time_distribution(two_villages())
     assert promises.time_headline(result, 0.95, UNITS) == (
-        "No time can be promised for everyone: Farm is cut off 30% of the time. "
-        "The other 96 vehicles are through within 10 minutes."
+        "96 of the 100 vehicles are through within 10 minutes. "
+        "No time can be promised for everyone: Farm is cut off 30% of the time."
     )
     assert origins.ends_summary(two_villages()) == "Source: Town (96) and Farm (4). Sink: School."
 

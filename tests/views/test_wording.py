@@ -27,6 +27,26 @@ def test_a_number_keeps_its_whole_part_and_few_other_digits(value, digits, text)
     assert wording.number(value, digits) == text
 
 
+@pytest.mark.parametrize(
+    ("time", "down", "up"),
+    [
+        (71.41, 71.4, 71.5),
+        (368.73, 368, 369),
+        (1234.2, 1234, 1235),
+        (99.95, 99.9, 100),
+        (0.1 + 0.2, 0.3, 0.3),
+        (0, 0, 0),
+    ],
+)
+def test_a_time_is_rounded_to_three_digits_on_either_side(time, down, up):
+    assert (wording.rounded_down(time), wording.rounded_up(time)) == (down, up)
+
+
+def test_a_chance_that_is_given_by_the_end_of_its_interval_does_not_repeat_it():
+    # With no case in 1,000 draws, Clopper and Pearson's high end is 1 - 0.025 ** (1 / 1000) = 0.368%.
+    assert chance_wording.chance_with_narrower_margin(Chance.sampled(0, 1_000)) == "at most 0.37% (95% sure)"
+
+
 def test_only_a_regular_plural_is_put_in_the_singular():
     assert wording.counted(1, "time units") == "1 time unit"
     assert wording.counted(2, "minutes") == "2 minutes"

@@ -9,18 +9,14 @@ from sfncore.analyses.invest.result import Investment, Option
 from sfncore.analyses.rebasing.figures import SAME_WITHIN, chance_at, change_between, is_same, moved, rebased_chance
 from sfncore.analyses.weak_links.result import Importance
 from sfncore.engine.hardening.problem import meets
-from sfncore.model.results.chance import Chance
+from sfncore.model.results.chance import Chance, is_well_known
 from sfncore.model.results.comparison import Change
 from sfncore.model.results.time_distribution import TimeDistribution
-
-LOOSEST_FIGURE = 0.5  # a chance that can be off by more than this share of its smaller side is only a range
 
 
 def _is_a_figure(chance: Chance) -> bool:
     """Return whether a `chance` and its complement are both known well enough, for their size, to be quoted."""
-    rarer = min(chance, chance.opposite, key=float)
-    low, high = rarer.likely_range
-    return max(rarer.value - low, high - rarer.value) <= LOOSEST_FIGURE * rarer.value
+    return is_well_known(chance) and is_well_known(chance.opposite)
 
 
 def _stands(before: Chance, shared: Chance) -> bool:

@@ -133,11 +133,12 @@ class Page:
             if not as_headline:
                 st.markdown(f":red[:material/timer_off: **{literal(sentence)}**]", width="content")
             if best_time < math.inf:
+                deadline = wording.rounded_up(best_time)
                 st.button(
-                    literal(f"Use {wording.duration(best_time, work.units)}"),
+                    literal(f"Use {wording.duration(deadline, work.units)}"),
                     key="use_deadline",
                     type="primary",
-                    on_click=partial(work.set_value, "deadline", float(best_time), "the deadline"),
+                    on_click=partial(work.set_value, "deadline", deadline, "the deadline"),
                 )
 
     def answer(self, query: Query[Answer], slot: str) -> Answer | None:

@@ -11,6 +11,7 @@ Range = tuple[float, float]
 
 NOT_GIVEN = (math.nan, math.nan)
 JUST_BELOW_ONE = math.nextafter(1.0, 0.0)
+LOOSEST_FIGURE = 0.5  # a chance that can be off by more than this share of itself is known only as a range
 HALF_A_SAMPLE = 0.5 / UNSEEN  # as a share of the interval of an event that no sample showed
 
 
@@ -192,6 +193,17 @@ class Chance:
         0.25
         """
         return plain_chance("reliability", self) | plain_chance("unreliability", self.opposite)
+
+
+def largest_error(chance: Chance, figure: float) -> float:
+    """Return how far a `chance` can be from some `figure`, within its narrower range."""
+    low, high = chance.likely_range
+    return max(figure - low, high - figure)
+
+
+def is_well_known(chance: Chance) -> bool:
+    """Return whether a `chance` is known well enough, for its size, to be quoted as one figure."""
+    return largest_error(chance, chance.value) <= LOOSEST_FIGURE * chance.value
 
 
 def plain_chance(key: str, chance: Chance) -> dict[str, Any]:

@@ -3,7 +3,6 @@
 import datetime
 from collections.abc import Iterator, Mapping
 
-from sfncore.analyses.both_routings import can_be_directed
 from sfncore.model.guess import guesses_in
 from sfncore.views.figures.comparisons import result_to_chart
 from sfncore.views.figures.distributions import running_total_chart
@@ -15,8 +14,8 @@ from sfncore.views.report.actions import MOST_ACTIONS, Action, best_actions, wha
 from sfncore.views.report.at_risk import DistrictAtRisk, districts_at_risk
 from sfncore.views.report.contents import Findings
 from sfncore.views.report.elements import WIDTH, around, aside, can_draw, caution, chart, drawing_height, tag
-from sfncore.views.text import answer, hazards, promises, sentences
-from sfncore.views.text.both_routings import IF_DIRECTED, ROUTING_CLAUSES, only_by_overfilling
+from sfncore.views.text import answer, sentences
+from sfncore.views.text.both_routings import IF_DIRECTED
 from sfncore.views.text.evacuation_curve import curve_summary
 
 LETTERS = "ABCDE"  # one for each district that is named
@@ -54,21 +53,13 @@ def _shortened(text: str, longest: int) -> str:
 def _answer(findings: Findings) -> Iterator[str]:
     """Yield the answer with its range, and whatever must be known before trusting it."""
     study, result = findings.study, findings.main
-    question = study.question
     yield aside(f"{_shortened(study.name, LONGEST_NAME)} · {datetime.date.today().isoformat()}")
-    headline = promises.time_headline(result, study.confidence, study.units)
-    yield tag("h1", hazards.in_case(study.network, promises.without_advice(headline)))
-
-    condition = ""
-    if not can_be_directed(question):
-        spread = only_by_overfilling(question, study.units)
-    elif findings.other_routing:
-        spread = answer.range_over_routings(result, findings.other_routing, study)
-        condition = ROUTING_CLAUSES[question.routing]
-    else:
-        spread = answer.range_over_days(result, study)
-    yield tag("p", spread, "answer")
-    yield tag("p", answer.on_the_deadline(result, study, condition), "answer")
+    in_brief = answer.answer_to(study, result, findings.other_routing)
+    yield tag("h1", in_brief.lead)
+    yield tag("p", in_brief.spread, "answer")
+    yield tag("p", in_brief.deadline, "answer")
+    if in_brief.warning:
+        yield tag("p", in_brief.warning, "warning")
 
     how_sure = answer.how_sure(result, findings.other_routing, study)
     yield caution(how_sure) if result.is_too_early or result.stopped else aside(how_sure)

@@ -10,7 +10,7 @@ from sfncore.model.results.chance import Chance, CloseCall, Range
 from sfncore.model.results.left_behind import LeftBehind
 from sfncore.model.results.time_distribution import TimeDistribution
 from sfncore.model.study import Study, Units
-from sfncore.views.text import chance_wording, rare_chances, wording
+from sfncore.views.text import chance_wording, rare_chances, result_wording, wording
 from sfncore.views.text.weak_links import SUBTRACTION_ERROR
 
 LEAST_SHARE_OF_A_TIME = 0.05
@@ -146,7 +146,8 @@ def on_promised_time(before: TimeDistribution, after: TimeDistribution, study: S
     if margin == ROUNDED and (before.samples or after.samples):
         margin = "95% sure"
     who = "" if after.share == 1 else f" for {wording.percent(after.share)}"
-    effect = on_time(f"The promised time{who}", before.percentile(confidence), after.percentile(confidence), units)
+    quoted_times = result_wording.quoted_time(before, confidence), result_wording.quoted_time(after, confidence)
+    effect = on_time(f"The promised time{who}", *quoted_times, units)
     return effect._replace(margin=margin, gain=gain)
 
 
@@ -171,7 +172,8 @@ def on_time(measure: str, before: float, after: float, units: Units) -> Effect:
     """Return the exact effect on a `measure` of time, which goes from `before` to `after`, in these `units`."""
     saved = before - after
     verb = "falls" if saved >= 0 else "rises"
-    change = f"{verb} by {wording.duration(abs(saved), units, DIGITS + 1)}, to {wording.number(after, DIGITS + 2)}"
+    difference = wording.duration(abs(saved), units, wording.DIGITS_OF_A_TIME)
+    change = f"{verb} by {difference}, to {wording.number(after, wording.DIGITS_OF_A_TIME)}"
     size = saved / before if before else 0.0
     return Effect(measure, change, EXACT, (saved, saved), scale=before, size=size, is_about_time=True)
 

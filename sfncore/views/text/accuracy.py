@@ -15,7 +15,14 @@ from sfncore.model.results.time_distribution import TimeDistribution, left_behin
 from sfncore.model.results.warning_distribution import WarningDistribution
 from sfncore.model.study import Units
 from sfncore.views.text import rare_chances
-from sfncore.views.text.chance_wording import SAYS_NOTHING, listed_margins, points, points_at_most, risk_with_margin
+from sfncore.views.text.chance_wording import (
+    SAYS_NOTHING,
+    listed_margins,
+    points,
+    points_at_most,
+    points_range,
+    risk_with_margin,
+)
 from sfncore.views.text.left_behind import delay, more_warning_note
 from sfncore.views.text.wording import capitalised, counted, number, outward, percent, seconds, share_range
 
@@ -249,11 +256,7 @@ def _of_the_choice(result: Investment) -> Accuracy:
     if not result.samples:
         return Accuracy(grade, upper_bound, "That is certain, and so are the figures of this set.")
 
-    def in_points(gain: float) -> str:
-        return points(gain).removesuffix(" points") if gain else "0"
-
-    low, high = result.gain.likely_range
-    margin = f"It gains {in_points(low)} to {in_points(high)} points."
+    margin = f"It gains {points_range(*result.gain.likely_range)}."
     if not result.chosen:
         margin = f"Today's risk is {risk_with_margin(result.reliability_before)}."
     elif rare_chances.is_rare(result.reliability_before.opposite):

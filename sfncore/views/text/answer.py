@@ -1,13 +1,25 @@
-"""Give the answer to a study in three statements: the time that can be promised, its range, and the deadline."""
+"""Give the answer to a study in three sentences: what can be promised, its range, and the deadline."""
 
 import math
+from typing import NamedTuple
 
-from sfncore.analyses.both_routings import BothRoutings
+from sfncore.analyses.both_routings import BothRoutings, can_be_directed
 from sfncore.analyses.suggest import best_time
-from sfncore.model.results.time_distribution import TimeDistribution
+from sfncore.model.results.time_distribution import TimeDistribution, left_behind_of
 from sfncore.model.study import Study
-from sfncore.views.text import accuracy, chance_wording, promises, rare_chances, result_wording, sentences, wording
-from sfncore.views.text.both_routings import IF_DIRECTED, IF_NEAREST, ROUTING_CLAUSES, on_a_typical_day, range_of_times
+from sfncore.views.text import (
+    accuracy,
+    both_routings,
+    chance_wording,
+    hazards,
+    left_behind,
+    promises,
+    rare_chances,
+    result_wording,
+    sentences,
+    wording,
+)
+from sfncore.views.text.both_routings import EITHER_WAY, IF_DIRECTED, IF_NEAREST, ROUTING_CLAUSES
 
 # The share of all days that are at least as quick
 GOOD_DAY = 0.01
@@ -17,26 +29,101 @@ BAD_DAY = 0.99
 NARROW = 0.001  # a range of chances; the ends of a narrower one take too many digits
 
 
-def range_over_routings(asked: TimeDistribution, other: TimeDistribution, study: Study) -> str:
-    """Return the sentence that follows the headline on the routing that a `study` has `asked` for, with the `other`."""
-    question, confidence = study.question, study.confidence
-    first, second = (promises.leading_result(result, confidence) for result in (asked, other))
-    is_for_the_same_people = (first.demand, first.share) == (second.demand, second.share)
-    if first.is_too_early or second.is_too_early or not promises.has_time(first, confidence):
-        return range_of_times(BothRoutings.of(question, asked, other), question, study.units).sentence
-    if is_for_the_same_people and first.percentile(confidence) == second.percentile(confidence):
-        typical = on_a_typical_day(BothRoutings.of(question, first, second), study.units)
-        return f"That time holds whether traffic is directed or everyone heads for the nearest exit. {typical}".strip()
+class Answer(NamedTuple):
+    """An answer has three sentences, and perhaps a warning.
 
-    time = result_wording.percentile(second, confidence, study.units)
-    if not promises.has_time(second, confidence):
-        outcome = "none can be promised"
-    elif is_for_the_same_people:
-        outcome = f"it takes {time}"
+    Attributes
+    ----------
+    lead
+        The time that can be promised. If there is none because roads close too soon, it is how many are left behind.
+    spread
+        The range of that figure.
+    deadline
+        The chance of meeting the deadline.
+    warning
+        Whom the promise leaves out, or empty.
+    """
+
+    lead: str
+    spread: str
+    deadline: str
+    warning: str
+
+
+def answer_to(study: Study, result: TimeDistribution, other: TimeDistribution | None) -> Answer:
+    """Return the answer to a `study`, from its `result` and from that under the `other` routing if there is one."""
+    verdict = promises.verdict_on(result, study.confidence, study.units)
+    losses = left_behind.left_behind_sentence(result, study.units) if result.has_timed_strikes else ""
+    leads_with_losses = bool(losses) and not promises.has_time(result, study.confidence)
+    if leads_with_losses:
+        lead, warning = losses, _promise_for_fewer(verdict, result, study)
     else:
-        outcome = f"it takes {time} for {wording.portion(second.demand, second.share, study.units)}"
-    other_clause = IF_NEAREST if question.routing == "best" else IF_DIRECTED
-    return f"That time holds {ROUTING_CLAUSES[question.routing]}; {other_clause}, {outcome}."
+        lead, warning = verdict.sentence, f"{verdict.caveat} {losses}".strip()
+
+    condition = ""
+    if not can_be_directed(study.question):
+        spread = both_routings.only_by_overfilling(study.question, study.units)
+    elif other is None:
+        spread = range_over_days(result, study)
+    else:
+        spread = (
+            _losses_over_routings(result, other, study)
+            if leads_with_losses
+            else _time_over_routings(result, other, study)
+        )
+        condition = ROUTING_CLAUSES[study.routing]
+    return Answer(hazards.in_case(study.network, lead), spread, on_the_deadline(result, study, condition), warning)
+
+
+def _promise_for_fewer(verdict: promises.Verdict, result: TimeDistribution, study: Study) -> str:
+    """Return the sentences that say that no time holds for those who were asked about, and for whom one does."""
+    leading = promises.leading_result(result, study.confidence)
+    if verdict.caveat or not promises.has_time(leading, study.confidence):
+        return f"{verdict.sentence} {verdict.caveat}".strip()
+    who = "everyone" if result.share == 1 else wording.percent(result.share)
+    return f"No time can be promised for {who}. {verdict.sentence}"
+
+
+def _beside_the_other_routing(subject: str, outcome: str, study: Study) -> str:
+    """Return the sentence that a `subject` holds for the routing of a `study`, with the `outcome` of the other."""
+    other_clause = IF_NEAREST if study.routing == "best" else IF_DIRECTED
+    return f"{subject} holds {ROUTING_CLAUSES[study.routing]}; {other_clause}, {outcome}."
+
+
+def _losses_over_routings(asked: TimeDistribution, other: TimeDistribution, study: Study) -> str:
+    """Return the sentence that follows the number left behind under the routing `asked` for, with the `other`."""
+    known, known_otherwise = left_behind_of(asked), left_behind_of(other)
+    if known is None or known_otherwise is None or (other.is_too_early and not known_otherwise.value):
+        return _beside_the_other_routing("That number", "it is too early to say", study)
+    number_otherwise = left_behind.amount(known_otherwise, study.units.amount)
+    if number_otherwise == left_behind.amount(known, study.units.amount):
+        return f"That number holds {EITHER_WAY}."
+    return _beside_the_other_routing("That number", f"it is {number_otherwise}", study)
+
+
+def _time_over_routings(asked: TimeDistribution, other: TimeDistribution, study: Study) -> str:
+    """Return the sentence that follows the verdict on the routing that was `asked` for, with the `other`."""
+    confidence, units = study.confidence, study.units
+    first, second = (promises.leading_result(result, confidence) for result in (asked, other))
+    pair = BothRoutings.of(study.question, first, second)
+    has_first_time = both_routings.can_promise(first, confidence)
+    subject = "That time" if has_first_time else "That"
+    if not both_routings.can_promise(second, confidence):
+        if second.is_too_early:
+            return _beside_the_other_routing(subject, "it is too early to say", study)
+        if has_first_time or first.is_too_early:
+            return _beside_the_other_routing(subject, "no time can be promised", study)
+        return f"That holds {EITHER_WAY}."
+
+    time = result_wording.percentile(second, confidence, units)
+    if not both_routings.is_for_the_same_people(pair):
+        who = wording.portion(second.demand, second.share, units)
+        return _beside_the_other_routing(subject, f"it takes {time} for {who}", study)
+    if result_wording.quoted_time(first, confidence) != result_wording.quoted_time(second, confidence):
+        return _beside_the_other_routing(subject, f"it takes {time}", study)
+    if typical := both_routings.typical_times(pair, units):
+        return f"That time holds {EITHER_WAY}, but a typical day takes {typical}."
+    return f"That time holds {EITHER_WAY}."
 
 
 def range_over_days(result: TimeDistribution, study: Study) -> str:
@@ -125,7 +212,8 @@ def _ranges(result: TimeDistribution, shown: TimeDistribution, study: Study) -> 
     if not shown.is_decided:
         earliest, latest = shown.percentile_interval(study.confidence) or shown.percentile_bounds(study.confidence)
         if earliest < latest < math.inf:
-            clauses.append(f"the promised time is {wording.outward(earliest, latest)} {study.units.time}")
+            low, high = result_wording.quoted_ends(earliest, latest)
+            clauses.append(f"the promised time is {low} to {high} {study.units.time}")
         elif earliest < latest:
             clauses.append(f"the promised time is {result_wording.at_least(earliest, study.units.time)}")
     in_time = result.reliability(study.deadline)

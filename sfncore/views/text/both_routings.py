@@ -15,7 +15,9 @@ from sfncore.views.text.queues import overflows
 
 IF_DIRECTED = "if traffic is directed"
 IF_NEAREST = "if everyone heads for the nearest exit"
+EITHER_WAY = "whether traffic is directed or everyone heads for the nearest exit"
 ROUTING_CLAUSES = {"best": IF_DIRECTED, "nearest": IF_NEAREST}
+ROUTING_NOUNS = {"best": "directed traffic", "nearest": "the nearest exit"}
 CLOSE = 1.05  # times the quicker time, up to which the slower one is as good
 TYPICAL = 0.5  # the confidence of the median
 
@@ -65,12 +67,12 @@ def only_by_overfilling(question: Question, units: Units) -> str:
     room = wording.counted(question.network.places.total_room, units.amount)
     return (
         f"That is {IF_NEAREST}, and overfills the shelters: they have room for {room}, but "
-        f"{wording.number(question.needed)} must arrive. Directed traffic keeps to their room, and so has no time."
+        f"{wording.number(question.needed)} must arrive, so traffic that keeps to their room has no time."
     )
 
 
-def _can_promise(result: TimeDistribution, confidence: float) -> bool:
-    """Return whether a result has a time at this confidence, and one that rests on more than a few samples."""
+def can_promise(result: TimeDistribution, confidence: float) -> bool:
+    """Return whether a `result` has a time at this `confidence`, and one that rests on more than a few samples."""
     _, latest = result.percentile_bounds(confidence)
     if result.is_too_early and latest == math.inf:
         return False
@@ -80,12 +82,13 @@ def _can_promise(result: TimeDistribution, confidence: float) -> bool:
 def _pair_to_quote(both: BothRoutings, confidence: float) -> BothRoutings:
     """Return the first pair for the same people that has a time, or else what each routing's own headline is about."""
     for pair in both.for_the_same_people():
-        if _can_promise(pair.best, confidence) or _can_promise(pair.nearest, confidence):
+        if can_promise(pair.best, confidence) or can_promise(pair.nearest, confidence):
             return pair
     return BothRoutings(leading_result(both.best, confidence), leading_result(both.nearest, confidence))
 
 
-def _is_for_the_same_people(pair: BothRoutings) -> bool:
+def is_for_the_same_people(pair: BothRoutings) -> bool:
+    """Return whether both results of a `pair` are about the same share of the same demand."""
     return (pair.best.demand, pair.best.share) == (pair.nearest.demand, pair.nearest.share)
 
 
@@ -108,22 +111,21 @@ def _sentence(pair: BothRoutings, demand: float, confidence: float, units: Units
     def without_a_time(result: TimeDistribution) -> str:
         return "it is too early to say" if result.is_too_early else "no time can be promised"
 
-    if not _can_promise(best, confidence) and not _can_promise(nearest, confidence):
+    if not can_promise(best, confidence) and not can_promise(nearest, confidence):
         if best.is_too_early or nearest.is_too_early:
             return "It is too early to compare directed traffic with everyone heading for the nearest exit."
-        return "No time can be promised, whether traffic is directed or everyone heads for the nearest exit."
-    if not _can_promise(nearest, confidence):
+        return f"No time can be promised, {EITHER_WAY}."
+    if not can_promise(nearest, confidence):
         promise = sure(f"{out_within(best)} {IF_DIRECTED}", best)
         return f"{promise} {wording.capitalised(IF_NEAREST)}, {without_a_time(nearest)}."
-    if not _can_promise(best, confidence):
+    if not can_promise(best, confidence):
         promise = sure(f"{out_within(nearest)} {IF_NEAREST}", nearest)
         return f"{promise} {wording.capitalised(IF_DIRECTED)}, {without_a_time(best)}."
-    if not _is_for_the_same_people(pair):
+    if not is_for_the_same_people(pair):
         return sure(f"{out_within(best)} {IF_DIRECTED}, and {out_within(nearest)} {IF_NEAREST}", *pair)
-    if best.percentile(confidence) == nearest.percentile(confidence):
+    if result_wording.quoted_time(best, confidence) == result_wording.quoted_time(nearest, confidence):
         less_sure = nearest if best.is_decided else best
-        either_way = "whether traffic is directed or everyone heads for the nearest exit"
-        return sure(f"{out_within(less_sure)}, {either_way}", *pair)
+        return sure(f"{out_within(less_sure)}, {EITHER_WAY}", *pair)
     nearest_time = result_wording.percentile(nearest, confidence, units)
     return sure(f"{out_within(best)} {IF_DIRECTED}, and {nearest_time} {IF_NEAREST}", *pair)
 
@@ -132,7 +134,7 @@ def _verdict(pair: BothRoutings, question: Question, units: Units) -> str:
     """Return what a planner should make of two times, or nothing if they speak for themselves."""
     if pair.best.is_too_early or pair.nearest.is_too_early:
         return ""
-    if not _is_for_the_same_people(pair):
+    if not is_for_the_same_people(pair):
         return "The two times are for different numbers, because more are left behind one way than the other."
     best, nearest = (result.percentile(question.confidence) for result in pair)
     if nearest < best and question.network.places.has_limited_room and _is_clearly_quicker(pair, question.confidence):
@@ -141,11 +143,13 @@ def _verdict(pair: BothRoutings, question: Question, units: Units) -> str:
         return "Directed traffic is never the slower of the two, so the difference comes from sampling or rounding."
     if best == math.inf or nearest > CLOSE * best:
         return ""
-    return on_a_typical_day(pair, units) or "Directing traffic gains little here."
+    if typical := typical_times(pair, units):
+        return f"On a typical day, though, it takes {typical}."
+    return "Directing traffic gains little here."
 
 
-def on_a_typical_day(pair: BothRoutings, units: Units) -> str:
-    """Return the sentence on the typical times of a `pair` in these `units`, or nothing if they are close.
+def typical_times(pair: BothRoutings, units: Units) -> str:
+    """Return the words on the typical times of a `pair` in these `units`, or nothing if they are close.
 
     One closure can set both promises, while directing traffic still gains much on most days.
     """
@@ -153,7 +157,7 @@ def on_a_typical_day(pair: BothRoutings, units: Units) -> str:
     if typical_nearest <= CLOSE * typical_best:
         return ""
     directed, undirected = (result_wording.percentile(result, TYPICAL, units) for result in pair)
-    return f"On a typical day, though, it takes {directed} {IF_DIRECTED}, and {undirected} if not."
+    return f"{directed} {IF_DIRECTED}, and {undirected} if not"
 
 
 def _is_clearly_quicker(pair: BothRoutings, confidence: float) -> bool:
@@ -185,7 +189,7 @@ def _how_sure(result: TimeDistribution, confidence: float) -> str:
     if result.samples:
         parts.append(wording.counted(result.samples, "samples"))
     if interval := result.percentile_interval(confidence):
-        low, high = ("never" if end == math.inf else wording.number(end) for end in interval)
+        low, high = result_wording.quoted_ends(*interval)
         if low != high:
             parts.append(f"95% interval {low} to {high}")
         elif low != "never":

@@ -3,7 +3,7 @@
 import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
-from sfncore.model.results.chance import Chance, CloseCall, Range
+from sfncore.model.results.chance import Chance, CloseCall, Range, is_well_known
 from sfncore.model.results.comparison import Change
 from sfncore.views.text import rare_chances
 from sfncore.views.text.wording import SMALLEST_SHOWN, percent, places_for_two_digits
@@ -38,7 +38,7 @@ def _is_only_bounded(event: Chance) -> bool:
     """Return whether an inexact chance came out so small that only its upper end is worth quoting."""
     if event.value < SMALLEST_SHOWN:
         return True
-    return event.value < rare_chances.RARE and not rare_chances.is_well_known(event)
+    return event.value < rare_chances.RARE and not is_well_known(event)
 
 
 def chance(value: Chance) -> str:
@@ -165,6 +165,16 @@ def margins(value: Chance) -> str:
     return "" if value.exact else "; ".join(listed_margins(value))
 
 
+def _margins_beside(value: Chance) -> list[str]:
+    """Return the margins to put after a chance in words, without an interval whose end those words give."""
+    parts = listed_margins(value)
+    is_rare = rare_chances.is_rare(value) or rare_chances.is_rare(value.opposite)
+    is_one_sided = not value.value or not value.complement
+    if value.interval and is_one_sided and not (is_rare or value.exact):
+        return ["95% sure", *parts[1:]]
+    return parts
+
+
 def chance_with_margins(value: Chance) -> str:
     """Return a chance in words, with all its margins in brackets.
 
@@ -174,7 +184,7 @@ def chance_with_margins(value: Chance) -> str:
         The chance. If it is not known at all, or is exact and neither side of it is rare, there are no brackets.
     """
     text = chance(value)
-    parts = listed_margins(value)
+    parts = _margins_beside(value)
     if not parts or text == UNKNOWN:
         return text
     return f"{text} ({'; '.join(parts)})"
@@ -192,13 +202,20 @@ def chance_with_narrower_margin(value: Chance) -> str:
         return f"{text} ({rare_chances.odds_with_margin(value)})"
     if value.exact:
         return text
-    return f"{text} ({listed_margins(value)[0]})"
+    return f"{text} ({_margins_beside(value)[0]})"
 
 
 def points(difference: float) -> str:
     """Return the size of a margin in percentage points, which is never shown as zero."""
     size = Decimal(f"{100 * max(difference, SMALLEST_SHOWN):.2g}")
     return f"{size:f} points"
+
+
+def points_range(low: float, high: float) -> str:
+    """Return the range of a gain from `low` to `high` in percentage points, such as "2.6 to 3.5 points"."""
+    if not low:
+        return f"at most {points(high)}"
+    return f"{points(low).removesuffix(' points')} to {points(high)}"
 
 
 def points_at_most(bound: float) -> str:

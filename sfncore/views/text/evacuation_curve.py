@@ -25,11 +25,16 @@ def curve_summary(curve: EvacuationCurve, units: Units) -> str:
         return f"On a typical day, not even {wording.portion(curve.demand, curve.points[0].share, units)} get out."
     first, *later = [point for point in reached if point.share in QUOTED_SHARES or point is reached[-1]]
     about = "" if curve.is_decided else "about "
+    is_exact = all(result.exact for result in curve.results)
+
+    def median_of(point: CurvePoint) -> float:
+        return point.median if is_exact else wording.rounded_up(point.median)
+
     whole = wording.portion(curve.demand, first.share, units)
-    clauses = [f"{whole} are out within {about}{wording.duration(first.median, units)}"]
+    clauses = [f"{whole} are out within {about}{wording.duration(median_of(first), units)}"]
     for point in later:
         who = "all" if point.share == 1 else wording.percent(point.share)
-        clauses.append(f"{who} within {wording.number(point.median)}")
+        clauses.append(f"{who} within {wording.number(median_of(point))}")
     return f"On a typical day, {wording.joined(clauses)}."
 
 

@@ -35,10 +35,7 @@ def gain_in_points(result: Investment) -> str:
     """Return what the chosen set of a `result` gains, as "3.1 points" or, if it was sampled, "2.6 to 3.5 points"."""
     if result.gain.exact:
         return chance_wording.points(result.gain.value)
-    low, high = result.gain.likely_range
-    if not low:
-        return f"at most {chance_wording.points(high)}"
-    return f"{chance_wording.points(low).removesuffix(' points')} to {chance_wording.points(high)}"
+    return chance_wording.points_range(*result.gain.likely_range)
 
 
 def headline(result: Investment, network: Network, deadline: Decimal | float | None, units: Units) -> str:

@@ -1,7 +1,6 @@
 """Say how late each district can leave under a plan, and who has to wait on ground that has been struck."""
 
 import math
-from decimal import ROUND_FLOOR, Context
 
 from sfncore.analyses.plan import Plan
 from sfncore.analyses.plan.dangers import ExposedWait, LastSafeTime
@@ -47,11 +46,7 @@ def last_safe_rows(plan: Plan, units: Units, names: Names) -> Rows:
 
 def _rounded_down(time: Number | None) -> Number | None:
     """Return a time with few digits. It is never later than the true one, so that it is still safe."""
-    if time is None:
-        return None
-    if time >= 10**DIGITS:
-        return math.floor(time)
-    return float(Context(DIGITS, ROUND_FLOOR).create_decimal(str(time)))
+    return None if time is None else wording.rounded_down(time, DIGITS)
 
 
 def _deadline(time: Number | None, if_none: str) -> str:

@@ -8,12 +8,12 @@ from sfncore.model.results.chance import Chance
 from sfncore.model.study import Units
 from sfncore.views.text.chance_wording import chance
 from sfncore.views.text.promises import subject_and_verb
-from sfncore.views.text.wording import Value, duration, percent
+from sfncore.views.text.wording import Value, duration, percent, short_duration
 
 
 def when_ready(late: LastToLeave, units: Units) -> str:
     """Return the clause on when the `late` share is ready, in these `units`."""
-    return f"{subject_and_verb(late.demand, units, late.share)} ready only after {duration(late.ready, units)}"
+    return f"{subject_and_verb(late.demand, units, late.share)} ready only after {short_duration(late.ready, units)}"
 
 
 def too_soon_to_leave(deadline: Value, late: LastToLeave, units: Units) -> str:
@@ -26,7 +26,7 @@ def too_soon_to_leave(deadline: Value, late: LastToLeave, units: Units) -> str:
     units
         The user's words for what flows and for time.
     """
-    cause = f"{when_ready(late, units)}, and the best possible time is {duration(late.out, units)}"
+    cause = f"{when_ready(late, units)}, and the best possible time is {short_duration(late.out, units)}"
     lower_share = "a lower share"
     if 0 < late.ready_by_deadline < late.share:
         lower_share += f" ({percent(late.ready_by_deadline)} are ready by then)"
@@ -67,7 +67,7 @@ def other_remedies(result: Importance | Investment, question: Question, units: U
     if question.network.has_timed_strikes and question.deadline is not None and _is_never_in_time(result):
         sentences.append(_roads_close_too_soon(result))
     if late := result.last_to_leave:
-        out = duration(late.out, units)
+        out = short_duration(late.out, units)
         if result.is_set_by_leaving:
             sentences.append(f"With everything hardened they are out after {out}.")
             sentences.append("What shortens that is a lower share, or leaving sooner.")

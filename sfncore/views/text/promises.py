@@ -7,18 +7,40 @@ time, the headline also says how many are left behind.
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from sfncore.model.places import Origin
 from sfncore.model.results.time_distribution import TimeDistribution
 from sfncore.model.study import Units
 from sfncore.views.text.chance_wording import chance
 from sfncore.views.text.left_behind import left_behind_sentence
-from sfncore.views.text.result_wording import has_one_outcome, percentile, with_confidence
-from sfncore.views.text.wording import Value, capitalised, counted, duration, joined, percent, portion
+from sfncore.views.text.result_wording import has_one_outcome, percentile, quoted_time, with_confidence
+from sfncore.views.text.wording import Value, capitalised, counted, duration, joined, number, percent, portion
 
 MOST_AT_RISK = 3  # origins that a headline names
+DIGITS_OF_AN_AMOUNT = 6
 TRY_A_LOWER_SHARE = "Try a lower share."
-TRY_MORE_WARNING = "Try a lower share, or more warning."
+
+
+class Verdict(NamedTuple):
+    """A verdict gives the time that can be promised, or says why none can.
+
+    Attributes
+    ----------
+    sentence
+        The promise, or the reason.
+    caveat
+        A sentence on what it leaves open, or empty.
+    advice
+        A sentence on what to ask instead, or empty. The reader of a report cannot follow it.
+    """
+
+    sentence: str
+    caveat: str = ""
+    advice: str = ""
+
+    def __str__(self) -> str:
+        return " ".join(filter(None, self))
 
 
 def subject_and_verb(demand: Value, units: Units, share: Value = 1) -> str:
@@ -57,7 +79,7 @@ def time_headline(result: TimeDistribution, confidence: float, units: Units) -> 
     units
         The user's words for what flows and for time.
     """
-    promise = _promise_or_why_not(result, confidence, units)
+    promise = str(verdict_on(result, confidence, units))
     if not result.has_timed_strikes:
         return promise
     left_behind = left_behind_sentence(result, units)
@@ -66,24 +88,20 @@ def time_headline(result: TimeDistribution, confidence: float, units: Units) -> 
     return f"{left_behind} {promise}".strip()
 
 
-def without_advice(headline: str) -> str:
-    """Return a `headline` without its last words on what to ask instead, which the reader of a report cannot do."""
-    return headline.removesuffix(TRY_A_LOWER_SHARE).removesuffix(TRY_MORE_WARNING).rstrip()
-
-
-def _promise_or_why_not(result: TimeDistribution, confidence: float, units: Units) -> str:
+def verdict_on(result: TimeDistribution, confidence: float, units: Units) -> Verdict:
+    """Return the time that a `result` promises with this `confidence` and in these `units`, or why it has none."""
     leading = leading_result(result, confidence)
     earliest, latest = leading.percentile_bounds(confidence)
     if leading.is_too_early and earliest < latest and latest == math.inf:
         return _too_early(leading, confidence, units)
     if leading is result.most and has_time(leading, confidence):
         if result.has_timed_strikes:
-            return _promise(leading, confidence, units)
+            return Verdict(_promise(leading, confidence, units))
         return _promise_for_most(result, leading, confidence, units)
     if leading is result.rest:
         return _promise_for_the_rest(result, leading, confidence, units)
     if has_time(result, confidence):
-        return _promise(result, confidence, units)
+        return Verdict(_promise(result, confidence, units))
     return _why_no_promise(result, confidence, units)
 
 
@@ -93,7 +111,7 @@ def _promise(result: TimeDistribution, confidence: float, units: Units) -> str:
     if has_one_outcome(result):
         return f"{capitalised(subject)} through within {percentile(result, confidence, units)}."
 
-    time = duration(result.percentile(confidence), units)
+    time = duration(quoted_time(result, confidence), units)
     return f"There is {a_chance_of(result, confidence)} that {subject} through within {time}."
 
 
@@ -109,18 +127,18 @@ def a_chance_of(result: TimeDistribution, confidence: float) -> str:
     return f"{article} {percent(confidence)} chance"
 
 
-def _too_early(result: TimeDistribution, confidence: float, units: Units) -> str:
-    """Return the sentence for a run that has got no further than a lower bound on the time."""
+def _too_early(result: TimeDistribution, confidence: float, units: Units) -> Verdict:
+    """Return the verdict on a run that has got no further than a lower bound on the time."""
     sentence = f"It is too early to promise a time with {percent(confidence)} confidence."
     lower_bound = percentile(result, confidence, units)
     if not lower_bound.startswith("at least"):
-        return sentence
+        return Verdict(sentence)
     subject = "it takes" if result.share == 1 else f"{percent(result.share)} take"
-    return f"{sentence} It is certain that {subject} {lower_bound}."
+    return Verdict(sentence, f"It is certain that {subject} {lower_bound}.")
 
 
-def _promise_for_the_rest(result: TimeDistribution, rest: TimeDistribution, confidence: float, units: Units) -> str:
-    """Return the sentences that name the origins that are cut off too often, and give a time for the others."""
+def _promise_for_the_rest(result: TimeDistribution, rest: TimeDistribution, confidence: float, units: Units) -> Verdict:
+    """Return the verdict that gives a time for most origins, and names those that are cut off too often."""
     kept_nodes = {origin.node for origin in rest.origins}
     left_out = [origin for origin in result.origins if origin.node not in kept_nodes]
     labels = _labels_of(left_out, result)
@@ -132,10 +150,9 @@ def _promise_for_the_rest(result: TimeDistribution, rest: TimeDistribution, conf
         risk = f"{names} is cut off {chance(left_out[0].cut_off)} of the time"
     else:
         risk = f"{names} {verb} cut off too often"
-    others = counted(rest.demand, units.amount, 6)
-    time = percentile(rest, confidence, units)
-    promise = with_confidence(confidence, f"the other {others} are through within {time}", rest)
-    return f"No time can be promised for everyone: {risk}. {promise}"
+    who = f"{number(rest.demand, DIGITS_OF_AN_AMOUNT)} of the {counted(result.demand, units.amount)}"
+    promise = with_confidence(confidence, f"{who} are through within {percentile(rest, confidence, units)}", rest)
+    return Verdict(promise, f"No time can be promised for everyone: {risk}.")
 
 
 def _spoken_names(result: TimeDistribution) -> dict[str, str]:
@@ -159,8 +176,8 @@ def _labels_of(origins: Sequence[Origin], result: TimeDistribution) -> list[str]
     return list(dict.fromkeys(labels))
 
 
-def _promise_for_most(result: TimeDistribution, most: TimeDistribution, confidence: float, units: Units) -> str:
-    """Return the sentences that give a time for most of the demand, and name the origins most at risk."""
+def _promise_for_most(result: TimeDistribution, most: TimeDistribution, confidence: float, units: Units) -> Verdict:
+    """Return the verdict that gives a time for most of the demand, and names the origins most at risk."""
     if result.areas:
         risks = [(area.name, area.cut_off.value) for area in result.areas]
     else:
@@ -174,23 +191,25 @@ def _promise_for_most(result: TimeDistribution, most: TimeDistribution, confiden
         risk = f"some are always cut off, such as those {place}"
     else:
         risk = f"the chance that some are cut off is {chance(result.no_route)}, most often {place}"
-    return f"{_promise(most, confidence, units)} No time can be promised for everyone: {risk}."
+    return Verdict(_promise(most, confidence, units), f"No time can be promised for everyone: {risk}.")
 
 
-def _why_no_promise(result: TimeDistribution, confidence: float, units: Units) -> str:
-    """Return the sentence for a result that has no time at this confidence, and no stand-in that has."""
+def _why_no_promise(result: TimeDistribution, confidence: float, units: Units) -> Verdict:
+    """Return the verdict on a result that has no time at this confidence, and no stand-in that has."""
     refusal = f"No time can be promised with {percent(confidence)} confidence"
     is_often_cut_off = result.no_route.value > 1 - confidence
     if has_one_outcome(result) and len(result.origins) > 1 and not result.has_timed_strikes:
-        return f"No time can be promised: too many are cut off from a shelter with room. {TRY_A_LOWER_SHARE}"
+        return Verdict(
+            "No time can be promised: too many are cut off from a shelter with room.", advice=TRY_A_LOWER_SHARE
+        )
     if is_often_cut_off and result.has_timed_strikes:
         who = "everyone" if result.share == 1 else portion(result.demand, result.share, units)
-        return f"No time can be promised for {who}. {TRY_MORE_WARNING}"
+        return Verdict(f"No time can be promised for {who}.", advice="Try a lower share, or more warning.")
     if is_often_cut_off and len(result.origins) > 1:
         risk = f"the chance that too many are cut off from a shelter with room is {chance(result.no_route)}"
-        return f"{refusal}: {risk}. {TRY_A_LOWER_SHARE}"
+        return Verdict(f"{refusal}: {risk}.", advice=TRY_A_LOWER_SHARE)
     if result.is_decided and result.expected is None:
-        return "Nothing gets through: no route leads from the source to the sink."
+        return Verdict("Nothing gets through: no route leads from the source to the sink.")
     if is_often_cut_off:
-        return f"{refusal}: the chance of no route is {chance(result.no_route)}."
-    return f"Too little is decided so far to promise a time with {percent(confidence)} confidence."
+        return Verdict(f"{refusal}: the chance of no route is {chance(result.no_route)}.")
+    return Verdict(f"Too little is decided so far to promise a time with {percent(confidence)} confidence.")

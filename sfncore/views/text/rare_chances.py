@@ -6,11 +6,10 @@ The functions of `chance_wording` take a chance of any size, and turn to these i
 import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 
-from sfncore.model.results.chance import Chance
+from sfncore.model.results.chance import Chance, is_well_known, largest_error
 from sfncore.model.results.masses import IMPOSSIBLE
 
 RARE = 1e-4  # below 0.01%, a reader has to count zeros
-LOOSEST_ESTIMATE = 0.5  # an estimate that can be off by more than this share of itself is given by its range
 THIRD_DIGIT_BELOW = 0.03  # an estimate that is closer than this share of itself gets a third digit
 SCALES = ((10**12, "trillion"), (10**9, "billion"), (10**6, "million"))
 LARGEST_IN_WORDS = 10**15
@@ -20,21 +19,6 @@ def is_rare(event: Chance) -> bool:
     """Return whether an `event` may happen, but is known to be rare."""
     _, high = event.likely_range
     return IMPOSSIBLE < high < RARE
-
-
-def relative_margin(event: Chance) -> float:
-    """Return by what share of itself the chance of an `event` can be off. It is infinite if the estimate is 0."""
-    return _farther_end(event, event.value) / event.value if event.value else math.inf
-
-
-def is_well_known(event: Chance) -> bool:
-    """Return whether the chance of an `event` is known well enough, for its size, to be quoted as one figure."""
-    return relative_margin(event) <= LOOSEST_ESTIMATE
-
-
-def _farther_end(event: Chance, figure: float) -> float:
-    low, high = event.likely_range
-    return max(figure - low, high - figure)
 
 
 def _rounded(value: float, rounding: str, digits: int = 2) -> Decimal:
@@ -103,14 +87,14 @@ def figure_with_margin(event: Chance, outcome: str = "case") -> str:
 
 
 def _estimate_with_margin(event: Chance) -> str:
-    digits = 3 if relative_margin(event) < THIRD_DIGIT_BELOW else 2
+    digits = 3 if largest_error(event, event.value) < THIRD_DIGIT_BELOW * event.value else 2
     shown = _scientific(event.value, digits=digits)
     return f"{shown}, {_within(event, float(shown))}"
 
 
 def _within(event: Chance, shown: float) -> str:
     """Return how close the chance of an `event` is to the figure that is `shown`, which covers its rounding too."""
-    percentage = max(1, math.ceil(100 * _farther_end(event, shown) / shown))
+    percentage = max(1, math.ceil(100 * largest_error(event, shown) / shown))
     return f"within {percentage}%" if event.interval else f"certainly within {percentage}%"
 
 

@@ -1,7 +1,6 @@
 """Write the figures that are read from a distribution, each qualified by how well it is known."""
 
 import math
-from decimal import ROUND_FLOOR, Context
 
 from sfncore.model.results.base_distribution import Distribution
 from sfncore.model.results.flow_distribution import FlowDistribution
@@ -19,19 +18,14 @@ from sfncore.views.text.wording import (
     number,
     outward,
     percent,
+    rounded_down,
+    rounded_up,
 )
-
-
-def _rounded_down(value: float, digits: int) -> float:
-    """Return a value rounded down to some significant digits, or from 1,000 on to a whole number."""
-    if value >= 1_000:
-        return math.floor(value)
-    return float(Context(digits, ROUND_FLOOR).create_decimal(str(value)))
 
 
 def at_least(lower_bound: float, unit: str) -> str:
     """Return a certain lower bound on something that is not known yet, rounded down."""
-    shown = _rounded_down(lower_bound, digits=3)
+    shown = rounded_down(lower_bound, digits=3)
     if not shown:
         return UNKNOWN
     return f"at least {counted(shown, unit)}"
@@ -51,6 +45,21 @@ def never(result: Distribution) -> str:
     return NEVER
 
 
+def quoted_time(result: TimeDistribution, confidence: float) -> float:
+    """Return the time that a `result` meets with this `confidence`, as every sentence and table gives it.
+
+    One that is not exact gets few digits. It is rounded up, so that the promise still holds.
+    """
+    time = result.percentile(confidence)
+    return time if result.exact else rounded_up(time)
+
+
+def quoted_ends(earliest: float, latest: float) -> tuple[str, str]:
+    """Return the `earliest` and the `latest` that a time can be, with as few digits as it has, and rounded outward."""
+    low, high = ("never" if end == math.inf else number(end) for end in (rounded_down(earliest), rounded_up(latest)))
+    return (high, high) if earliest == latest else (low, high)
+
+
 def percentile(result: TimeDistribution, confidence: float, units: Units) -> str:
     """Return the time that is met with some confidence, qualified by how well it is known.
 
@@ -63,7 +72,7 @@ def percentile(result: TimeDistribution, confidence: float, units: Units) -> str
     units
         The user's word for time.
     """
-    time = result.percentile(confidence)
+    time = quoted_time(result, confidence)
     earliest, latest = result.percentile_bounds(confidence)
     if earliest == math.inf:
         return never(result)
@@ -91,7 +100,7 @@ def percentile_with_margin(result: TimeDistribution, confidence: float, units: U
     interval = result.percentile_interval(confidence)
     if interval is None or not text.startswith(("about", "probably")):
         return text
-    low, high = ("never" if end == math.inf else number(end) for end in interval)
+    low, high = quoted_ends(*interval)
     return f"{text} (95% interval {low} to {high})"
 
 
@@ -184,7 +193,7 @@ def assured(result: FlowDistribution, confidence: float, unit: str) -> str:
         high = max(high, low + amount / 1_000)  # however narrow the interval, this is only an estimate
         return f"about {known_digits(amount, (low, high))} {unit}".strip()
     # A promise is never rounded up.
-    shown = _rounded_down(amount, digits=4) if amount > 0 else math.floor(amount)
+    shown = rounded_down(amount, digits=4) if amount > 0 else math.floor(amount)
     if is_known and shown == amount:
         return counted(shown, unit)
     return f"at least {counted(shown, unit)}"

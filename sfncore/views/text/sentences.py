@@ -20,7 +20,16 @@ from sfncore.views.text.last_to_leave import too_soon_to_leave
 from sfncore.views.text.origins import count_routes
 from sfncore.views.text.promises import has_time, subject_and_verb, time_headline
 from sfncore.views.text.result_wording import assured, percentile, with_confidence
-from sfncore.views.text.wording import Value, counted, duration, number, one_time_unit, percent, rate_unit
+from sfncore.views.text.wording import (
+    Value,
+    counted,
+    duration,
+    number,
+    one_time_unit,
+    percent,
+    rate_unit,
+    short_duration,
+)
 
 MOST_DIGITS_OF_STATES = 9  # a longer count is given as a power of ten
 KIND_NAMES = {  # singular and plural
@@ -87,7 +96,7 @@ def too_soon(deadline: Value, best: Value, units: Units, even: str = "", late: L
     if best == math.inf:
         return f"No deadline can be met: {condition}no route is open for all that must get through."
     impossible = f"A deadline of {duration(deadline, units)} is impossible"
-    return f"{impossible}: {condition}the best possible time is {duration(best, units)}."
+    return f"{impossible}: {condition}the best possible time is {short_duration(best, units)}."
 
 
 def too_late_to_leave(warning: Value, units: Units) -> str:
@@ -213,7 +222,8 @@ def plan_headline(plan: Plan, study: Study) -> str:
     if plan.routes:
         subject = subject_and_verb(study.demand, study.units, study.share)
         routes = counted(count_routes(plan), "routes")
-        return f"In this plan, {subject} through in {duration(plan.time, study.units)}, using {routes}."
+        time = duration(plan.time, study.units) if plan.exact else short_duration(plan.time, study.units)
+        return f"In this plan, {subject} through in {time}, using {routes}."
     if study.network.has_places:
         return "There is no plan: too many are cut off from a shelter with room. Try a lower share."
     return "There is no plan: no route is open, so nothing gets through."

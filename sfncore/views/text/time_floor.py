@@ -13,9 +13,7 @@ from sfncore.model.results.time_distribution import TimeDistribution
 from sfncore.model.study import Units
 from sfncore.views.text.both_routings import ROUTING_CLAUSES
 from sfncore.views.text.promises import leading_result, subject_and_verb
-from sfncore.views.text.wording import capitalised, duration
-
-DIGITS_OF_A_DIFFERENCE = 6  # of two floats
+from sfncore.views.text.wording import capitalised, duration, short_duration
 
 
 class FloorAndTime(NamedTuple):
@@ -64,14 +62,14 @@ def what_sets_it(floor: TimeFloor, time: Number, units: Units) -> str:
         roads = "The roads, or the room in the shelters," if floor.has_limited_room else "The roads"
         if floor.ready <= time / 2:
             return f"{roads} set the time. {facts}"
-        added = duration(time - floor.without_queues, units, DIGITS_OF_A_DIFFERENCE)
+        added = short_duration(time - floor.without_queues, units)
         return f"Getting ready takes most of the time. {facts} {roads} add {added} to that."
 
     verdict = "The last to leave set the time" if cause == "leaving" else "The distance sets the time"
     saving = time - floor.without_queues
     if saving <= 0:
         return f"{verdict}. {facts} No wider or stronger road would help."
-    most = duration(saving, units, DIGITS_OF_A_DIFFERENCE)
+    most = short_duration(saving, units)
     return f"{verdict}. {facts} No wider or stronger road would save more than {most}."
 
 
@@ -85,10 +83,10 @@ def what_sets_the_headline(headline: FloorAndTime, question: Question, units: Un
 
 def _facts(floor: TimeFloor, units: Units) -> str:
     subject = subject_and_verb(floor.demand, units, floor.share)
-    out = duration(floor.without_queues, units)
+    out = short_duration(floor.without_queues, units)
     if not floor.ready:
         return f"With every road open and no queue, {subject} out after {out}."
-    ready = duration(floor.ready, units)
+    ready = short_duration(floor.ready, units)
     return f"{capitalised(subject)} ready after {ready}, and out after {out} with every road open and no queue."
 
 
@@ -107,7 +105,7 @@ def no_road_meets(floor: TimeFloor, deadline: Quantity, units: Units) -> str:
     asked = duration(float(deadline), units)
     subject = subject_and_verb(floor.demand, units, floor.share)
     if not floor.is_ready_by(deadline):
-        ready = duration(floor.ready, units)
+        ready = short_duration(floor.ready, units)
         return f"No road can meet a deadline of {asked}, because it takes {ready} until {subject} ready to leave."
     verdict = f"No wider or stronger road can meet a deadline of {asked}."
     if floor.without_queues == math.inf:

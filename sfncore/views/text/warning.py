@@ -65,7 +65,7 @@ def warning_headline(result: WarningDistribution, confidence: float, units: Unit
 
 
 def _enough(result: TimeDistribution, confidence: float, units: Units) -> str:
-    warning = of_warning(result.percentile(confidence), units)
+    warning = of_warning(result_wording.quoted_time(result, confidence), units)
     if result_wording.has_one_outcome(result):
         return f"With {warning}, {_gets_out(result, units)}."
     return f"With {warning} there is {a_chance_of(result, confidence)} that {_gets_out(result, units)}."

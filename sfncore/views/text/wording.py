@@ -6,7 +6,7 @@ alike. No figure is shown with more digits than are known, and a bound is rounde
 
 import math
 from collections.abc import Sequence
-from decimal import Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 from sfncore.model.study import Units
 
@@ -17,6 +17,7 @@ NO_ROUTE = "no route"
 
 SMALLEST_SHOWN = 1e-8  # of chances
 SCIENTIFIC_FROM = 1e21
+DIGITS_OF_A_TIME = 3  # that is not exact; more would claim a precision that no evacuation has
 REGULAR_PLURALS = {
     "seconds",
     "minutes",
@@ -84,6 +85,29 @@ def counted(value: Value | None, unit: str, digits: int = 10) -> str:
     if value == 1 and last_word in REGULAR_PLURALS:
         unit = unit.removesuffix("s")
     return f"{number(value, digits)} {unit}".strip()
+
+
+def _rounded(value: Value, digits: int, rounding: str) -> float:
+    """Return a value with so many significant digits, or with its whole part if that has more."""
+    if value == math.inf:
+        return math.inf
+    without_noise = Decimal(f"{float(value):.12g}")  # so that an error of arithmetic does not move it by a whole digit
+    digits = max(digits, without_noise.adjusted() + 1)
+    return float(Context(digits, rounding).create_decimal(without_noise))
+
+
+def rounded_up(value: Value, digits: int = DIGITS_OF_A_TIME) -> float:
+    """Return a `value` rounded up to so many significant `digits`. Its whole part is kept even if it has more.
+
+    >>> rounded_up(71.41), rounded_up(368.73), rounded_up(1234.2), rounded_up(0.1 + 0.2)
+    (71.5, 369.0, 1235.0, 0.3)
+    """
+    return _rounded(value, digits, ROUND_CEILING)
+
+
+def rounded_down(value: Value, digits: int = DIGITS_OF_A_TIME) -> float:
+    """Return a `value` rounded down to so many significant `digits`. Its whole part is kept even if it has more."""
+    return _rounded(value, digits, ROUND_FLOOR)
 
 
 def known_digits(value: Value, interval: tuple[Value, Value] | None) -> str:
@@ -176,6 +200,16 @@ def duration(value: Value | None, units: Units, digits: int = 10) -> str:
     if value is None:
         return NO_ROUTE
     return counted(value, units.time, digits)
+
+
+def short_duration(time: Value, units: Units) -> str:
+    """Return a computed `time` in these `units` with few digits. It is rounded up, and says so if that changes it.
+
+    >>> short_duration(58.33, Units(time="minutes")), short_duration(58.5, Units(time="minutes"))
+    ('about 58.4 minutes', '58.5 minutes')
+    """
+    text = duration(rounded_up(time), units)
+    return text if text == duration(time, units) else f"about {text}"
 
 
 def one_time_unit(units: Units) -> str:
