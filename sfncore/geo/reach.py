@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
+from sfncore.model.adjustments import Remark
 from sfncore.model.areas import areas_by_origin
 from sfncore.model.errors import listed
 from sfncore.model.network import Network
@@ -91,9 +92,9 @@ def with_unreachable_places_reported(network: Network) -> Network:
         can_leave = _reached(csr_array(graph.T), _mask_of(network.sinks, network))
         is_reached = _reached(graph, _mask_of(amounts, network))
         if stranded := [node for node in amounts if not can_leave[numbers[node]]]:
-            warnings.append(_stranded_warning(stranded, network))
+            warnings.append(Remark(_stranded_warning(stranded, network)))
         if unreached := [network.names.node(node) for node in network.sinks if not is_reached[numbers[node]]]:
-            warnings.append(f"{_NO_ROUTE_TO}{listed(unreached)}. Check the roads that lead there, or move it.")
+            warnings.append(Remark(f"{_NO_ROUTE_TO}{listed(unreached)}. Check the roads that lead there, or move it."))
     return replace(network, warnings=tuple(warnings))
 
 

@@ -14,6 +14,7 @@ from sfncore.model.streets import UNNAMED, StreetMap, is_serial
 # Columns are named as `plain_header` gives them.
 NAME_COLUMNS = ("name", "streetname", "roadname", "street", "fullname", "stname", "ref")
 OSM_COLUMNS = ("highway", "osmid", "osmwayid", "fclass")
+CLASS_COLUMNS = ("highway", "fclass", "class", "roadclass", "roadtype", "facilitytype", "linktype", "type", "notetype")
 DERIVED_CLASS_COLUMN = "highway_derived"  # marks a class that a reader has put into OpenStreetMap's words
 COST_COLUMN = "hardencost"
 PART_OF_COLUMN = "part_of"  # as it is written: the id of the road that a piece was cut from

@@ -15,7 +15,7 @@ from visitors import PAGES, ROAD, Visitor
 
 import sfncore
 from sfncore.dashboard.inputs import variants
-from sfncore.dashboard.state import database, visitors
+from sfncore.dashboard.state import database, packing, visitors
 from sfncore.dashboard.state.database import Database
 from sfncore.dashboard.state.merging import merged
 from sfncore.dashboard.state.opening import open_upload
@@ -222,3 +222,31 @@ def test_a_visitor_can_delete_their_own_work(visitor):
     assert on_disk.load(visitor.work.visitor)
     visitor.click("Delete it all now")
     assert (visitor.text(), on_disk.load(visitor.work.visitor)) == ("Town evacuation (made up)", None)
+
+
+# The chances of the first road add up to 99.9%, and "Hill" is misspelt in the second.
+ROUNDED_AND_MISSPELT = b"from,to,time,capacities,probabilities\ns,Hill,3,0 5,0.1 0.899\nhill,t,2,5,1\nHill,t,9,5,1\n"
+
+
+def test_the_report_still_says_what_was_adjusted_after_an_edit_and_in_a_study(visitor, tmp_path):
+    visitor.upload("roads.csv", ROUNDED_AND_MISSPELT)
+    work = visitor.work
+    adjustment, slip = work.network.outcome.warnings
+    assert "were rescaled" in adjustment
+    assert "may be a slip" in slip
+
+    edit_row(work, "network", 3, {"from": "Hill"})
+    assert work.network.outcome.warnings == (adjustment,)
+    assert "were rescaled" in visitor.report()
+
+    study = sfncore.Study(name="Roads", network=work.network.outcome, demand=5, deadline=9)
+    sfncore.write_study(study, tmp_path / "study.json")
+    assert sfncore.read_study(tmp_path / "study.json").network.warnings == (adjustment,)
+
+
+def test_what_was_adjusted_outlasts_a_restart(visitor):
+    visitor.upload("roads.csv", ROUNDED_AND_MISSPELT)
+    text, contents = packing.Packer().pack(visitor.work)
+    restored = packing.unpack("again", text, {digest: content() for digest, content in contents.items()})
+    assert restored.network.outcome.warnings == visitor.work.network.outcome.warnings
+    assert "were rescaled" in restored.network.outcome.warnings[0]

@@ -45,6 +45,14 @@ def test_the_guess_about_vehicles_can_be_changed_after_a_second_file(work, visit
     assert "all 150 people" in visitor.text().lower()
 
 
+def test_the_guesses_about_people_are_confirmed_in_their_step_and_those_about_streets_stay_open(work, visitor):
+    about_streets = {guess.name for guess in work.network.open_guesses} - guesses(work)
+    assert about_streets
+    assert guesses(work) == {"places_per_vehicle"}
+    visitor.click("Confirm", tab="Places")
+    assert {guess.name for guess in work.network.open_guesses} == about_streets
+
+
 def test_reading_the_roads_again_keeps_counting_people(work):
     open_upload(work, work.uploads["network"].assuming({"lane_capacity": "600"}))
     assert (capacity(work), work.units.amount, guesses(work)) == (20, "people", {"places_per_vehicle"})

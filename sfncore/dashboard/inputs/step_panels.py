@@ -93,6 +93,7 @@ def who_leaves_panel(network: Network) -> Panel:
     """Draw the box for a file of people, and the list of a `network`'s origins."""
     uploader("places", "Upload people or homes", PEOPLE_HELP, place_kind="source")
     upload_verdict("places")
+    show_guesses("places")
     map_options = place_list(ORIGINS, network)
     if network.sources and network.total_amount is None:
         st.caption("Without amounts here, the page with the answer asks how many leave.")
@@ -109,6 +110,7 @@ def where_to_panel(network: Network) -> Panel:
             return Panel({"sets_zone": True}, "zone")
         uploader("places", "Upload shelters", SHELTERS_HELP, place_kind="sink")
         upload_verdict("places")
+        show_guesses("places")
         map_options = place_list(DESTINATIONS, network)
         _warn_of_too_little_room(network)
     return Panel(map_options, "places")

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from sfncore.dashboard.inputs.guesses import show_guesses
 from sfncore.dashboard.inputs.upload import upload_verdict, uploader
 from sfncore.dashboard.state.visitors import workspace
 from sfncore.dashboard.state.zones import remove_zone
@@ -18,6 +19,7 @@ def zone_controls(network: Network) -> None:
     """Draw the box that takes a zone, what came of the last one, and a button that removes that of a `network`."""
     uploader("zone", "Upload a boundary, or draw one on the map", UPLOAD_HELP)
     upload_verdict("zone")
+    show_guesses("zone")
     if outline_of(network):
         st.button(
             "Remove the zone",

@@ -17,6 +17,8 @@ from sfncore.formats.native.network import network_to_table
 from sfncore.formats.native.project import project_to_table
 from sfncore.formats.reading import project_in, reading_of_table, with_assumptions_noted, with_hazards_in
 from sfncore.formats.tables.table import Table
+from sfncore.geo.reach import with_unreachable_places_reported
+from sfncore.model.adjustments import adjustments_in
 from sfncore.model.boundary import BoundaryPoints, Part
 from sfncore.model.errors import InputError
 from sfncore.model.guess import Guess, guesses_in, without_guesses
@@ -50,6 +52,8 @@ class Document(Generic[Model]):
         Whether the user has changed it since.
     guesses
         The guesses made in reading the file. They outlast edits, which cannot settle them.
+    adjustments
+        What its results must say of how the table came about. They outlast edits too.
     confirmed
         The names of the guesses that the user has confirmed.
     known_model
@@ -63,19 +67,23 @@ class Document(Generic[Model]):
     warnings: tuple[str, ...] = ()
     edited: bool = False
     guesses: tuple[Guess, ...] = ()
+    adjustments: tuple[str, ...] = ()
     confirmed: frozenset[str] = frozenset()
     known_model: Model | None = field(default=None, repr=False)
 
     @cached_property
     def outcome(self) -> Model | InputError:
-        """Return the model, with the open guesses among its warnings, or else the error in the table."""
+        """Return the model, with the adjustments and open guesses as warnings, or else the error in the table."""
         try:
             model = self.parse(self.table) if self.known_model is None else self.known_model
         except InputError as error:
             return error
         if not isinstance(model, Network | Project):
             return model
-        warnings = (*without_guesses(model.warnings), *self._unconfirmed_guesses(model.warnings))
+        notes = without_guesses(model.warnings)
+        if self.known_model is None:
+            notes = tuple(dict.fromkeys([*self.adjustments, *notes]))
+        warnings = (*notes, *self._unconfirmed_guesses(model.warnings))
         if warnings == model.warnings:
             return model
         return replace(model, warnings=warnings)
@@ -94,13 +102,14 @@ class Document(Generic[Model]):
         names = {guess.name for guess in guesses}
         return replace(self, guesses=(*self.guesses, *guesses), confirmed=self.confirmed - names)
 
-    def with_guesses_confirmed(self) -> Self:
-        """Return a copy that has no open guesses."""
-        return replace(self, confirmed=self.confirmed | {guess.name for guess in self.open_guesses})
+    def with_guesses_confirmed(self, guesses: Sequence[Guess]) -> Self:
+        """Return a copy in which these `guesses` are no longer open."""
+        return replace(self, confirmed=self.confirmed | {guess.name for guess in guesses})
 
     def with_table(self, table: Table, known_model: Model | None = None) -> Self:
         """Return an edited copy that holds this `table`, which may have been written from a `known_model`."""
-        return replace(self, table=renumbered(table), edited=True, known_model=known_model)
+        adjustments = self.adjustments if known_model is None else _adjustments_of(known_model)
+        return replace(self, table=renumbered(table), edited=True, adjustments=adjustments, known_model=known_model)
 
     def with_column(self, name: str, text: str = "") -> Self:
         """Return a copy that has the column `name`, with `text` in the empty cell of every arc."""
@@ -116,9 +125,14 @@ class Document(Generic[Model]):
         return self.with_table(replace(self.table, header=header, rows=rows))
 
 
+def _adjustments_of(model: object) -> tuple[str, ...]:
+    return adjustments_in(model.warnings) if isinstance(model, Network | Project) else ()
+
+
 def read_network_table(table: Table) -> Network:
     """Return the network in an editor's `table`."""
-    return with_assumptions_noted(reading_of_table(without_blank_rows(table), Assumptions(), {}))
+    network = with_assumptions_noted(reading_of_table(without_blank_rows(table), Assumptions(), {}))
+    return with_unreachable_places_reported(network) if network.has_places else network
 
 
 def read_project_table(table: Table) -> Project:
@@ -157,6 +171,7 @@ def _new_document(
         notes=tuple(notes),
         warnings=without_guesses(warnings),
         guesses=guesses_in(warnings),
+        adjustments=_adjustments_of(known_model),
         known_model=known_model,
     )
 

@@ -100,6 +100,7 @@ def _pack_document(document: Document[Any], parts: _Parts) -> Packed:
         "warnings": document.warnings,
         "edited": document.edited,
         "guesses": {guess.name: guess.text for guess in document.guesses},
+        "adjustments": document.adjustments,
         "confirmed": sorted(document.confirmed),
     }
 
@@ -157,6 +158,7 @@ def _unpack_document(kind: str, packed: Packed, parts: Mapping[str, bytes]) -> D
         warnings=tuple(packed["warnings"]),
         edited=packed["edited"],
         guesses=tuple(Guess(name, text) for name, text in packed["guesses"].items()),
+        adjustments=tuple(packed.get("adjustments", ())),  # earlier work has none
         confirmed=frozenset(packed["confirmed"]),
     )
 

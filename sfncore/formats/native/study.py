@@ -18,6 +18,7 @@ from sfncore.formats.tables.columns import Vocabulary
 from sfncore.formats.tables.files import File, Source, decode, load, save
 from sfncore.formats.tables.table import Table, read_table
 from sfncore.formats.vocabulary import HAZARDS, NETWORK
+from sfncore.model.adjustments import adjustments_in
 from sfncore.model.errors import InputError, quoted, refuse
 from sfncore.model.guess import Guess, guesses_in
 from sfncore.model.hazards import Hazard
@@ -101,6 +102,7 @@ def study_to_bytes(study: Study) -> bytes:
         "demands": [_number_to_json(demand) for demand in study.demands],
         "options": {name: value for name, value in study.options.items() if name in OPTIONS and value is not None},
         "guesses": {guess.name: guess.text for guess in guesses_in(study.network.warnings)},
+        "adjustments": adjustments_in(study.network.warnings),
         **_network_to_json(study.network, study.network),
         "given": dict(study.given),
         "baseline": None if study.baseline is None else _variant_to_json(study.baseline, study.network),
@@ -154,6 +156,11 @@ def is_study(file: File) -> bool:
     """Return whether a file looks like a study: it is a JSON object, and not GeoJSON."""
     start = file.data[:_START_LENGTH].lstrip(_MARKS_AND_SPACES)
     return start.startswith(b"{") and not re.search(rb'"(type|features|coordinates)"\s*:', start)
+
+
+def is_saved_study(file: File) -> bool:
+    """Return whether a file says that it is a study, as every one does that was saved by sfn."""
+    return is_study(file) and FORMAT.encode() in file.data[:_START_LENGTH]
 
 
 def read_study(file: Source) -> Study:
@@ -239,10 +246,11 @@ def _with_each_network_given(content: JsonObject, entries: JsonObject) -> JsonOb
 
 def _study_from_json(content: JsonObject) -> Study:
     guesses = [Guess(_checked_text(name), _checked_text(text)) for name, text in content.get("guesses", {}).items()]
-    main_network = _network_from_json(content, guesses, shared_hazards=())
+    warnings = [*map(_checked_text, content.get("adjustments", [])), *guesses]
+    main_network = _network_from_json(content, warnings, shared_hazards=())
 
     def variant_from_json(saved: JsonObject) -> Variant:
-        return Variant(_checked_text(saved["name"]), _network_from_json(saved, guesses, main_network.hazards))
+        return Variant(_checked_text(saved["name"]), _network_from_json(saved, warnings, main_network.hazards))
 
     ready = None if content["ready"] is None else _checked_text(content["ready"])
     leaving = Question.of(main_network, ready=ready, routing=content["routing"], warning=content["warning"])
@@ -271,8 +279,8 @@ def _study_from_json(content: JsonObject) -> Study:
     )
 
 
-def _network_from_json(saved: JsonObject, guesses: Sequence[Guess], shared_hazards: tuple[Hazard, ...]) -> Network:
-    """Return a saved network, with the guesses among its warnings. If its hazards are null, it has the shared ones."""
+def _network_from_json(saved: JsonObject, warnings: Sequence[str], shared_hazards: tuple[Hazard, ...]) -> Network:
+    """Return a saved network, with the `warnings` of the study. If its hazards are null, it has the shared ones."""
     network = parse_network(_table_from_csv(saved["network"], NETWORK)).network
     if saved["hazards"] is None:
         hazards = shared_hazards
@@ -280,8 +288,8 @@ def _network_from_json(saved: JsonObject, guesses: Sequence[Guess], shared_hazar
         hazards, _warnings = parse_hazards(_table_from_csv(saved["hazards"], HAZARDS), network)
     hardened = frozenset(_checked_text(id) for id in saved["hardened"])
     extra_warning = to_decimal(saved["extra_warning"], "extra warning")
-    warnings = (*network.warnings, *guesses)
-    return replace(network, warnings=warnings, hazards=hazards, hardened=hardened, extra_warning=extra_warning)
+    all_warnings = tuple(dict.fromkeys([*network.warnings, *warnings]))
+    return replace(network, warnings=all_warnings, hazards=hazards, hardened=hardened, extra_warning=extra_warning)
 
 
 def _table_from_csv(text: str, vocabulary: Vocabulary) -> Table:

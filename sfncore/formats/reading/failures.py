@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from sfncore.formats.native.rules import parse_rules, rule_of
 from sfncore.formats.reading.road_details import has_shape, ids_of_kind, is_about_structures, lengths_of
+from sfncore.model.adjustments import Remark
 from sfncore.model.changes import struck_states
 from sfncore.model.component import Component
 from sfncore.model.errors import quoted
@@ -17,7 +18,7 @@ _MANY_STRETCHES = 100
 _METRES_IN_A_KM = 1000
 
 
-class RuleNote(str):
+class RuleNote(Remark):
     """A `RuleNote` is a warning about a rule that was applied. It goes when another rule replaces all the states."""
 
     __slots__ = ()

@@ -9,10 +9,9 @@ from sfncore.formats.foreign.draft import number_in
 from sfncore.formats.vocabulary import METRES, NOT_A_BRIDGE, UNIT_NAMES
 from sfncore.model.component import Component
 from sfncore.model.errors import InputError, listed, quoted, refuse
-from sfncore.model.names import detail, plain_header
+from sfncore.model.names import CLASS_COLUMNS, detail, plain_header
 from sfncore.model.network import Network
 
-_CLASS_COLUMNS = ("highway", "fclass", "class", "roadclass", "roadtype", "facilitytype", "linktype", "type", "notetype")
 _STRUCTURE = re.compile(r"(?P<road_class>.*?) ?\b(?P<structure>bridge|tunnel)s?")
 _LENGTH_WITH_UNIT = re.compile(r"(?:length|distance)[\W_]+(?:in )?(?P<unit>[a-z]+)\W*", re.IGNORECASE)
 _MOST_CLASSES_LISTED = 20
@@ -69,7 +68,7 @@ def _ids_of_class(roads: Sequence[Component], words: str) -> set[str]:
 
 
 def _classes_of(road: Component) -> set[str]:
-    return {name for header, text in road.extra if plain_header(header) in _CLASS_COLUMNS for name in _names_in(text)}
+    return {name for header, text in road.extra if plain_header(header) in CLASS_COLUMNS for name in _names_in(text)}
 
 
 @lru_cache(maxsize=1024)

@@ -13,9 +13,11 @@ from sfncore.formats.tables.records import RecordReader
 from sfncore.formats.tables.states import CHANCE_ROLES
 from sfncore.formats.tables.table import Table
 from sfncore.formats.vocabulary import NETWORK
+from sfncore.model.adjustments import Remark
 from sfncore.model.bulk import in_bulk
 from sfncore.model.component import Component
 from sfncore.model.errors import Problems, listed, quoted, refuse
+from sfncore.model.names import CLASS_COLUMNS, DERIVED_CLASS_COLUMN, plain_header
 from sfncore.model.network import MOST_ARCS, Network
 
 _MOST_LOOKALIKES_NAMED = 5
@@ -174,7 +176,7 @@ def _lookalike_warnings(nodes: set[str]) -> list[str]:
     if not pairs:
         return []
     named_pairs = "; ".join(sorted(pairs)[:_MOST_LOOKALIKES_NAMED])
-    return [f"These count as different nodes, which may be a slip: {named_pairs}."]
+    return [Remark(f"These count as different nodes, which may be a slip: {named_pairs}.")]
 
 
 def _describe_reading(records: RecordReader, network: Network) -> list[str]:
@@ -199,7 +201,9 @@ def _describe_reading(records: RecordReader, network: Network) -> list[str]:
     amount_column = amount_column_among(layout.extra) if network.origins or network.rooms else ""
     ready_column = ready_column_among(layout.extra) if network.ready else ""
     length_column = "length" if "geometry" in layout.extra else ""  # on a map, the times come from it
-    used = (*_USED_EXTRA_COLUMNS, amount_column, ready_column, length_column)
+    used = [*_USED_EXTRA_COLUMNS, amount_column, ready_column, length_column]
+    if DERIVED_CLASS_COLUMN in layout.extra:  # the classes of a layer's roads were taken from its own column
+        used += [name for name in layout.extra if plain_header(name) in CLASS_COLUMNS]
     unused = [name for name in layout.extra if name not in used]
     if unused:
         sentences.append(f"Kept without being used: {listed(unused)}.")
