@@ -264,3 +264,17 @@ def test_the_coastal_example_is_what_its_script_makes():
     for name in ("coast", "coast_surge"):
         assert read_network(f"{name}.csv", hazards=f"{name}_hazards.csv") == sfncore.load_example(name, hazards=True)
     assert {path.name for path in Path().iterdir()} == {path.name for path in DATA.glob("coast*")}
+
+
+def test_overlay_says_so_if_a_level_without_a_name_replaces_another(sfn_json):
+    def warnings_for(layer, *likelihood):
+        arguments = (DATA / "coast.csv", DATA / layer, "--hazard", "Flood", "--output", "floods.csv", *likelihood)
+        return " ".join(sfn_json("overlay", *arguments)["warnings"])
+
+    assert "replaces" not in warnings_for("coast_flood_10.geojson", "--chance", "8%")
+    assert "replaces" not in warnings_for("coast_flood_200.geojson", "--chance", "0.5%", "--level", "worst")
+    assert "replaces the level of “Flood” that had no name" in warnings_for("coast_flood_50.geojson", "--chance", "2%")
+
+
+def test_the_column_that_gave_the_classes_is_not_called_unused():
+    assert "road_class" not in " ".join(sfncore.check_network(DATA / "coast_streets.geojson").understood)

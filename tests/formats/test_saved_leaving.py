@@ -113,3 +113,11 @@ def test_ready_and_after_were_only_notes_in_a_workspace_of_format_1(version):
     assert len(network.struck) == 1
     assert network.has_timed_strikes == (version == 2)
     assert network.ready == (() if version == 1 else (("s", Readiness(1)),))
+
+
+def test_a_study_that_is_given_as_a_network_is_called_a_study(sfn):
+    study = sfncore.Study(name="Town", network=sfncore.load_example("town"), demand=2000, deadline=40)
+    sfncore.write_study(study, "town.json")
+    status, _, error = sfn("quickest", "town.json")
+    assert status == 2
+    assert "The file is a study, and not a network." in error

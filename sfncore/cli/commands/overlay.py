@@ -1,5 +1,6 @@
 """Define `sfn overlay`."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated
 
@@ -15,10 +16,10 @@ from sfncore.cli.output import (
 from sfncore.cli.progress import progress_bar
 from sfncore.formats.assumptions import Assumptions
 from sfncore.formats.maps.timing import Timing
-from sfncore.formats.native.hazards import hazards_to_table, level_cells, recognise_hazards, with_level
+from sfncore.formats.native.hazards import has_level, hazards_to_table, level_cells, recognise_hazards, with_level
 from sfncore.formats.tables.files import load, save
 from sfncore.formats.tables.table import Table, TableOptions, read_table
-from sfncore.model.errors import problems_in, refuse
+from sfncore.model.errors import problems_in, quoted, refuse
 from sfncore.model.guess import guesses_in
 from sfncore.model.numbers import to_number
 from sfncore.views.text import hazards, strikes
@@ -77,9 +78,9 @@ def overlay(
         )
     map_assumptions.check_all_used()
     with problems_in(output.name):
-        table = with_level(
-            _hazards_so_far(output), cells, struck.closed, network, after=struck.after, time_unit=units.time
-        )
+        earlier = _hazards_so_far(output)
+        table = with_level(earlier, cells, struck.closed, network, after=struck.after, time_unit=units.time)
+        warnings = (*struck.warnings, *_unnamed_level_replaced(earlier, cells))
         save(output, table.to_csv())
     if as_json:
         print_json(
@@ -90,7 +91,7 @@ def overlay(
                 "after": {id: to_number(time) for id, time in struck.after.items()},
                 "spared": list(struck.spared),
                 "roads": len(network.arcs),
-                "warnings": struck.warnings,
+                "warnings": warnings,
                 "guesses": {guess.name: guess.text for guess in guesses_in(struck.warnings)},
                 "output": str(output),
             }
@@ -99,7 +100,16 @@ def overlay(
     level_name = hazards.level_name(hazard, cells["level"])
     say(strikes.overlay_summary(level_name, struck, network, units))
     say(f"Wrote {output}.")
-    print_warnings(struck.warnings)
+    print_warnings(warnings)
+
+
+def _unnamed_level_replaced(earlier: Table, cells: Mapping[str, str]) -> list[str]:
+    """Return a warning if the level with these `cells` has no name, and so replaces another in the `earlier` table."""
+    if cells["level"] or not has_level(earlier, cells):
+        return []
+    return [
+        f"This replaces the level of {quoted(cells['hazard'])} that had no name. To keep both, name each (--level)."
+    ]
 
 
 def _hazards_so_far(output: Path) -> Table:

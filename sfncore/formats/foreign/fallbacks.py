@@ -101,4 +101,5 @@ class FallbackByClass:
     def doubt_if_used(self) -> None:
         """Mark the assumption as a guess if any street needed it. Call it after the last street."""
         if self._times_needed:
-            self._assumptions.doubt(self._name, f"The file lacks {self._name} for {self._times_needed:,} roads.")
+            roads = "1 road" if self._times_needed == 1 else f"{self._times_needed:,} roads"
+            self._assumptions.doubt(self._name, f"The file lacks {self._name} for {roads}.")

@@ -24,6 +24,7 @@ from sfncore.formats.foreign.xml_file import parse_xml
 from sfncore.formats.native.hazards import is_hazards_header
 from sfncore.formats.native.network import ParsedNetwork, parse_network
 from sfncore.formats.native.ready_cells import in_network_unit, unknown_unit_warning
+from sfncore.formats.native.study import is_saved_study
 from sfncore.formats.reading.attachments import with_hazards_in
 from sfncore.formats.reading.named_nodes import numbered_nodes_in
 from sfncore.formats.reading.options import ReadOptions
@@ -32,7 +33,7 @@ from sfncore.formats.tables.files import File, decode
 from sfncore.formats.tables.table import Table, further_sheet, read_table
 from sfncore.formats.tables.unreadable import refuse_if_unreadable
 from sfncore.formats.vocabulary import NETWORK
-from sfncore.model.errors import problems_in
+from sfncore.model.errors import problems_in, refuse
 from sfncore.model.network import Network
 
 _LONGITUDE_AND_LATITUDE = "EPSG:4326"
@@ -61,6 +62,10 @@ def read_files(file: File, others: Iterable[File], assumptions: Assumptions, opt
         return reading_of(roads_in(file, assumptions, options, named_nodes), assumptions, options, is_map=True)
 
     refuse_if_unreadable(file)
+    if is_saved_study(file):
+        refuse(
+            "The file is a study, and not a network.", "Open it on the dashboard, with sfn report, or with read_study."
+        )
     if file_format == "table":
         return _read_table_file(file, others, assumptions, options)
     if file_format == "xml":

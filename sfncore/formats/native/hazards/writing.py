@@ -101,6 +101,12 @@ def stated_chance(level: Mapping[str, str], network: Network) -> Decimal:
     return Decimal(str(hazard.levels[0].chance))
 
 
+def has_level(table: Table, level: Mapping[str, str]) -> bool:
+    """Return whether a `table` of hazards has a row of the `level` with these cells, as `level_cells` makes them."""
+    column_by_role = dict(hazards_layout(with_notes_marked(table, {}).header, {}).single)
+    return any(_is_of_level(row, level) for row in _rows_named_in_full(table, column_by_role, len(table.header)))
+
+
 def with_level(
     table: Table,
     level: Mapping[str, str],
@@ -156,10 +162,8 @@ def with_level(
         new_cells["chance"] = f"{written(stated_chance(level, network) * 100)}%"
     rows = []
     for row in _rows_named_in_full(table, column_by_role, len(header)):
-        is_same_hazard = loosely(row.hazard) == loosely(level["hazard"])
-        is_same_level = is_same_hazard and loosely(row.level) == loosely(level.get("level", ""))
         cell_by_role = {role: row.cells[column] for role, column in column_by_role.items()}
-        if not is_same_level or (adds and _stays_in_level(cell_by_role, time_by_id, numbers)):
+        if not _is_of_level(row, level) or (adds and _stays_in_level(cell_by_role, time_by_id, numbers)):
             rows.append(row.cells)
         elif adds:
             # The row that is replaced may be the one that states the level's chance.
@@ -203,6 +207,11 @@ class _NamedRow(NamedTuple):
     hazard: str
     level: str
     cells: list[str]
+
+
+def _is_of_level(row: _NamedRow, level: Mapping[str, str]) -> bool:
+    is_same_hazard = loosely(row.hazard) == loosely(level["hazard"])
+    return is_same_hazard and loosely(row.level) == loosely(level.get("level", ""))
 
 
 def _rows_named_in_full(table: Table, column_by_role: Mapping[str, int], width: int) -> Iterator[_NamedRow]:
