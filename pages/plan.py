@@ -8,6 +8,7 @@ import streamlit as st
 from sfncore.analyses import queries
 from sfncore.analyses.plan import Plan
 from sfncore.dashboard import widgets
+from sfncore.dashboard.inputs.hazards import name_of_one_level
 from sfncore.dashboard.inputs.network_map import network_map, weights_of
 from sfncore.dashboard.inputs.page import Page, open_page
 from sfncore.dashboard.inputs.page_network import need_network
@@ -50,7 +51,7 @@ def offer_levels(page: Page) -> None:
     with page.notice:
         for hazard, level in timed_first[:MOST_LEVELS_OFFERED]:
             name = level_name(hazard.name, level.name)
-            choose = partial(work.set_value, "network_given", name, "the hazard")
+            choose = partial(work.set_value, name_of_one_level(network), name, "the hazard")
             st.button(widgets.literal(f"Plan for {name}"), icon=":material/warning:", on_click=choose)
 
 

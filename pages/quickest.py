@@ -16,7 +16,7 @@ from sfncore.dashboard.quickest.curve import show_evacuation_curve, show_what_se
 from sfncore.dashboard.quickest.distribution import show_all_figures, show_charts_and_figures
 from sfncore.dashboard.quickest.districts import show_districts, show_single_origin
 from sfncore.dashboard.quickest.queues import show_queues
-from sfncore.dashboard.running import Turns
+from sfncore.dashboard.running import Topic, Turns
 from sfncore.dashboard.timed_strikes import show_timed_strikes
 from sfncore.model.question import Question
 from sfncore.model.results.time_distribution import TimeDistribution
@@ -62,7 +62,7 @@ study = ask(page, need_network(page))
 warn_if_impossible(page, study)
 settings = ask_settings(page)
 turns = Turns("quickest")
-result = turns.answer(queries.quickest(study.question, settings), "quickest", page.status)
+result = turns.answer(queries.quickest(study.question, settings), Topic("quickest"), page.status)
 
 # The tabs are drawn even without a result, so that the open one stays open while a new question is answered.
 titles = tab_titles(study.question)

@@ -4,7 +4,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -26,6 +26,21 @@ BASELINE_SLOT = "baseline"
 WAITING = "This waits for the answers above it."
 COMPILING = "Compiling, this once"
 PROVISIONAL = "Compiling, this once. The answer is then worked out again at full speed."
+
+
+class Topic(NamedTuple):
+    """A topic tells the buttons of one computation from those of the others on its page.
+
+    Attributes
+    ----------
+    key
+        The start of the buttons' keys.
+    words
+        What their labels call it, such as "the queues". The page's main answer needs none.
+    """
+
+    key: str
+    words: str = ""
 
 
 @st.cache_resource(show_spinner=False)
@@ -50,7 +65,7 @@ def answers(
     queries: Sequence[Query[Answer]],
     slot: str,
     status: DeltaGenerator | None = None,
-    name: str = "",
+    topic: Topic | None = None,
     shown_elsewhere: Sequence[Job[Any]] = (),
 ) -> list[Answer]:
     """Return the results so far, and draw whatever else there is to say about them.
@@ -63,12 +78,13 @@ def answers(
         The page's name for this computation.
     status
         Where to draw the progress and the buttons. By default they are drawn in place.
-    name
-        The start of the buttons' keys, if several computations on a page share the slot.
+    topic
+        What the buttons are for, if several computations on a page share the slot.
     shown_elsewhere
         The jobs whose progress and buttons are on the page already.
     """
-    name = name or slot
+    topic = topic or Topic(slot)
+    name = topic.key
     visitor = workspace().visitor
     page_began = time.monotonic()
     results: list[Answer] = []
@@ -94,7 +110,7 @@ def answers(
                 return results
             ended.append(pair)
             shown += pair.jobs
-        _offer_more(ended, name, status)
+        _offer_more(ended, topic, status)
     return results
 
 
@@ -109,15 +125,15 @@ class Turns:
         self._slot = slot
         self._earlier: list[Job[Any]] = []
 
-    def answer(self, query: Query[Answer], name: str, status: DeltaGenerator | None = None) -> Answer | None:
+    def answer(self, query: Query[Answer], topic: Topic, status: DeltaGenerator | None = None) -> Answer | None:
         """Return the result so far of a query, if there is one. It is not started before its turn.
 
         Parameters
         ----------
         query
             What to compute.
-        name
-            The start of its buttons' keys.
+        topic
+            What its buttons are for.
         status
             Where to draw the progress and the buttons. By default they are drawn in place.
         """
@@ -130,8 +146,8 @@ class Turns:
                 return None
             if any(job.control.stopped for job in self._earlier):  # Stop must not merely start the next
                 (status or st.container()).button(
-                    "Work this out",
-                    key=f"{name}_start",
+                    f"Work out {topic.words}",
+                    key=f"{topic.key}_start",
                     type="tertiary",
                     icon=":material/play_arrow:",
                     on_click=partial(self._start, visitor, query),
@@ -140,7 +156,7 @@ class Turns:
         job = registry().job(visitor, self._slot, query)
         if job in self._earlier:  # its progress is on the page already
             return job.result
-        results = answers([query], self._slot, status, name, shown_elsewhere=self._earlier)
+        results = answers([query], self._slot, status, topic, shown_elsewhere=self._earlier)
         self._earlier.append(job)
         return results[0] if results else None
 
@@ -172,7 +188,7 @@ def _wait_briefly(job: Job[Any], page_waits_until: float) -> None:
     job.wait_for_a_result(latest - time.monotonic())
 
 
-def _offer_more(ended: Sequence[JobPair[Any]], name: str, status: DeltaGenerator | None) -> None:
+def _offer_more(ended: Sequence[JobPair[Any]], topic: Topic, status: DeltaGenerator | None) -> None:
     """Say that better results are coming once the kernels are compiled, or else offer to work towards them."""
     provisional = [job for pair in ended for job in pair.jobs if job.is_provisional]
     unfinished = [pair for pair in ended if pair.unfinished]
@@ -183,17 +199,19 @@ def _offer_more(ended: Sequence[JobPair[Any]], name: str, status: DeltaGenerator
         least_refined = min(unfinished, key=lambda pair: (not pair.is_stopped, pair.unfinished[0].began))
         with status or st.container():
             st.button(
-                _label_for_more(unfinished),
-                key=f"{name}_refine",
+                _label_for_more(unfinished, topic),
+                key=f"{topic.key}_refine",
                 type="tertiary",
                 icon=":material/play_arrow:",
                 on_click=least_refined.resume,
             )
 
 
-def _label_for_more(unfinished: Sequence[JobPair[Any]]) -> str:
+def _label_for_more(unfinished: Sequence[JobPair[Any]], topic: Topic) -> str:
     if any(pair.is_stopped for pair in unfinished):
-        return "Continue"
+        return f"Continue with {topic.words}" if topic.words else "Continue"
+    if topic.words:
+        return f"Refine {topic.words}"
     return "Search longer" if all(pair.unfinished[0].starts_over for pair in unfinished) else "Refine further"
 
 

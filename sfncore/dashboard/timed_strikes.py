@@ -8,7 +8,7 @@ from sfncore.analyses import queries
 from sfncore.analyses.who_is_left import WhoIsLeft
 from sfncore.dashboard import widgets
 from sfncore.dashboard.inputs.network_map import show_drawing
-from sfncore.dashboard.running import Turns
+from sfncore.dashboard.running import Topic, Turns
 from sfncore.engine.methods.settings import Settings
 from sfncore.model.results.plain_data import to_json
 from sfncore.model.results.time_distribution import TimeDistribution
@@ -38,7 +38,7 @@ def show_timed_strikes(result: TimeDistribution, study: Study, settings: Setting
     _show_warning(study, settings, turns)
     if result.left_behind and len(study.network.sources) > 1:
         st.subheader("Who is left behind?", anchor=False)
-        who = turns.answer(queries.who_is_left(study.question, settings), "who_is_left")
+        who = turns.answer(queries.who_is_left(study.question, settings), Topic("who_is_left", "who is left behind"))
         if who:
             _show_who_is_left(who, left_behind_sentence(result, study.units), study)
 
@@ -48,7 +48,7 @@ def _show_warning(study: Study, settings: Settings, turns: Turns) -> None:
     st.subheader("How much warning is needed?", anchor=False)
     sentence = st.container()
     left, right = st.columns(2)
-    result = turns.answer(queries.least_warning(question, settings), "least_warning")
+    result = turns.answer(queries.least_warning(question, settings), Topic("least_warning", "the warning"))
     if result is None:
         return
     with sentence:
@@ -60,7 +60,7 @@ def _show_warning(study: Study, settings: Settings, turns: Turns) -> None:
         widgets.chart(chance_by_warning(shown, given, units), "chance_by_warning", "How likely is it to be enough?")
     with right:
         place_of_chart = st.container()
-        curve = turns.answer(queries.warning_curve(question, settings), "warning_curve")
+        curve = turns.answer(queries.warning_curve(question, settings), Topic("warning_curve", "this curve"))
         if curve:
             with place_of_chart:
                 chart = left_behind_by_warning(curve, given, units)

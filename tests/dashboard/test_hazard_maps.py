@@ -53,3 +53,15 @@ def test_the_flood_in_a_layer_of_zones_is_chosen_on_the_page(visitor):
     assert "return periods of “100”, “500” years" in visitor.text("warning")
     choose(visitor, "return_period", "500")
     assert visitor.work.values[PICKED] == ["a", "b"]
+
+
+def test_how_likely_picks_the_flood_in_a_layer_of_zones_and_a_slip_in_it_loses_nothing(visitor):
+    visitor.upload("roads.csv", ROADS)
+    zones = geojson([box(0, 0, 3, 3, FLD_ZONE="AE"), box(3, 0, 6, 3, FLD_ZONE="X500")])
+    visitor.upload("zones.json", zones, tab="Hazards")
+    visitor.set("text_input", "level_rarity", "500 years")
+    assert visitor.work.values[PICKED] == ["a", "b"]
+    assert "return periods" not in visitor.text("warning")
+    visitor.set("text_input", "level_rarity", "seldom")
+    assert visitor.work.values[PICKED] == ["a"]
+    assert "return periods of “100”, “500” years" in visitor.text("warning")

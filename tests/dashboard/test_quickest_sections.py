@@ -102,7 +102,7 @@ def test_the_first_answer_does_not_wait_for_the_second_and_stop_starts_nothing(v
     job.wait(SECONDS_UNTIL_HUNG)
     visitor.open_section("Queues and exits")
     assert "The queues" not in labels_of_jobs(visitor)
-    visitor.click("Work this out")
+    visitor.click("Work out the queues")
     assert "Send Town (100 units) to Highway" in visitor.text("markdown")
 
 
@@ -114,9 +114,9 @@ def test_the_first_answer_can_still_be_continued_after_the_second(visitor):
     jobs = [job for key, job in registry()._jobs.items() if key.visitor == visitor.work.visitor]
     (kept,) = [job for job in jobs if job.run]
     assert kept.query.keeps_run
-    assert [button.key for button in visitor.app.button if button.label == "Refine further"] == [
-        "quickest_refine",
-        "other_routing_refine",
+    assert [button.label for button in visitor.app.button if button.label.startswith("Refine")] == [
+        "Refine further",
+        "Refine the time for the nearest exit",
     ]
 
 

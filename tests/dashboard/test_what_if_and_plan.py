@@ -37,8 +37,22 @@ def test_the_plan_opens_on_the_likeliest_case_and_leaves_the_other_pages_alone(v
     table = f"hazard,level,chance,component,share\n{rows}"
     visitor.upload("road.csv", ROAD)
     open_upload(visitor.work, Upload("hazards", (File("tide.csv", table.encode()),)))
-    assert visitor.visit("plan").selectbox("network_given").value == opens_on
+    assert visitor.visit("plan").selectbox("network_one_level").value == opens_on
     assert visitor.visit("quickest").selectbox("network_given").value == "All hazards"
+
+
+def test_planning_for_a_level_leaves_the_report_with_all_hazards_but_a_level_chosen_elsewhere_is_shared(visitor):
+    table = b"hazard,level,chance,component,share\nTide,low,0.02,road,0.8\nTide,high,0.01,road,0.4\n"
+    visitor.upload("road.csv", ROAD)
+    open_upload(visitor.work, Upload("hazards", (File("tide.csv", table),)))
+    visitor.visit("plan")
+    visitor.click("Plan for Tide: high")
+    assert visitor.text().startswith("In a high tide")
+    assert "Allowing for all hazards" in visitor.report()
+
+    visitor.set("selectbox", "network_given", "Tide: low")
+    visitor.visit("plan")
+    assert visitor.text().startswith("In a low tide")
 
 
 def test_edit_freely_shows_the_table(visitor):

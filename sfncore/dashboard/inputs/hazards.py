@@ -1,6 +1,5 @@
 """Draw the controls that upload and edit the hazards, and the one that says which of them hold."""
 
-import re
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
@@ -10,16 +9,22 @@ from sfncore.dashboard.inputs.editor import document_buttons, editor
 from sfncore.dashboard.inputs.pickers import pick_roads
 from sfncore.dashboard.inputs.upload import upload_verdict, uploader
 from sfncore.dashboard.state.documents import ALL_HAZARDS, hazard_choices
-from sfncore.dashboard.state.hazard_maps import AT_MAP_TIMES, AT_ONE_TIME, FROM_THE_START, closing_times, is_stale
+from sfncore.dashboard.state.hazard_maps import (
+    AT_MAP_TIMES,
+    AT_ONE_TIME,
+    FROM_THE_START,
+    cells_of_level,
+    closing_times,
+    is_stale,
+)
 from sfncore.dashboard.state.opening import read_upload
 from sfncore.dashboard.state.uploads import Upload
-from sfncore.dashboard.state.values import CLOSING, CLOSING_TIME, MAP_TIME_UNIT, PICKED
+from sfncore.dashboard.state.values import CLOSING, CLOSING_TIME, GIVEN, MAP_TIME_UNIT, ONE_LEVEL, PICKED, RARITY
 from sfncore.dashboard.state.visitors import workspace
 from sfncore.dashboard.widgets import kept, literal, optional_number, show_problems
 from sfncore.examples import EXAMPLES
 from sfncore.formats.assumptions import warnings_for
-from sfncore.formats.detection import main_file
-from sfncore.formats.native.hazards import level_cells, with_level
+from sfncore.formats.native.hazards import with_level
 from sfncore.formats.vocabulary import SECONDS
 from sfncore.model.control import Control
 from sfncore.model.errors import InputError
@@ -41,7 +46,6 @@ CLOSING_HELP = (
     "Times count from when the hazard begins. A map's times are its values, or the names of the maps in a zip. "
     "A road closes when any part of it is first struck."
 )
-RETURN_PERIOD = re.compile(r"(?i)\s*(?:1 in )?(?P<years>.*?)[\s-]*(?:years?|yrs?|y)\s*")
 
 
 def hazard_picker(network: Network, *, can_mix: bool = True) -> Mapping[str, str]:
@@ -53,20 +57,29 @@ def hazard_picker(network: Network, *, can_mix: bool = True) -> Mapping[str, str
         return {}
     choices = hazard_choices(network)
     offered = list(choices)
-    # The choice is shared, so what this page opens on must not become that of the others.
-    workspace().values.setdefault("network_given", ALL_HAZARDS)
     if can_mix:
-        default = ALL_HAZARDS
+        name, default = GIVEN, ALL_HAZARDS
         meaning = "All hazards, each at its chance; none; or the day on which one level strikes."
     else:
         offered.remove(ALL_HAZARDS)
         likely = [
             level_name(hazard.name, level.name) for hazard in network.hazards if (level := hazard.likeliest_level)
         ]
+        name = name_of_one_level(network)
         default = likely[0] if likely else NO_HAZARD
         meaning = "This page takes one level at a time."
-    chosen = kept(st.selectbox, "Hazards", "network_given", default, options=offered, width=155, help=meaning)
+    chosen = kept(st.selectbox, "Hazards", name, default, options=offered, width=155, help=meaning)
     return choices[chosen]
+
+
+def name_of_one_level(network: Network) -> str:
+    """Return the name of the value in which a page that takes one level of a `network`'s hazards keeps it.
+
+    Such a page shares the choice of the others, unless they allow for all hazards. It could not give that choice back.
+    """
+    shared = workspace().values.get(GIVEN, ALL_HAZARDS)
+    is_one_level = shared != ALL_HAZARDS and shared in hazard_choices(network)
+    return GIVEN if is_one_level else ONE_LEVEL
 
 
 def hazard_controls(network: Network) -> None:
@@ -102,7 +115,7 @@ def _read_again_if_stale(upload: Upload) -> None:
     def show(share: float) -> None:
         place.progress(share, text="Reading the maps")
 
-    if is_stale(main_file(upload.files), work):
+    if is_stale(upload, work):
         read_upload(work, upload, Control(show))
         place.empty()
 
@@ -134,7 +147,7 @@ def _level_form(network: Network, ids: Sequence[str], after: Mapping[str, Decima
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False, gap="xsmall"):
         hazard = kept(st.text_input, "Hazard", "level_hazard", "Flood")
         level = kept(st.text_input, "Level", "level_name", "", placeholder="Optional")
-        rarity = kept(st.text_input, "How likely", "level_rarity", "100 years", help=RARITY_HELP)
+        rarity = kept(st.text_input, "How likely", RARITY, "100 years", help=RARITY_HELP)
     label = f"Add {wording.counted(len(ids), 'roads')} to this level"
     if not st.button(label, key="add_level", type="primary", disabled=not ids):
         return
@@ -143,7 +156,7 @@ def _level_form(network: Network, ids: Sequence[str], after: Mapping[str, Decima
     try:
         table = with_level(
             document.table,
-            _cells_of_level(hazard, level, rarity),
+            cells_of_level(hazard, level, rarity),
             ids,
             network,
             adds=True,
@@ -159,14 +172,6 @@ def _level_form(network: Network, ids: Sequence[str], after: Mapping[str, Decima
     work.put("hazards", document.with_table(table))
     work.values[PICKED] = []
     st.rerun()
-
-
-def _cells_of_level(hazard: str, level: str, rarity: str) -> dict[str, str]:
-    """Return the cells of a level whose `rarity` is a return period, as in "100 years", or else a chance."""
-    period = RETURN_PERIOD.fullmatch(rarity)
-    if period:
-        return level_cells(hazard, level, chance="", return_period=period["years"])
-    return level_cells(hazard, level, chance=rarity, return_period="")
 
 
 def hazard_table() -> None:

@@ -166,16 +166,20 @@ def _turn_to_first_page(kind: PlaceKind) -> None:
 
 
 def _matching(nodes: Sequence[str], wanted: str, network: Network) -> list[str]:
-    """Return the nodes that have each of the `wanted` words in their name, their streets, their area or their id."""
+    """Return the nodes that have each of the `wanted` words in their name, their streets, their area or their id.
+
+    Those that have the words side by side come first.
+    """
     words = wanted.casefold().split()
     areas = areas_by_origin(network)
 
-    def matches(node: str) -> bool:
+    def text_of(node: str) -> str:
         area_names = [area.name for area in areas.get(node, ())]
-        text = " ".join([network.names.spoken.junction(node), network.names.node(node), node, *area_names]).casefold()
-        return all(word in text for word in words)
+        return " ".join([network.names.spoken.junction(node), network.names.node(node), node, *area_names]).casefold()
 
-    return [node for node in nodes if matches(node)]
+    texts = {node: text_of(node) for node in nodes}
+    matching = [node for node in nodes if all(word in texts[node] for word in words)]
+    return sorted(matching, key=lambda node: " ".join(words) not in texts[node])
 
 
 def _page_of(kind: PlaceKind, nodes: Sequence[str]) -> Sequence[str]:

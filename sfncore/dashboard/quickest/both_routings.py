@@ -4,12 +4,19 @@ import streamlit as st
 
 from sfncore.analyses import queries
 from sfncore.analyses.both_routings import BothRoutings, can_be_directed
-from sfncore.dashboard.running import Turns
+from sfncore.dashboard.running import Topic, Turns
 from sfncore.dashboard.widgets import literal
 from sfncore.engine.methods.settings import Settings
+from sfncore.model.question import Routing
 from sfncore.model.results.time_distribution import TimeDistribution
 from sfncore.model.study import Study
-from sfncore.views.text.both_routings import ROUTING_CLAUSES, RangeOfTimes, only_by_overfilling, range_of_times
+from sfncore.views.text.both_routings import (
+    ROUTING_CLAUSES,
+    ROUTING_NOUNS,
+    RangeOfTimes,
+    only_by_overfilling,
+    range_of_times,
+)
 
 ROUTINGS_HELP = (
     "Directed traffic is spread over all roads and exits in the best possible way, which no real town betters. "
@@ -39,14 +46,16 @@ def show_both_routings(result: TimeDistribution, study: Study, settings: Setting
         with st.container(horizontal=True, vertical_alignment="center", key="routings_status"):
             margins = st.container(width="content")
             status = st.container(width="stretch")
-        other = turns.answer(queries.other_routing(question, settings), "other_routing", status)
+        other_routing: Routing = "nearest" if question.routing == "best" else "best"
+        topic = Topic("other_routing", f"the time for {ROUTING_NOUNS[other_routing]}")
+        other = turns.answer(queries.other_routing(question, settings), topic, status)
         if other is None:
-            other_clause = ROUTING_CLAUSES["nearest" if question.routing == "best" else "best"]
+            other_clause = ROUTING_CLAUSES[other_routing]
             words.markdown(f"That is {ROUTING_CLAUSES[question.routing]}. The time {other_clause} comes next.")
             return
         queues = None
         if question.network.places.has_limited_room:
-            queues = turns.answer(queries.queues(question), "overflow", status)
+            queues = turns.answer(queries.queues(question), Topic("overflow", "who overfills a shelter"), status)
     times = range_of_times(BothRoutings.of(question, result, other), question, study.units, queues)
     with words:
         show_range(times)

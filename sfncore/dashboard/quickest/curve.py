@@ -4,7 +4,7 @@ import streamlit as st
 
 from sfncore.analyses import queries
 from sfncore.dashboard import widgets
-from sfncore.dashboard.running import Turns
+from sfncore.dashboard.running import Topic, Turns
 from sfncore.engine.methods.settings import Settings
 from sfncore.model.results.time_distribution import TimeDistribution
 from sfncore.model.study import Study
@@ -31,7 +31,7 @@ def show_evacuation_curve(study: Study, settings: Settings, turns: Turns) -> Non
     for number, query in enumerate(curve_queries):
         with right:
             words = st.container(gap="xxsmall")
-            curve = turns.answer(query, f"curve_{number}")
+            curve = turns.answer(query, Topic(f"curve_{number}", "the second curve" if number else "the curve"))
         if curve:
             curves.append(curve)
             summary = routing_summary(curve, study.units, names_routing=len(curve_queries) > 1)

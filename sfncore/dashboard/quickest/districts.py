@@ -9,7 +9,7 @@ from sfncore.analyses.districts.result import Districts
 from sfncore.analyses.districts.summary import districts_of
 from sfncore.dashboard import widgets
 from sfncore.dashboard.inputs.network_map import show_drawing
-from sfncore.dashboard.running import Turns
+from sfncore.dashboard.running import Topic, Turns
 from sfncore.engine.methods.settings import Settings
 from sfncore.model.results.time_distribution import TimeDistribution
 from sfncore.model.study import Study
@@ -32,7 +32,8 @@ def show_districts(result: TimeDistribution, study: Study, settings: Settings, t
     """
     ways_out = st.container(gap="xsmall")
     st.subheader("How does each district fare?", anchor=False)
-    times = turns.answer(queries.district_times(study.question, settings), "district_times")
+    topic = Topic("district_times", "the districts' times")
+    times = turns.answer(queries.district_times(study.question, settings), topic)
     districts = districts_of(study.question, result, times)
     with ways_out:
         _show_ways_out(districts, study)

@@ -8,7 +8,7 @@ from sfncore.analyses import queries
 from sfncore.analyses.queues import Queues
 from sfncore.dashboard import widgets
 from sfncore.dashboard.inputs.network_map import show_drawing
-from sfncore.dashboard.running import Turns
+from sfncore.dashboard.running import Topic, Turns
 from sfncore.model.study import Study
 from sfncore.views.figures.queues import queues_map
 from sfncore.views.queues_layer import queues_layer
@@ -17,7 +17,7 @@ from sfncore.views.text import queues as words
 
 def show_queues(study: Study, turns: Turns) -> None:
     """Show the map of queues for a `study`, with the advice and the tables, once they have had their `turns`."""
-    result = turns.answer(queries.queues(study.question), "queues")
+    result = turns.answer(queries.queues(study.question), Topic("queues", "the queues"))
     if result is None:
         return
     network, units = study.network, study.units

@@ -1,17 +1,30 @@
 """Pick the roads under an uploaded hazard map, and keep the time at which each of them closes."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from pathlib import PurePath
 
-from sfncore.dashboard.state.values import CLOSING, CLOSING_TIME, MAP_READ_WITH, MAP_TIME_UNIT, PICKED, PICKED_TIMES
+from sfncore.dashboard.state.uploads import Upload
+from sfncore.dashboard.state.values import (
+    CLOSING,
+    CLOSING_TIME,
+    MAP_READ_WITH,
+    MAP_TIME_UNIT,
+    PICKED,
+    PICKED_TIMES,
+    RARITY,
+)
 from sfncore.dashboard.state.workspace import Workspace
-from sfncore.formats.assumptions import Assumptions
+from sfncore.formats.assumptions import Assumption, Assumptions
+from sfncore.formats.detection import main_file
 from sfncore.formats.maps.depth_units import mentions
 from sfncore.formats.maps.hazard_maps import lay_over
 from sfncore.formats.maps.raster_files import RasterArchive
 from sfncore.formats.maps.series_names import is_series
 from sfncore.formats.maps.timing import Timing
+from sfncore.formats.native.hazards import level_cells, stated_chance
 from sfncore.formats.tables.files import File
 from sfncore.model.control import Control
 from sfncore.model.errors import InputError
@@ -22,6 +35,15 @@ from sfncore.views.text.strikes import overlay_summary
 FROM_THE_START = "From the start"
 AT_ONE_TIME = "At one time"
 AT_MAP_TIMES = "At the map's times"
+RETURN_PERIOD = re.compile(r"(?i)\s*(?:1 in )?(?P<years>.*?)[\s-]*(?:years?|yrs?|y)\s*")
+
+
+def cells_of_level(hazard: str, level: str, rarity: str) -> dict[str, str]:
+    """Return the cells of a `hazard`'s `level`, whose `rarity` is a return period, as in "100 years", or a chance."""
+    period = RETURN_PERIOD.fullmatch(rarity)
+    if period:
+        return level_cells(hazard, level, chance="", return_period=period["years"])
+    return level_cells(hazard, level, chance=rarity, return_period="")
 
 
 def suggest_timing(file: File, work: Workspace) -> None:
@@ -33,18 +55,32 @@ def suggest_timing(file: File, work: Workspace) -> None:
         work.values[CLOSING] = FROM_THE_START
 
 
-def is_stale(file: File, work: Workspace) -> bool:
-    """Return whether a map's `file` has to be read again, since an option has changed or a step was undone."""
-    reading = _reading_asked_for(file, work)
+def is_stale(upload: Upload, work: Workspace) -> bool:
+    """Return whether the `upload` of a map has to be read again, since an option has changed or a step was undone."""
+    reading = _reading_asked_for(main_file(upload.files), work, upload.assumptions)
     return bool(work.values.setdefault(MAP_READ_WITH, reading) != reading)
 
 
-def _reading_asked_for(file: File, work: Workspace) -> list[object]:
+def _reading_asked_for(file: File, work: Workspace, assumptions: Iterable[Assumption]) -> list[object]:
     """Return all on which the picked roads and their times depend, in a form that a stored workspace keeps."""
     reading = [file.name, len(file.data), work.values.get("closed_above"), bool(work.values.get("spare_bridges"))]
     if work.values.get(CLOSING) == AT_MAP_TIMES:
         reading += [work.values.get(MAP_TIME_UNIT), work.units.time]
+    shows_several_floods = any(made.name == "return_period" and len(made.choices) > 1 for made in assumptions)
+    if shows_several_floods and RARITY in work.typed:
+        reading.append(work.values.get(RARITY))
     return reading
+
+
+def _typed_level(work: Workspace, network: Network) -> dict[str, str] | None:
+    """Return the cells of a level that is as rare as the user has said, or None if they have not said it properly."""
+    if RARITY not in work.typed:
+        return None
+    with suppress(InputError):  # the form says what is wrong when the level is added
+        cells = cells_of_level("Flood", "", work.values.get(RARITY, ""))
+        stated_chance(cells, network)
+        return cells
+    return None
 
 
 def pick_roads_under_map(
@@ -67,9 +103,9 @@ def pick_roads_under_map(
     try:
         account = _pick_roads(file, network, work, assumptions, control)
     except InputError:
-        work.values[MAP_READ_WITH] = _reading_asked_for(file, work)
+        work.values[MAP_READ_WITH] = _reading_asked_for(file, work, assumptions.made.values())
         raise
-    work.values[MAP_READ_WITH] = _reading_asked_for(file, work)
+    work.values[MAP_READ_WITH] = _reading_asked_for(file, work, assumptions.made.values())
     return account
 
 
@@ -86,7 +122,8 @@ def _pick_roads(
     depth = work.values.get("closed_above")
     spares_bridges = bool(work.values.get("spare_bridges"))
     timing = Timing(timed=map_unit, time_unit=work.units.time)
-    overlay = lay_over(network, file, depth, spares_bridges, assumptions, timing=timing, control=control)
+    level = _typed_level(work, network)
+    overlay = lay_over(network, file, depth, spares_bridges, assumptions, level, timing=timing, control=control)
     work.values[PICKED] = list(overlay.closed)
     work.values[PICKED_TIMES] = {id: written(time) for id, time in overlay.after.items()}
     return overlay_summary(file.name, overlay, network, work.units), *overlay.warnings

@@ -8,7 +8,7 @@ from sfncore.dashboard.state import documents
 from sfncore.dashboard.state.documents import Document
 from sfncore.dashboard.state.leaving import values_choosing
 from sfncore.dashboard.state.tables import with_distinct_headers
-from sfncore.dashboard.state.values import PAGE_INPUTS, ROUTING, WARNING
+from sfncore.dashboard.state.values import GIVEN, PAGE_INPUTS, ROUTING, WARNING
 from sfncore.dashboard.state.workspace import HAZARD_TABLE, Workspace
 from sfncore.engine.methods.settings import Settings
 from sfncore.formats.native.hazards import hazards_to_table
@@ -83,7 +83,7 @@ def _widget_values_in(study: Study) -> dict[str, object]:
         "deadline": float(study.deadline),
         "confidence": study.confidence,
         "time_step": float(study.time_step) if study.time_step else None,
-        "network_given": next((name for name, levels in choices.items() if levels == study.given), None),
+        GIVEN: next((name for name, levels in choices.items() if levels == study.given), None),
         "network_share": 100 * float(study.share),
         "network_demands": " ".join(written(demand) for demand in study.demands),
         ROUTING: study.routing,

@@ -20,12 +20,21 @@ CLOSING_TIME = "network_closing_time"
 MAP_TIME_UNIT = "network_map_time_unit"
 """These three values say when the picked roads close, at which one time, and in which unit a map gives its times."""
 
+RARITY = "level_rarity"
+"""This value says how likely the level is that the picked roads are to become, as it was typed."""
+
 NEW_SHELTER = "network_new_shelter"
 """This value holds the junction that is picked as the shelter of a what-if."""
 
 CLICKED_ORIGIN = "network_clicked_origin"
 CLICKED_DESTINATION = "network_clicked_destination"
 """These two values hold a junction that was clicked or chosen, until the list of places has taken it in."""
+
+GIVEN = "network_given"
+"""This value holds the choice of hazards that the pages share."""
+
+ONE_LEVEL = "network_one_level"
+"""This value holds the choice of the pages that take one level at a time, while the others allow for all hazards."""
 
 SHOWS_TABLE = "shows_table"
 """This value says whether the Network page shows the network's table."""
@@ -73,7 +82,7 @@ PAGE_INPUTS: dict[str, tuple[type, ...]] = {
     MAP_TIME_UNIT: TEXT,
     "level_hazard": TEXT,
     "level_name": TEXT,
-    "level_rarity": TEXT,
+    RARITY: TEXT,
     # Every page about time. The points are kept even while another curve is chosen.
     READY_POINTS: TEXT,
     # Quickest time
@@ -90,9 +99,10 @@ PAGE_INPUTS: dict[str, tuple[type, ...]] = {
     "method_limit": NUMBER,
     "time_methods": TEXTS,
     "flow_methods": TEXTS,
+    # One path only, and The plan
+    ONE_LEVEL: TEXT,
     # One path only
     "network_one_source": TEXT,
-    "network_report_title": TEXT,
     "network_system_capacity": NUMBER,
     "by_terms": FLAG,
     # Weak links, and What to harden
@@ -109,6 +119,8 @@ PAGE_INPUTS: dict[str, tuple[type, ...]] = {
     "plan_state": TEXT,
     "network_closed": TEXTS,
     "network_plan_moment": NUMBER,  # only older files have it
+    # Report
+    "network_report_title": TEXT,
     # Maximum flow
     "network_flow": NUMBER,
     "network_flow_upper": NUMBER,
