@@ -8,10 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import sfncore
-from sfncore import Component, Network, Study, Variant
+from sfncore import Component, Hazard, Level, Network, Study, Variant
 from sfncore.analyses import queries
 from sfncore.analyses.invest.choose import Spending
 from sfncore.analyses.rebasing.figures import change_between, rebased_amount, rebased_chance, rebased_time
+from sfncore.analyses.rebasing.timed_strikes import rebased_warnings
 from sfncore.engine.methods.settings import Settings
 from sfncore.model.control import Control
 from sfncore.model.question import Question
@@ -78,15 +79,15 @@ def test_a_gain_never_reads_as_a_loss_and_all_adds_up(counts, shared_hits):
 def test_the_interval_after_a_change_covers_at_its_rate(truth, is_shared_from_the_same_draws):
     both, only_before, only_after, _ = truth
     random = np.random.default_rng(1)
-    covered = 0
+    is_covered = []
     for counts in random.multinomial(400, truth, size=300).tolist():
         before, after, change = paired(*counts)
         hits = random.binomial(1_600, both + only_before)
         if is_shared_from_the_same_draws:
             hits = counts[0] + counts[1] + random.binomial(1_200, both + only_before)
         low, high = rebased_chance(after, before, Chance.sampled(hits, 1_600), change).interval
-        covered += low <= both + only_after <= high
-    assert covered >= 277  # a rate of 95% gives fewer only once in fifty
+        is_covered.append(low <= both + only_after <= high)
+    assert is_covered.count(True) >= 277  # a rate of 95% gives fewer only once in fifty
 
 
 def test_times_and_amounts_move_by_their_own_difference():
@@ -165,3 +166,41 @@ def test_the_only_road_takes_away_all_the_risk_even_one_too_rare_to_be_drawn(ris
     expected = pytest.approx(shared.unreachable or risk, abs=0)
     assert (ranking.reliability.complement, ranking.components[0].gain) == (expected, expected)
     assert (choice.reliability_before.complement, choice.gain.value) == (expected, expected)
+
+
+def test_every_demand_has_the_shared_chance_of_no_route():
+    """Whether a route is open does not depend on how much is to use it."""
+    study = Study(name="", network=ROADS, demand=40, deadline=7, demands=(20, 40, 80))
+    shared = sampled_answer(ROADS, 40)
+    shown, drawn = shown_and_drawn(queries.by_demand(study, Settings("sampling", tolerance=0.1, seed=3)), shared)
+    assert drawn[0].unreachable != shared.unreachable
+    for result in shown:
+        assert result.unreachable == pytest.approx(shared.unreachable)
+        assert result.unreachable + result.reliability(1_000).value == pytest.approx(1)
+
+
+def causeway(capacities, probabilities):
+    """Return a road that takes 3 minutes, and that the tide closes at minute 4."""
+    road = Component("causeway", "s", "t", capacities, probabilities, transit_time=3)
+    return Network([road], "s", "t").with_hazards([Hazard("Tide", [Level("", 1, after={4: ["causeway"]})])])
+
+
+def test_the_chance_that_no_warning_is_enough_fits_the_shared_chance_of_getting_out():
+    """A warning of 5 is enough whenever the causeway is open at all, so the two chances add up to 1."""
+    network = causeway([0, 5], [0.3, 0.7])
+    shared = sfncore.quickest_time_distribution(network, 10, warning=5)
+    query = queries.least_warning(Question.of(network, 10, warning=5), Settings("sampling", tolerance=0.1))
+    shown, drawn = shown_and_drawn(query, shared)
+    assert drawn.unreachable != pytest.approx(0.3)
+    assert shown.reliability(5).value == pytest.approx(0.7)
+    assert shown.unreachable == pytest.approx(0.3)
+
+
+def test_the_least_warning_lies_within_its_interval():
+    """The narrow state needs a warning of 9. The draws all but miss it, and the shared answer has it at 20%."""
+    shared = sfncore.quickest_time_distribution(causeway([1, 5], [0.2, 0.8]), 10, warning=5)
+    drawn = sfncore.warning_distribution(causeway([1, 5], [0.001, 0.999]), 10, method="sampling", tolerance=0.02)
+    shown = rebased_warnings(drawn, shared, Decimal(5))
+    earliest, latest = shown.percentile_interval(0.95)
+    assert shown.percentile(0.95) > 5
+    assert earliest <= shown.percentile(0.95) <= latest

@@ -60,6 +60,10 @@ class _RebasedTimes(TimeDistribution):
     def percentile_interval(self, confidence: float) -> Range | None:
         return stretched_if_any(self._after.percentile_interval(confidence), self.percentile(confidence))
 
+    @cached_property
+    def no_route(self) -> Chance:
+        return rebased_chance(self._after.no_route, self._before.no_route, self._shared.no_route)
+
     @property
     def expected(self) -> float | None:
         after, before, shared = (result.expected for result in (self._after, self._before, self._shared))
@@ -182,7 +186,7 @@ def level_given(network: Network, exposed: Network) -> LevelName | None:
         return changed[0].name, level.name
     is_any_certain = any(hazard.certain_level for hazard in exposed.hazards)
     if changed and not is_any_certain and all(hazard.calm == 1 for hazard in network.hazards):
-        return "", ""
+        return "", ""  # the name of the case that no hazard happens
     return None
 
 

@@ -8,7 +8,14 @@ from functools import cached_property
 from typing import Any
 
 from sfncore.analyses.rebasing.comparisons import fields_of, moved_curve
-from sfncore.analyses.rebasing.figures import amount_at, is_same, rebased_amount, rebased_chance, stretched
+from sfncore.analyses.rebasing.figures import (
+    amount_at,
+    is_same,
+    rebased_amount,
+    rebased_chance,
+    stretched,
+    stretched_if_any,
+)
 from sfncore.analyses.warning import WarningCurve, WarningPoint
 from sfncore.analyses.who_is_left import DistrictLoss, WhoIsLeft
 from sfncore.model.numbers import Number, Quantity, to_number
@@ -28,11 +35,19 @@ class _RebasedWarnings(WarningDistribution):
     _warning: Decimal = field(repr=False)
     _shared: Chance = field(repr=False)
 
-    def reliability(self, deadline: Quantity) -> Chance:
-        if self._steps_within(deadline) == self._steps_within(self._warning):
+    def reliability(self, warning: Quantity, /) -> Chance:
+        if self._steps_within(warning, "warning") == self._steps_within(self._warning):
             return self._shared
-        drawn = self._as_drawn
-        return rebased_chance(drawn.reliability(deadline), drawn.reliability(self._warning), self._shared)
+        return self._rebased(self._as_drawn.reliability(warning))
+
+    @cached_property
+    def no_route(self) -> Chance:
+        some_warning_is_enough = self._as_drawn.no_route.opposite
+        return self._rebased(some_warning_is_enough).opposite
+
+    def _rebased(self, gets_out: Chance) -> Chance:
+        """Return a drawn chance of getting out with another warning, counted from the shared chance."""
+        return rebased_chance(gets_out, self._as_drawn.reliability(self._warning), self._shared)
 
     def percentile(self, confidence: float) -> Number:
         least_warning = self._as_drawn.percentile(confidence)
@@ -43,6 +58,9 @@ class _RebasedWarnings(WarningDistribution):
 
     def percentile_bounds(self, confidence: float) -> Range:
         return stretched(self._as_drawn.percentile_bounds(confidence), self.percentile(confidence))
+
+    def percentile_interval(self, confidence: float) -> Range | None:
+        return stretched_if_any(self._as_drawn.percentile_interval(confidence), self.percentile(confidence))
 
     @cached_property
     def levels(self) -> tuple[GivenLevel[Any], ...]:
@@ -87,10 +105,12 @@ def rebased_warning_curve(curve: WarningCurve, shared: TimeDistribution, questio
 
 def rebased_losses(who: WhoIsLeft, shared: TimeDistribution) -> WhoIsLeft:
     """Return `who` is left behind, in the same proportions, but adding up to the amount in the `shared` answer."""
+    if not who.is_drawn or who.unsolved:
+        return who
     pooled = {name for pool in who.pools for name in pool.districts}
     total = sum(pool.lost for pool in who.pools)
     total += sum(district.least for district in who.districts if district.name not in pooled)
-    if not (who.is_drawn and total and shared.left_behind) or who.unsolved:
+    if not total or not shared.left_behind:
         return who
     factor = shared.left_behind / total
     if math.isclose(factor, 1):
