@@ -5,11 +5,13 @@ import itertools
 import numpy as np
 import pytest
 
-from sfncore import Component, Network
+from sfncore import Component, Network, Units
+from sfncore.analyses.who_is_left import DistrictLoss, WhoIsLeft
 from sfncore.views.figures.drawing import network_drawing
 from sfncore.views.figures.framing import Box, Subject
 from sfncore.views.figures.labels import annotations_for, beside
 from sfncore.views.figures.traces import fit_drawing
+from sfncore.views.figures.warning import who_is_left_drawing
 
 BLOCK = 100  # metres
 
@@ -88,3 +90,13 @@ def test_a_label_takes_another_side_or_gives_way_to_a_more_important_one():
     assert placed((100, 100), (300, 100)) == [("Place 0", "above"), ("Place 1", "above")]
     assert placed((100, 100), (110, 100), (120, 100)) == [("Place 0", "above"), ("Place 1", "below")]
     assert placed((100, 295), (500, 100)) == [("Place 0", "below")]
+
+
+def test_of_two_districts_with_one_middle_the_one_that_loses_more_is_named():
+    def district(name, lost):
+        return DistrictLoss(name, amount=100, least=lost, most=lost, margin=0, nodes=("n1-1",), spoken_name=name)
+
+    districts = (district("Harbour", 90), district("Quay", 40))
+    losses = WhoIsLeft(districts, (), True, states=1, is_drawn=False, unsolved=0, is_tight=True, more_warning=0)
+    texts = [label.text for label in who_is_left_drawing(losses, town(3, 3), Units()).layout.annotations]
+    assert "Harbour" in texts

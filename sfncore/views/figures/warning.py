@@ -129,7 +129,9 @@ def _worst_districts(result: WhoIsLeft, network: Network) -> Subject:
     """Return the districts that lose most, each with its name at the junction that is nearest to its middle."""
     layout = layout_of(network)
     worst = heaviest({district: district.most for district in result.districts})
-    names = {layout.middle_of(district.nodes): district.spoken_name for district in worst}
+    names: dict[str, str] = {}
+    for district in worst:  # two areas can have the same middle, which then goes by the one that loses more
+        names.setdefault(layout.middle_of(district.nodes), district.spoken_name)
     nodes = [node for district in worst for node in district.nodes]
     return Subject(
         nodes=list(names), title="Districts at risk", most_named=MOST_NAMED, also_in_view=nodes, node_names=names
