@@ -8,13 +8,8 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from sfncore.analyses import queries
-from sfncore.analyses.one_path.reliability import (
-    PathReliability,
-    fastest_path_time,
-    nearby_questions,
-    nearby_table,
-    path_reliability,
-)
+from sfncore.analyses.one_path.nearby import fastest_path_time, nearby_questions, nearby_table
+from sfncore.analyses.one_path.reliability import PathReliability, path_reliability
 from sfncore.dashboard import widgets
 from sfncore.dashboard.inputs.network_map import network_map
 from sfncore.dashboard.inputs.page import Page, open_page

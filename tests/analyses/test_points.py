@@ -12,8 +12,8 @@ from standstill import time_stands_still  # noqa: F401
 
 import sfncore
 from sfncore import Activity, BoundaryPoints, InputError, Part, Project, between_reliability, path_reliability
-from sfncore.analyses.one_path import reliability as paths
-from sfncore.analyses.one_path.reliability import path_reliability_table
+from sfncore.analyses.one_path import candidates
+from sfncore.analyses.one_path.nearby import path_reliability_table
 from sfncore.engine.sweeps import boundary_points as union
 from sfncore.engine.sweeps import project as schedule
 from sfncore.examples import DATA
@@ -46,7 +46,7 @@ def test_hassans_paths_and_points():
 
 @pytest.mark.parametrize("seed", range(25))
 def test_the_fastest_path_is_given_when_none_is_in_time(seed, monkeypatch):
-    monkeypatch.setattr(paths, "FEW_MOVES", 0)  # as in a network with too many paths to list
+    monkeypatch.setattr(candidates, "FEW_MOVES", 0)  # as in a network with too many paths to list
     network = oracles.random_network(seed)
     best = {component.id: component.possible[-1] for component in network.components}
     fastest = next((time for time in range(99) if oracles.one_path_suffices(network, best, 7, time, None)), None)

@@ -8,7 +8,7 @@ import pytest
 from visitors import PAGES, ROAD, Visitor
 
 from sfncore import Units, load_example
-from sfncore.analyses.one_path import reliability as one_path
+from sfncore.analyses.one_path import candidates
 from sfncore.dashboard import running
 from sfncore.dashboard.state.documents import network_document
 from sfncore.dashboard.state.tables import apply_edits
@@ -284,8 +284,8 @@ def test_one_path_opens_on_a_deadline_that_a_path_can_meet(visitor):
 
 
 def test_too_many_paths_for_the_side_chart_are_no_error(visitor, monkeypatch):
-    monkeypatch.setattr(one_path, "FEW_PATHS", 1)
-    monkeypatch.setattr(one_path, "MOST_PATHS", 2)
+    monkeypatch.setattr(candidates, "FEW_PATHS", 1)
+    monkeypatch.setattr(candidates, "MOST_PATHS", 2)
     visitor.upload("lanes.csv", b"from,to,time,capacity\ns,t,1,1\ns,t,3,1\ns,t,3,1\n")
     visitor.work.values |= {"demand": 1.0, "deadline": 2.0}
     assert not visitor.visit("paths").error

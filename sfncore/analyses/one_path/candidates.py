@@ -1,4 +1,4 @@
-"""Turn the paths that might meet a deadline into lower boundary points."""
+"""Find the paths that might meet a deadline, and turn them into lower boundary points."""
 
 import math
 from bisect import bisect_left
@@ -11,9 +11,24 @@ from fractions import Fraction
 import numpy as np
 
 from sfncore.analyses.one_path.search import FoundPath, PathSearch
+from sfncore.engine.problem.solvers import grid_for
 from sfncore.engine.problem.time_grid import TimeGrid
 from sfncore.engine.sweeps.boundary_points import Families
-from sfncore.model.numbers import Quantity, to_fraction
+from sfncore.model.changes import independent
+from sfncore.model.control import Clock
+from sfncore.model.errors import refuse
+from sfncore.model.network import Network
+from sfncore.model.numbers import Quantity, to_fraction, to_positive
+from sfncore.model.question import Question
+
+# Within these limits of the search, all paths are listed, however slow.
+FEW_PATHS = 100
+FEW_MOVES = 20_000
+
+# Beyond these, the question is refused.
+MOST_PATHS = 20_000
+MOST_MOVES = 5_000_000
+MOST_ENTRIES = 20_000_000  # paths times the chains that any of them uses
 
 
 @dataclass(frozen=True)
@@ -74,6 +89,39 @@ class Candidates:
         states = [self.search.states[chain] for chain in chains]
         best_state = [len(capacities) - 1 for capacities, _ in states]
         return Families([chances for _, chances in states], lower, upper=np.array([best_state], np.int64))
+
+
+def find_candidates(
+    network: Network, demand: Quantity, deadline: Quantity, time_step: Quantity | None, clock: Clock
+) -> Candidates:
+    """Return all paths if they are few, and otherwise those that can meet the deadline, or else the fastest.
+
+    Parameters
+    ----------
+    network, demand, deadline, time_step
+        As for `path_reliability`.
+    clock
+        For progress and stopping.
+    """
+    amount = to_positive(demand, "demand")
+    network.terminals()  # this refuses a network without one source and a sink
+    if network.places.has_limited_room:
+        refuse("One path does not allow for limited room.", "Leave the sinks' room empty.", column="amount")
+    network = independent(network, "The chance for one path")
+    grid = grid_for([Question.of(network, amount, time_step=time_step)])
+    search = PathSearch(network, amount, grid, clock)
+
+    paths = search.within(math.inf, FEW_PATHS, FEW_MOVES, clock)
+    lists_all_paths = paths is not None
+    if paths is None:
+        paths = search.within(grid.steps_within(deadline), MOST_PATHS, MOST_MOVES, clock)
+    if paths is None or len(paths) * len({chain for path in paths for chain in path.chains}) > MOST_ENTRIES:
+        cause = f"Too many paths could meet this deadline; the limit is {MOST_PATHS:,}, or fewer long ones."
+        refuse(cause, "Try an earlier deadline, or the quickest time, which uses all routes at once.")
+    if not paths:
+        fastest = search.quickest(clock)
+        paths = [fastest] if fastest else []
+    return Candidates(amount, grid, search, paths, lists_all_paths)
 
 
 def _in_order_met(paths: Iterable[FoundPath]) -> list[int]:

@@ -4,28 +4,22 @@ A path of transit time L and capacity c carries a demand d in L + ceil(d / c) st
 """
 
 import math
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from functools import lru_cache
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from sfncore.analyses.boundary_points.inclusion_exclusion import inclusion_exclusion
 from sfncore.analyses.boundary_points.reliability import union_result_fields
-from sfncore.analyses.one_path.candidates import Candidates
-from sfncore.analyses.one_path.search import FoundPath, PathSearch
+from sfncore.analyses.one_path.candidates import Candidates, find_candidates
+from sfncore.analyses.one_path.search import FoundPath
 from sfncore.engine.problem.routes import members_along, node_names
-from sfncore.engine.problem.solvers import grid_for
 from sfncore.engine.sweeps.boundary_points import union_chance
 from sfncore.model.caveats import caveats
-from sfncore.model.changes import independent
 from sfncore.model.control import Clock, Control
-from sfncore.model.errors import InputError, quoted, refuse
+from sfncore.model.errors import quoted, refuse
 from sfncore.model.network import Network
-from sfncore.model.numbers import Number, Quantity, to_decimal, to_number, to_positive
-from sfncore.model.question import Question
+from sfncore.model.numbers import Number, Quantity, to_number, to_positive
 from sfncore.model.results.chance import Chance
 from sfncore.model.results.result import Result, data_frame
 
@@ -33,20 +27,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 PathMethod = Literal["disjoint", "inclusion-exclusion"]
-
-# Within these limits of the search, all paths are listed, however slow.
-FEW_PATHS = 100
-FEW_MOVES = 20_000
-
-# Beyond these, the question is refused.
-MOST_PATHS = 20_000
-MOST_MOVES = 5_000_000
-MOST_ENTRIES = 20_000_000  # paths times the chains that any of them uses
-
-# These shape the table of nearby questions.
-DEADLINE_OFFSETS = range(-2, 4)  # in gaps
-GAPS_IN_A_DEADLINE = 25
-MOST_RATES = 6
 
 
 @dataclass(frozen=True)
@@ -242,7 +222,7 @@ def path_reliability(
         refuse(f"The method {quoted(method)} is unknown.", f"Use {' or '.join(get_args(PathMethod))}.")
     rate = None if system_capacity is None else to_positive(system_capacity, "system capacity")
     clock = Clock(control)
-    candidates = _find_candidates(network, demand, deadline, time_step, clock)
+    candidates = find_candidates(network, demand, deadline, time_step, clock)
     needs = candidates.capacities_needed(deadline, rate)
     points = candidates.boundary_points(needs)
     if method == "disjoint":
@@ -265,30 +245,6 @@ def path_reliability(
     )
 
 
-def _find_candidates(
-    network: Network, demand: Quantity, deadline: Quantity, time_step: Quantity | None, clock: Clock
-) -> Candidates:
-    """Return all paths if they are few, and otherwise those that can meet the `deadline`, or else the fastest."""
-    amount = to_positive(demand, "demand")
-    if network.terminals() and network.places.has_limited_room:
-        refuse("One path does not allow for limited room.", "Leave the sinks' room empty.", column="amount")
-    network = independent(network, "The chance for one path")
-    grid = grid_for([Question.of(network, amount, time_step=time_step)])
-    search = PathSearch(network, amount, grid, clock)
-
-    paths = search.within(math.inf, FEW_PATHS, FEW_MOVES, clock)
-    lists_all_paths = paths is not None
-    if paths is None:
-        paths = search.within(grid.steps_within(deadline), MOST_PATHS, MOST_MOVES, clock)
-    if paths is None or len(paths) * len({chain for path in paths for chain in path.chains}) > MOST_ENTRIES:
-        cause = f"Too many paths could meet this deadline; the limit is {MOST_PATHS:,}, or fewer long ones."
-        refuse(cause, "Try an earlier deadline, or the quickest time, which uses all routes at once.")
-    if not paths:
-        fastest = search.quickest(clock)
-        paths = [fastest] if fastest else []
-    return Candidates(amount, grid, search, paths, lists_all_paths)
-
-
 def _as_reported(
     path: FoundPath, need: Decimal | None, system_capacity: Decimal | None, candidates: Candidates, network: Network
 ) -> Path:
@@ -309,106 +265,3 @@ def _as_reported(
         time=grid.listed_time(search.steps_along(path, system_capacity or path.capacity)),
         needs=needs,
     )
-
-
-def path_reliability_table(
-    network: Network,
-    demand: Quantity,
-    deadlines: Sequence[Number],
-    system_capacities: Iterable[Quantity | None],
-    *,
-    time_step: Quantity | None = None,
-    control: Control | None = None,
-) -> list[list[Chance]]:
-    """Return the chances of `path_reliability` for several deadlines and system capacities, from one path search.
-
-    Parameters
-    ----------
-    network, demand, time_step, control
-        As for `path_reliability`.
-    deadlines
-        Each has a column.
-    system_capacities
-        Each has a row. None stands for Lin's figure.
-    """
-    clock = Clock(control)
-    candidates = _find_candidates(network, demand, max(deadlines), time_step, clock)
-    table = []
-    for system_capacity in system_capacities:
-        rate = None if system_capacity is None else to_positive(system_capacity, "rate")
-        row = []
-        for deadline in deadlines:
-            needs = candidates.capacities_needed(deadline, rate)
-            chance, _ = union_chance(candidates.boundary_points(needs), clock)
-            clock.check()
-            row.append(chance)
-        table.append(row)
-    return table
-
-
-def nearby_table(
-    network: Network,
-    demand: Quantity,
-    deadlines: Sequence[Number],
-    system_capacities: Sequence[Quantity | None],
-    *,
-    time_step: Quantity | None = None,
-    control: Control | None = None,
-) -> list[list[Chance]]:
-    """Return what `path_reliability_table` does for the same parameters, or as much of it as can be had.
-
-    The `deadlines` ascend. If they let in too many paths, their later half is left out; failing that, all are.
-    """
-    earlier_half = deadlines[: (len(deadlines) + 1) // 2]
-    for tried in (deadlines, earlier_half):
-        with suppress(InputError):
-            return path_reliability_table(
-                network, demand, tried, system_capacities, time_step=time_step, control=control
-            )
-    return [[]]
-
-
-@lru_cache(maxsize=4)
-def fastest_path_time(network: Network, demand: Decimal, time_step: Quantity | None) -> Number:
-    """Return how long one path takes with every component at its best, or infinity if there is no path.
-
-    The parameters are as for `path_reliability`.
-    """
-    network = independent(network, "The chance for one path")
-    clock = Clock()
-    grid = grid_for([Question.of(network, demand, time_step=time_step)])
-    search = PathSearch(network, demand, grid, clock)
-    path = search.quickest(clock)
-    if path is None:
-        return math.inf
-    return grid.listed_time(search.steps_along(path, path.capacity))
-
-
-def nearby_questions(
-    result: PathReliability, deadline: Quantity, system_capacity: Number | None
-) -> tuple[tuple[Number, ...], tuple[Number | None, ...]]:
-    """Return the deadlines and the system capacities for a `nearby_table`.
-
-    Parameters
-    ----------
-    result
-        The answer to the question that was asked. Its paths show which system capacities matter.
-    deadline
-        The one asked about. The deadlines lie around it, or around the first that a path meets if that is later.
-    system_capacity
-        The one asked about, which is always among those returned. So is None, for Lin's figure.
-    """
-    asked = to_decimal(deadline, "deadline")
-    step = to_decimal(result.rounded_to, "time step")
-    fastest = min((to_decimal(path.time, "time") for path in result.paths), default=asked)
-    centre = max(asked, fastest)
-    gap = step * max(1, round(centre / step / GAPS_IN_A_DEADLINE))
-    around = [centre + gap * offset for offset in DEADLINE_OFFSETS]
-    deadlines = tuple(to_number(time) for time in around if time >= 0)
-
-    rates = {rate for path in result.paths for rate in (path.capacity, path.needs) if rate and rate < math.inf}
-    stride = 1 + len(rates) // MOST_RATES
-    shown_rates = set(sorted(rates, reverse=True)[::stride])
-    if system_capacity:
-        shown_rates.add(system_capacity)
-    return deadlines, (*sorted(shown_rates), None)
