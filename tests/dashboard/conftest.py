@@ -1,9 +1,6 @@
-import os
-import shutil
 from dataclasses import replace
 
 import pytest
-from playwright.sync_api import sync_playwright
 from visitors import Visitor
 
 from sfncore.dashboard import running
@@ -12,8 +9,6 @@ from sfncore.model.stopwatch import STOPWATCH
 
 SECONDS_PER_SLICE = 0.02
 SECONDS_PER_LOOK = 1e-5  # at the clock, so that a loop which gives out no slices ends too
-
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
 @pytest.fixture
@@ -46,12 +41,3 @@ def time_counted_in_slices(monkeypatch):
 
     monkeypatch.setattr(Workers, "drive", drive_and_count)
     monkeypatch.setattr(STOPWATCH, "now", now)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if path is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("No Chromium or Chrome is on the PATH.")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)

@@ -14,6 +14,7 @@ from playwright.sync_api import expect
 
 expect.set_options(timeout=120_000)
 
+EARTH_RADIUS = 6_378_137  # metres, in Web Mercator
 STEPS = ("Streets", "Who leaves", "Where to", "What can fail", "When")
 # On the Network page, each subject is in a step, and perhaps in a tab of that.
 SECTIONS = {
@@ -93,8 +94,11 @@ class Tab:
             expect(self.page.locator(".st-key-network_editor .dvn-scroller")).to_be_visible()
             self.settle()
 
+    def button(self, label):
+        return self.page.get_by_role("button", name=label).or_(self.page.get_by_role("radio", name=label)).first
+
     def press(self, label):
-        self.page.get_by_role("button", name=label).or_(self.page.get_by_role("radio", name=label)).first.click()
+        self.button(label).click()
         self.settle()
 
     def upload(self, path, kind="network"):
@@ -120,8 +124,13 @@ class Tab:
         )
 
     def pixel(self, lon, lat):
-        frame, ((west, east), (south, north)) = self.page.locator(".sfn-map .nsewdrag").bounding_box(), self.view()
-        x, y = 6378137 * math.radians(lon), 6378137 * math.asinh(math.tan(math.radians(lat)))
+        x = EARTH_RADIUS * math.radians(lon)
+        y = EARTH_RADIUS * math.asinh(math.tan(math.radians(lat)))
+        return self.pixel_at(x, y)
+
+    def pixel_at(self, x, y):
+        frame = self.page.locator(".sfn-map .nsewdrag").bounding_box()
+        (west, east), (south, north) = self.view()
         return (
             frame["x"] + frame["width"] * (x - west) / (east - west),
             frame["y"] + frame["height"] * (north - y) / (north - south),
