@@ -17,8 +17,8 @@ from sfncore.dashboard.state.visitors import workspace
 from sfncore.formats.native.boundary_points import parts_to_table, points_to_table
 from sfncore.model.errors import InputError
 from sfncore.model.project import Project
-from sfncore.views.figures.drawing import precedence_drawing
 from sfncore.views.figures.heat_maps import project_grid, project_heat_map
+from sfncore.views.figures.precedence import precedence_drawing
 from sfncore.views.text import accuracy, key_figures, sentences, tables, wording
 
 USUAL_RELIABILITY = 0.9

@@ -16,7 +16,8 @@ from sfncore.formats.interop import frame_to_table
 from sfncore.views import geojson
 from sfncore.views.figures import comparisons, heat_maps, rankings
 from sfncore.views.figures.distributions import distribution_chart, running_total_chart
-from sfncore.views.figures.drawing import network_drawing, precedence_drawing
+from sfncore.views.figures.drawing import network_drawing
+from sfncore.views.figures.precedence import precedence_drawing
 from sfncore.views.text import downloads, origins, weak_links
 
 TAG = "<i>Mill</i> & Co"

@@ -13,15 +13,7 @@ from sfncore.model.names import Names
 from sfncore.model.results.time_distribution import TimeDistribution
 from sfncore.model.study import Study, Units
 from sfncore.views.figures.distributions import LEAST_ON_LOG_SCALE, without_values
-from sfncore.views.figures.style import (
-    BLUE,
-    DOWNWARD_CATEGORY_AXIS,
-    LOG_AXIS,
-    ORANGE,
-    figure,
-    plain,
-    series_line,
-)
+from sfncore.views.figures.style import BLUE, DOWNWARD_CATEGORY_AXIS, LOG_AXIS, ORANGE, figure, plain, series_line
 from sfncore.views.text import result_wording, wording
 from sfncore.views.text.side_by_side import telling_measure
 

@@ -1,4 +1,4 @@
-"""Draw a network, as a map or a schematic, and the order of a project's activities."""
+"""Draw a network, as a map or a schematic."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -16,11 +16,10 @@ from sfncore.model.component import Component
 from sfncore.model.names import OSM_CREDIT, Names, plain_header
 from sfncore.model.network import Network
 from sfncore.model.places import NodeAmounts
-from sfncore.model.project import Activity, Project
 from sfncore.model.zone import OUTLINE_COLUMN, exits_of, outline_of
-from sfncore.views.figures.framing import Subject, heaviest, views_of, whole_views
+from sfncore.views.figures.framing import Subject, heaviest, views_of
 from sfncore.views.figures.labels import BACKING, Label
-from sfncore.views.figures.layout import MOST_LABELLED, Layout, curves_between, in_columns, layout_of
+from sfncore.views.figures.layout import MOST_LABELLED, Layout, layout_of
 from sfncore.views.figures.map_labels import SUBJECT_RADIUS, node_label, street_labels, subject_labels, subject_spots
 from sfncore.views.figures.strokes import strokes_over
 from sfncore.views.figures.style import BLUE, GREEN, GREY, PINK, SKY, VERMILION, hover, plain, weight_colour
@@ -39,12 +38,7 @@ MOST_LABELLED_PLACES = 8  # of one role
 
 MOST_FURTHER_COLUMNS = 4  # in a component's hover text
 COLUMNS_OF_SHAPES = (*SHAPE_COLUMNS, "crs", plain_header(OUTLINE_COLUMN))  # which are drawn, and of no use to read
-ACTIVITY_SIZE = 15  # pixels
-MOST_OUTCOMES = 8  # in an activity's hover text
-
-# In characters
-LONGEST_FURTHER_CELL = 59
-LONGEST_ACTIVITY_LABEL = 22
+LONGEST_FURTHER_CELL = 59  # characters
 
 OSM_ANNOTATION = {
     "text": OSM_CREDIT,
@@ -354,47 +348,3 @@ def _node_group_trace(
         look = {"mode": "none"}
     texts = _node_hover_texts(group, network, notes)
     return nodes_trace(group.nodes, layout, name=group.legend, showlegend=not are_junctions, **look, **hover(texts))
-
-
-# Projects
-
-
-def precedence_drawing(project: Project) -> go.Figure:
-    """Return a drawing in which each activity stands to the right of all that must end before it.
-
-    Parameters
-    ----------
-    project
-        The activities, with their predecessors.
-    """
-    activities = project.activities
-    column_of: dict[str, int] = {}
-    for activity in project.in_order:
-        column_of[activity.id] = max((column_of[predecessor] + 1 for predecessor in activity.predecessors), default=0)
-    spots = in_columns(column_of, {activity.id: activity.predecessors for activity in activities})
-    precedences = [(predecessor, activity.id) for activity in activities for predecessor in activity.predecessors]
-    layout = Layout(spots, curves_between(precedences, spots, dodge=True))
-
-    labels = [
-        node_label((activity.name or activity.id)[:LONGEST_ACTIVITY_LABEL], activity.id, layout, ACTIVITY_SIZE)
-        for activity in (activities if len(activities) <= MOST_LABELLED else ())
-    ]
-    dots = nodes_trace(
-        [activity.id for activity in activities],
-        layout,
-        mode="markers",
-        marker={"color": BLUE, "size": ACTIVITY_SIZE},
-        showlegend=False,
-        **hover([_activity_details(activity) for activity in activities]),
-    )
-    traces = [lines_trace(layout.lines, GREY, width=1.4), arrows_trace(layout.lines, GREY, size=11), dots]
-    return canvas(traces, 380, layout, whole_views(layout), labels)
-
-
-def _activity_details(activity: Activity) -> str:
-    """Return an activity's hover text: its name, and each duration with its cost and its chance."""
-    outcomes = list(zip(activity.durations, activity.costs, activity.probabilities, strict=True))
-    lines = [f"<b>{plain(activity.id)}</b> {plain(activity.name)}"]
-    for duration, cost, chance in outcomes[:MOST_OUTCOMES]:
-        lines.append(f"{wording.number(duration)} at a cost of {wording.number(cost)}: {wording.percent(chance)}")
-    return "<br>".join(lines)

@@ -55,7 +55,7 @@ class Layout:
         return shapely.get_coordinates(shapely.line_interpolate_point(self.lines, 0.5, normalized=True))
 
     def middle_of(self, nodes: Sequence[str]) -> str:
-        """Return that one of the `nodes` which is nearest to their centre."""
+        """Return that one of the `nodes` which is nearest to their centre, which itself may lie in the sea."""
         spots = np.array([complex(*self.spots[node]) for node in nodes])
         return nodes[int(abs(spots - spots.mean()).argmin())]
 

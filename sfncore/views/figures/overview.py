@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 
-import numpy as np
 import plotly.graph_objects as go
 
 from sfncore.model.network import Network
@@ -58,7 +57,7 @@ def _letters_by_node(districts: Mapping[str, Sequence[str]], layout: Layout, rea
     """Return the letters to write at each node. Districts whose middles are within `reach` share one dot."""
     letters_at: dict[str, list[str]] = {}
     for letter, nodes in districts.items():
-        middle = _most_central(nodes, layout)
+        middle = layout.middle_of(nodes)
         nearby = (node for node in letters_at if math.dist(layout.spots[node], layout.spots[middle]) <= reach)
         letters_at.setdefault(next(nearby, middle), []).append(letter)
     return {node: ",".join(letters) for node, letters in letters_at.items()}
@@ -76,10 +75,3 @@ def _dots(labels: Mapping[str, str], layout: Layout, *, holds_letters: bool) -> 
         textfont={"color": "white", "size": 11, "weight": "bold"},
         hoverinfo="skip",
     )
-
-
-def _most_central(nodes: Sequence[str], layout: Layout) -> str:
-    """Return the one of some nodes that is nearest to their centre, which itself may lie in the sea."""
-    spots = np.array([layout.spots[node] for node in nodes])
-    distances = np.linalg.norm(spots - spots.mean(axis=0), axis=1)
-    return nodes[int(distances.argmin())]

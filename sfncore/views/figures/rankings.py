@@ -5,13 +5,7 @@ import plotly.graph_objects as go
 from sfncore.analyses.weak_links.result import Importance
 from sfncore.model.names import Names
 from sfncore.model.study import Units
-from sfncore.views.figures.style import (
-    GREY,
-    figure,
-    hover,
-    plain,
-    weight_colour,
-)
+from sfncore.views.figures.style import GREY, figure, hover, plain, weight_colour
 from sfncore.views.text import wording
 from sfncore.views.text.weak_links import scale_of
 
