@@ -22,6 +22,7 @@ from sfncore.engine.sampling.loop import run_samples
 from sfncore.engine.sampling.sampler import drawn_values
 from sfncore.engine.workers.pool import LONGEST_SLICE, MILLISECOND, threads
 from sfncore.model.control import Clock, Control, Portion
+from sfncore.model.hazards import count_combinations
 from sfncore.model.question import Question
 from sfncore.model.results.chance import Chance
 from sfncore.model.results.evidence import Estimate, Evidence, Stratum
@@ -116,8 +117,7 @@ def seconds_on_the_side(settings: Settings) -> float:
 def is_worth_an_exact_try(encoding: AnyEncoding) -> bool:
     """Return whether so little is uncertain in an `encoding` that a moment's decomposition may well finish."""
     uncertain = int(np.count_nonzero(np.diff(encoding.space.first_state) > 1))
-    hazards = encoding.topology.network.hazards
-    scenarios = math.prod(len(hazard.levels) + 1 if hazard.calm else len(hazard.levels) for hazard in hazards)
+    scenarios = count_combinations(encoding.topology.network.hazards)
     return uncertain <= MOST_EXACT and scenarios <= MOST_SCENARIOS_EXACT
 
 

@@ -9,8 +9,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from sfncore.model.component import Component
 from sfncore.model.network import Network
+from sfncore.model.node_cells import with_node_cells
 from sfncore.model.numbers import Number, written
 from sfncore.model.places import AreaShare, Origin
 from sfncore.model.results.chance import Chance, Range
@@ -56,24 +56,22 @@ def with_areas(network: Network, amounts: Mapping[str, Mapping[str, Decimal]]) -
         By node, and then by the name of an area, the amount that the node has from it. The name "" stands for what
         comes from no area.
     """
-    cells_by_node = {node: _cells(by_area) for node, by_area in amounts.items() if any(by_area)}
-    blank = {AREA_COLUMN: "", PARTS_COLUMN: ""}
-    former_origins = set(areas_by_origin(network))
-    components = []
-    for component in network.components:
-        if component.kind == "node" and (component.tail in cells_by_node or component.tail in former_origins):
-            component = replace(component, extra=(*component.extra, *cells_by_node.pop(component.tail, blank).items()))
-        components.append(component)
-    components += [
-        Component(f"node {node} (area)", node, kind="node", extra=cells_by_node[node]) for node in cells_by_node
-    ]
-    return replace(network, components=tuple(components))
+    former_origins = dict.fromkeys(areas_by_origin(network), "")
+    in_areas = {node: by_area for node, by_area in amounts.items() if any(by_area)}
+    names = {node: _names_cell(by_area) for node, by_area in in_areas.items()}
+    parts = {node: _parts_cell(by_area) for node, by_area in in_areas.items()}
+    named = with_node_cells(network, AREA_COLUMN, former_origins | names, "area")
+    return with_node_cells(named, PARTS_COLUMN, former_origins | parts, "area")
 
 
-def _cells(amount_by_area: Mapping[str, Decimal]) -> dict[str, str]:
-    names = f" {AREA_SEPARATOR} ".join(name.replace(AREA_SEPARATOR, "/") for name in amount_by_area)
-    parts = " ".join(written(amount) for amount in amount_by_area.values())
-    return {AREA_COLUMN: names, PARTS_COLUMN: parts if len(amount_by_area) > 1 else ""}
+def _names_cell(areas: Iterable[str]) -> str:
+    return f" {AREA_SEPARATOR} ".join(name.replace(AREA_SEPARATOR, "/") for name in areas)
+
+
+def _parts_cell(amount_by_area: Mapping[str, Decimal]) -> str:
+    if len(amount_by_area) == 1:
+        return ""
+    return " ".join(written(amount) for amount in amount_by_area.values())
 
 
 def areas_by_origin(network: Network) -> dict[str, tuple[AreaShare, ...]]:

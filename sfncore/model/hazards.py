@@ -365,6 +365,15 @@ def _checked_strike(given: Shares | States) -> States:
     return checked_shares((given,))
 
 
+def count_combinations(hazards: Iterable[Hazard]) -> int:
+    """Return in how many ways some `hazards` can turn out together, each at one of its levels or not at all."""
+    count = 1
+    for hazard in hazards:
+        outcomes = len(hazard.levels) + 1 if hazard.calm else len(hazard.levels)
+        count *= outcomes
+    return count
+
+
 def index_of_name(name: str, names: list[str]) -> int | None:
     """Return the index of the first of the `names` that is loosely the same as `name`, or None if none is."""
     for index, candidate in enumerate(names):

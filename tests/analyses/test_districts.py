@@ -98,11 +98,8 @@ def test_one_way_out_means_that_taking_one_thing_away_cuts_it_off(seed):
 
 def test_the_last_road_is_named_with_all_who_depend_on_it():
     districts = by_name(hillside())
-    assert (
-        districts["Top"].access
-        == districts["Bend"].access
-        == ("road", "Bend-Square", "Bend-Square", 40, 5, "Bend-Square")
-    )
+    last_road = ("road", "Bend-Square", "Bend-Square", 40, 5, "Bend-Square")
+    assert districts["Top"].access == districts["Bend"].access == last_road
     assert (districts["Top"].stretch, districts["Bend"].stretch) == (5, 3)
     assert (districts["Square"].access, districts["Square"].with_one_way) == (None, 0)
 

@@ -161,7 +161,6 @@ def test_the_intervals_of_the_chosen_set_cover_at_any_size_of_risk(scale, monkey
     monkeypatch.setattr("sfncore.analyses.invest.search.HardeningSearch._rankings", lambda *_: [])
     monkeypatch.setattr(sampled._Choice, "_beyond_the_budget", lambda *_: [])
     hits = {"before": [], "after": [], "gain": []}
-    sampled_runs = 0
     for seed in range(30):
         roads, demand = (24, 20) if scale == 1 else (48, 47)
         risks = random_risks(roads, seed, scale)
@@ -170,8 +169,8 @@ def test_the_intervals_of_the_chosen_set_cover_at_any_size_of_risk(scale, monkey
         hits["before"].append(holds(found.reliability_before.opposite, before))
         hits["after"].append(holds(found.reliability.opposite, after))
         hits["gain"].append(holds(found.gain, before - after))
-        sampled_runs += found.stands_out and found.gain.interval is not None
-    assert sampled_runs == 30
+        assert found.stands_out
+        assert found.gain.interval is not None
     assert all(oracles.covers_at_its_rate(of_figure) for of_figure in hits.values())
 
 

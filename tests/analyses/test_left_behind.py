@@ -147,9 +147,8 @@ def test_the_headlines_lead_with_those_left_behind_and_name_the_warning():
     headline = warning_headline(warning_distribution(island(), 10), 0.95, UNITS)
     assert headline == "With 4 minutes' warning there is a 95% chance that everyone gets out."
     hopeless = quickest_time_distribution(island(closes_at=1), 10)
-    assert "route" not in promises.time_headline(hopeless, 0.95, UNITS) + result_wording.percentile(
-        hopeless, 0.5, UNITS
-    )
+    assert "route" not in promises.time_headline(hopeless, 0.95, UNITS)
+    assert "route" not in result_wording.percentile(hopeless, 0.5, UNITS)
 
 
 def test_a_warning_is_named_for_most_if_some_are_cut_off_from_the_start():

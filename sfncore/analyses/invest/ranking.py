@@ -37,7 +37,8 @@ def gains_in(ranking: Importance, problem: HardeningProblem, topology: Topology)
     errors = np.zeros(problem.components)
     for place, member in enumerate(topology.members.tolist()):
         if component := rated.get(topology.network.components[member].id):
-            gains[place], errors[place] = component.gain, component.gain_error
+            gains[place] = component.gain
+            errors[place] = component.gain_error
     if not ranking.samples:
         return [gains]
     return [without_noise(gains, errors, _chances_of_lacking(problem)), gains]

@@ -22,6 +22,7 @@ from sfncore.engine.problem.switches import with_switches
 from sfncore.engine.problem.topology import Topology
 from sfncore.engine.workers.pool import Workers
 from sfncore.model.control import Clock
+from sfncore.model.hazards import count_combinations
 from sfncore.model.question import Question
 from sfncore.model.stopwatch import STOPWATCH
 
@@ -45,12 +46,8 @@ def hardening_problem(goal: Goal, costs: Ints, settings: Settings) -> HardeningP
     The limits follow the components, and are not for sale.
     """
     encoding = goal.encoding
-    level_counts = [
-        len(hazard.levels) + 1 if hazard.calm else len(hazard.levels) for hazard in encoding.topology.network.hazards
-    ]
-    lists_every_level = settings.method == "decomposition" or (
-        settings.method == "auto" and math.prod(level_counts) <= MOST_LISTED
-    )
+    are_few = count_combinations(encoding.topology.network.hazards) <= MOST_LISTED
+    lists_every_level = settings.method == "decomposition" or (settings.method == "auto" and are_few)
     mixture = mixture_of([encoding], Settings("decomposition" if lists_every_level else "sampling"))
     instances = [scenario.cases[0] for scenario in mixture.scenarios if scenario.weight]
     weights = [scenario.weight for scenario in mixture.scenarios if scenario.weight]

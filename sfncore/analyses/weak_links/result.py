@@ -182,7 +182,7 @@ class Importance(Result):
         """Return whether a table of the components says anything, which zeros beside the last to leave do not."""
         if self.last_to_leave is None:
             return True
-        return self.best_time is None and self.has_a_weak_link and not self.is_too_early
+        return self.best_time is None and self.has_a_weak_link
 
     def to_dataframe(self) -> "pd.DataFrame":
         """Return the components' figures as a table.
