@@ -212,8 +212,8 @@ def _ranges(result: TimeDistribution, shown: TimeDistribution, study: Study) -> 
     if not shown.is_decided:
         earliest, latest = shown.percentile_interval(study.confidence) or shown.percentile_bounds(study.confidence)
         if earliest < latest < math.inf:
-            low, high = result_wording.quoted_ends(earliest, latest)
-            clauses.append(f"the promised time is {low} to {high} {study.units.time}")
+            first, last = result_wording.quoted_ends(earliest, latest)
+            clauses.append(f"the promised time is {first} to {last} {study.units.time}")
         elif earliest < latest:
             clauses.append(f"the promised time is {result_wording.at_least(earliest, study.units.time)}")
     in_time = result.reliability(study.deadline)
