@@ -278,3 +278,11 @@ def test_overlay_says_so_if_a_level_without_a_name_replaces_another(sfn_json):
 
 def test_the_column_that_gave_the_classes_is_not_called_unused():
     assert "road_class" not in " ".join(sfncore.check_network(DATA / "coast_streets.geojson").understood)
+
+
+def test_the_lanes_and_speeds_that_gave_a_streets_figures_are_not_called_unused():
+    table = b"u,v,highway,length,oneway,lanes,maxspeed,surface\n1,2,primary,1000,True,2,60,asphalt\n"
+    reading = sfncore.check_network(table, source="1", sinks=["2"])
+    (street,) = reading.network.arcs
+    assert (street.transit_time, street.capacities) == (1, (30,))  # two lanes of 900 an hour
+    assert reading.understood[-1] == "Kept without being used: “surface”."

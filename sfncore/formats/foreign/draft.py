@@ -73,6 +73,8 @@ class Draft:
         Other names by which the user may choose a source or a sink, each with the node's name in the table.
     system
         The coordinate system of positions and shapes, as the file states it, or an empty string.
+    used_attributes
+        The headers of the extra columns from which the reader has worked out capacities or times.
     """
 
     def __init__(self, description: str, units: Units | None = None, made_from: Table | None = None) -> None:
@@ -82,6 +84,7 @@ class Draft:
         self.notes = made_from.notes if made_from else ()
         self.aliases: dict[str, str] = {}
         self.system = ""
+        self.used_attributes: list[str] = []
         self._rows: list[tuple[int, dict[str, str]]] = []
         self._taken_ids: set[str] = set()
         self._linked_nodes: set[str] = set()

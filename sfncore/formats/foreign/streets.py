@@ -87,6 +87,9 @@ def read_streets(
     )
     draft = Draft(f"{description}, read as streets in minutes", standards.units, made_from=table)
     extra_columns = links.columns_named("length") + links.unused_columns(*_DROPPED_FIELDS)
+    fields_of_capacity = ("width",) if is_for_slow_use else ("lanes", _ALL_LANES_FIELD)
+    used_columns = links.columns_named("length", "maxspeed", *fields_of_capacity)
+    draft.used_attributes = [table.header[index] for index in used_columns]
     for link in links:
         capacities = _capacities_per_minute(links, link, standards, capacity_unit)
         if capacities:

@@ -173,17 +173,21 @@ def reading_of(
         table = content.table()
         assigned: Mapping[str, str] = {}
         aliases: Mapping[str, str] = content.aliases
+        already_used = content.used_attributes
     else:
         table = content
         assigned = still_assigned(options.get("columns") or {}, table)
         aliases = {}
+        already_used = []
 
     wanted = _wanted_terminals(options, table, assigned, aliases)
     if wanted.are_ids:
         may_guess = not is_map and options.get("zone") is None  # a guessed sink would stand in for the zone's exits
-        parsed = parse_network(table, assigned, wanted.source, wanted.sinks, may_guess=may_guess)
+        parsed = parse_network(
+            table, assigned, wanted.source, wanted.sinks, may_guess=may_guess, already_used=already_used
+        )
     else:  # names such as a junction's streets can be looked up only once there is a network
-        parsed = parse_network(table, assigned, may_guess=False)
+        parsed = parse_network(table, assigned, may_guess=False, already_used=already_used)
 
     if isinstance(content, Draft):
         units = content.units

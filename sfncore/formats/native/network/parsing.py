@@ -23,10 +23,12 @@ from sfncore.model.network import MOST_ARCS, Network
 _MOST_LOOKALIKES_NAMED = 5
 _USED_EXTRA_COLUMNS = (
     "name",
+    "ref",
     "geometry",
     "crs",
     "harden_cost",
     "bridge",
+    "tunnel",
     "highway",
     "highway_derived",
     "map_edge",
@@ -67,6 +69,7 @@ def parse_network(
     sinks: Sequence[str] = (),
     *,
     may_guess: bool = True,
+    already_used: Sequence[str] = (),
 ) -> ParsedNetwork:
     """Return the network that a table describes.
 
@@ -80,6 +83,8 @@ def parse_network(
         The ids of nodes, which override the table's sources and sinks.
     may_guess
         Whether to guess a source or sink that is not given, from its name or from where arcs only start or only end.
+    already_used
+        The headers of extra columns that went into making the table, and so are not to be called unused.
     """
     layout = network_layout(table, columns or {})
     if len(table.rows) > MOST_ARCS and _least_number_of_arcs(table, layout) > MOST_ARCS:
@@ -108,7 +113,7 @@ def parse_network(
 
     warnings = records.warnings + _lookalike_warnings(nodes)
     network = Network(components, source, sinks, warnings, origins=origins, rooms=rooms, ready=curves)
-    understood = _describe_reading(records, network)
+    understood = _describe_reading(records, network, already_used)
     if is_guessing and network.source and network.sinks:
         understood.append(f"Took {quoted(network.source)} as the source and {listed(network.sinks)} as the sink.")
     headers = {role: table.header[layout.indices(role)[0]] for role in NETWORK.roles if role in layout}
@@ -179,7 +184,7 @@ def _lookalike_warnings(nodes: set[str]) -> list[str]:
     return [Remark(f"These count as different nodes, which may be a slip: {named_pairs}.")]
 
 
-def _describe_reading(records: RecordReader, network: Network) -> list[str]:
+def _describe_reading(records: RecordReader, network: Network, already_used: Sequence[str]) -> list[str]:
     """Return sentences on the table's form, on the columns that were read under another name, and on unused ones."""
     table = records.table
     layout = records.layout
@@ -201,7 +206,7 @@ def _describe_reading(records: RecordReader, network: Network) -> list[str]:
     amount_column = amount_column_among(layout.extra) if network.origins or network.rooms else ""
     ready_column = ready_column_among(layout.extra) if network.ready else ""
     length_column = "length" if "geometry" in layout.extra else ""  # on a map, the times come from it
-    used = [*_USED_EXTRA_COLUMNS, amount_column, ready_column, length_column]
+    used = [*_USED_EXTRA_COLUMNS, *already_used, amount_column, ready_column, length_column]
     if DERIVED_CLASS_COLUMN in layout.extra:  # the classes of a layer's roads were taken from its own column
         used += [name for name in layout.extra if plain_header(name) in CLASS_COLUMNS]
     unused = [name for name in layout.extra if name not in used]
