@@ -10,11 +10,11 @@ import numpy as np
 from sfncore.analyses.asking import TimeOptions, question_and_settings
 from sfncore.analyses.goal import Goal, goal_of
 from sfncore.analyses.invest.costs import COST_UNITS, checked_costs, cost_unit, costs_by_length
-from sfncore.analyses.invest.result import Investment, Option
+from sfncore.analyses.invest.result import Investment, Option, cheapest_to_meet
 from sfncore.analyses.invest.search import HardeningSearch, hardening_problem
 from sfncore.analyses.run import Circumstances, Run
 from sfncore.engine.flows.over_time.transshipment import overrun_at
-from sfncore.engine.hardening.problem import NOT_FOR_SALE, HardeningPlan, HardeningSolution, meets
+from sfncore.engine.hardening.problem import NOT_FOR_SALE, HardeningPlan, HardeningSolution
 from sfncore.engine.jit import Mask
 from sfncore.engine.methods.settings import MethodName, Settings
 from sfncore.engine.problem.units import LARGEST, common_unit
@@ -239,7 +239,7 @@ def _investment(
         best_time=best_case.best_time,
         last_to_leave=best_case.last_to_leave,
         target=spending.target,
-        for_target=_cheapest_to_meet(spending.target, curve, is_proved=solution.is_complete),
+        for_target=cheapest_to_meet(spending.target, curve, is_proved=solution.is_complete),
         samples=solution.samples,
         method=search.method,
         exact=is_exact,
@@ -271,13 +271,3 @@ def _improving_plans(solution: HardeningSolution, cost_of: Callable[[Mask], int]
 def _is_safer(plan: HardeningPlan, other: HardeningPlan) -> bool:
     """Return whether a `plan` leaves less risk than an `other`. A risk that no draw showed is not taken for 0."""
     return plan.reliability.opposite.reported < other.reliability.opposite.reported
-
-
-def _cheapest_to_meet(target: float | None, curve: Sequence[Option], *, is_proved: bool) -> Option | None:
-    """Return the first option on the `curve` that meets the `target`, if there is one."""
-    if target is None:
-        return None
-    for option in curve:
-        if meets(option.reliability, target):
-            return replace(option, optimal=is_proved)
-    return None

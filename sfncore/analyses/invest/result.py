@@ -1,11 +1,13 @@
 """Report a choice of what to harden."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from sfncore.analyses.invest.costs import COST_UNITS
 from sfncore.analyses.last_to_leave import LastToLeave
 from sfncore.analyses.standing_out import is_worth_having
+from sfncore.engine.hardening.problem import meets
 from sfncore.model.numbers import Number
 from sfncore.model.results.chance import Chance, plain_chance
 from sfncore.model.results.result import Result, data_frame
@@ -233,3 +235,13 @@ class Investment(Result, Option):
             "samples": self.samples,
             **super().to_dict(),
         }
+
+
+def cheapest_to_meet(target: float | None, curve: Sequence[Option], *, is_proved: bool) -> Option | None:
+    """Return the first option on a `curve` that meets the `target`, if any. It is optimal if that `is_proved`."""
+    if target is None:
+        return None
+    for option in curve:
+        if meets(option.reliability, target):
+            return replace(option, optimal=is_proved)
+    return None

@@ -5,10 +5,9 @@ from decimal import Decimal
 
 import numpy as np
 
-from sfncore.analyses.invest.result import Investment, Option
+from sfncore.analyses.invest.result import Investment, Option, cheapest_to_meet
 from sfncore.analyses.rebasing.figures import SAME_WITHIN, chance_at, change_between, is_same, moved, rebased_chance
 from sfncore.analyses.weak_links.result import Importance
-from sfncore.engine.hardening.problem import meets
 from sfncore.model.results.chance import Chance, is_well_known
 from sfncore.model.results.comparison import Change
 from sfncore.model.results.time_distribution import TimeDistribution
@@ -77,11 +76,8 @@ def rebased_investment(result: Investment, shared: TimeDistribution, deadline: D
 
 def _cheapest_for_target(result: Investment, curve: tuple[Option, ...]) -> Option | None:
     """Return the first option of a rebased `curve` to reach the target. Only that of the `result` can be proved."""
-    if result.target is None:
-        return None
-    cheapest = next((option for option in curve if meets(option.reliability, result.target)), None)
-    if cheapest is None:
-        return None
+    cheapest = cheapest_to_meet(result.target, curve, is_proved=False)
     as_drawn = result.for_target
-    is_proved = as_drawn is not None and as_drawn.optimal and as_drawn.chosen == cheapest.chosen
-    return replace(cheapest, optimal=is_proved)
+    if cheapest and as_drawn and as_drawn.chosen == cheapest.chosen:
+        return replace(cheapest, optimal=as_drawn.optimal)
+    return cheapest
