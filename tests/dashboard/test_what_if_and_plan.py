@@ -1,9 +1,11 @@
 """Check that a choice outlasts a dropped callback, and what the maps of What if and The plan open on."""
 
 import pytest
+import streamlit as st
 from streamlit.runtime.state.session_state import SessionState
 from visitors import ROAD
 
+from sfncore.dashboard.inputs import pickers
 from sfncore.dashboard.state.opening import open_upload
 from sfncore.dashboard.state.uploads import Upload
 from sfncore.dashboard.state.values import PICKED
@@ -60,3 +62,29 @@ def test_edit_freely_shows_the_table(visitor):
     visitor.visit("what_if")
     visitor.click("Edit freely")
     assert visitor.visit("network").toggle("shows_table").value
+
+
+def test_a_list_that_was_replaced_counts_only_for_what_the_user_has_changed_in_it(visitor, monkeypatch):
+    """A slow browser goes on sending a list that the server has replaced, and Streamlit reports that as a change."""
+    callbacks = {}
+
+    def noting_callback(label, options, **arguments):
+        callbacks[arguments["key"]] = arguments["on_change"]
+        return multiselect(label, options, **arguments)
+
+    def hear_from(key, value):
+        with monkeypatch.context() as patch:
+            patch.setattr(st, "session_state", {**visitor.app.session_state, key: value})
+            patch.setattr(pickers, "workspace", lambda: visitor.work)
+            callbacks[key]()
+
+    multiselect = st.multiselect
+    monkeypatch.setattr(st, "multiselect", noting_callback)
+    visitor.upload("roads.csv", ROAD + b"lane,s,t,5,1,1\n")
+    visitor.visit("what_if")
+    visitor.set("multiselect", PICKED, ["road"])
+    visitor.click("Add variant")
+    hear_from(PICKED, ["road"])
+    assert visitor.work.values[PICKED] == []
+    hear_from(PICKED, ["road", "lane"])
+    assert visitor.work.values[PICKED] == ["lane"]

@@ -3,6 +3,7 @@
 import secrets
 from collections.abc import Iterable
 from functools import lru_cache
+from typing import Any
 
 import streamlit as st
 
@@ -15,6 +16,7 @@ from sfncore.views.text import wording
 
 MOST_OPTIONS = 30_000  # beyond which a list takes any name that is typed in full
 MOST_CHIPS = 12  # beyond which the roads that are picked are summed up in a sentence
+MOST_REMEMBERED = 20  # lists of one name; a slow browser may still show one that has been replaced
 
 
 def pick_roads(label: str, name: str, network: Network, placeholder: str = "Type a name, or use the map") -> list[str]:
@@ -40,16 +42,20 @@ def pick_roads(label: str, name: str, network: Network, placeholder: str = "Type
         chips = []
     key = _key_for(name, chips)
 
+    def ids_of(options: Iterable[str]) -> list[str]:
+        return [id for option in options for id in ids_by_option.get(option) or network.ids_called([option])]
+
     def keep() -> None:
-        chosen = list(ids) if are_too_many else []  # without chips, the list only adds
-        _note_in_browser(name, key)
+        before, now = _change_in_browser(name, key)
         try:
-            for option in st.session_state[key]:
-                chosen += ids_by_option.get(option) or network.ids_called([option])
+            added = ids_of(option for option in now if option not in before)
+            removed = set(ids_of(option for option in before if option not in now))
         except InputError as error:
             st.toast(literal(error), icon=":material/error:")
             return
-        work.set_value(name, list(dict.fromkeys(chosen)), label)
+        if added or removed:
+            still_picked = [id for id in picked_roads(name, network) if id not in removed]
+            work.set_value(name, list(dict.fromkeys([*still_picked, *added])), label)
 
     listed = list(ids_by_option)[:MOST_OPTIONS]
     in_list = st.multiselect(
@@ -84,21 +90,38 @@ def _choosable(network: Network) -> dict[str, None]:
     return dict.fromkeys(part.id for part in network.components if part.carries or part.id in network.struck)
 
 
+def _lists_in_browser(name: str) -> dict[str, Any]:
+    """Return, by key, what the browser last held in each list of this `name`. The present list comes last."""
+    lists: dict[str, Any] = st.session_state.setdefault(f"{name}_lists", {})
+    return lists
+
+
 def _key_for(name: str, value: object) -> str:
     """Return the key for the list of this `name`, which is a new one if the map or a button has changed its `value`.
 
     Until the browser shows the new value, each click sends the old one along. That would count as the user's choice.
     """
-    key, in_browser = st.session_state.setdefault(f"{name}_list", (name, value))
-    if value != in_browser:
+    lists = _lists_in_browser(name)
+    key = next(reversed(lists), name)
+    if lists.setdefault(key, value) != value:
         key = f"{name}_{secrets.token_hex(4)}"
-        st.session_state[f"{name}_list"] = (key, value)
-    return str(key)
+        lists[key] = value
+    if len(lists) > MOST_REMEMBERED:
+        del lists[next(iter(lists))]
+    return key
 
 
-def _note_in_browser(name: str, key: str) -> None:
-    """Note that the user has changed the list of this `name` and `key`, so that it need not be replaced."""
-    st.session_state[f"{name}_list"] = (key, st.session_state[key])
+def _change_in_browser(name: str, key: str) -> tuple[Any, Any]:
+    """Return what the list of this `name` and `key` held before, and what it holds now.
+
+    They are often the same, since Streamlit reports a change whenever it hears from a list that it has replaced.
+    """
+    lists = _lists_in_browser(name)
+    now = st.session_state[key]
+    if key not in lists:
+        return now, now
+    before, lists[key] = lists[key], now
+    return before, now
 
 
 @lru_cache(maxsize=4)
@@ -127,14 +150,15 @@ def pick_junction(label: str, name: str, network: Network) -> str | None:
     chosen = [node] if node is not None and node in network.node_numbers else []
     shown = network.names.node(chosen[0]) if chosen else None
     if shown is None:
-        st.session_state[f"{name}_list"] = (name, None)
+        _lists_in_browser(name).clear()
     key = _key_for(name, shown)
     if st.session_state.get(key) != shown:  # setting it on every run would overwrite what is being typed
         st.session_state[key] = shown
 
     def keep() -> None:
-        _note_in_browser(name, key)
-        text = st.session_state[key]
+        before, text = _change_in_browser(name, key)
+        if text == before:
+            return
         try:
             work.set_value(name, network.node_called(text) if text else None, label)
         except InputError as error:
