@@ -116,3 +116,4 @@ if panel.upload == "hazards":
     hazard_table()
 else:
     step_panels.network_table()
+widgets.preload_charts()

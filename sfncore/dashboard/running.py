@@ -22,6 +22,7 @@ from sfncore.model.errors import InputError
 PATIENCE = 1.0  # seconds that a page waits for its first result, before it shows only a progress bar
 PATIENCE_WITH_A_RESULT = 0.3  # as a share of that, after which an interim result will do
 SECONDS_TO_STOP = 0.5
+SECONDS_TO_LOOK = 2.0  # for which an interim result stays; a slow browser would else never finish drawing it
 BASELINE_SLOT = "baseline"
 WAITING = "This waits for the answers above it."
 COMPILING = "Compiling, this once"
@@ -41,6 +42,13 @@ class Topic(NamedTuple):
 
     key: str
     words: str = ""
+
+
+class _Shown(NamedTuple):
+    """`_Shown` says which version of a running job's result is on the page, and until when it is to stay there."""
+
+    version: int
+    stays_until: float
 
 
 @st.cache_resource(show_spinner=False)
@@ -105,8 +113,10 @@ def answers(
             if job.result is not None:
                 results.append(query.as_shown(job.result, baseline.result if baseline else None))
             if is_running:
+                count = f" ({number} of {len(queries)})" if len(queries) > 1 else ""
+                stays_until = time.monotonic() + SECONDS_TO_LOOK if results else 0.0
                 with status or st.container():
-                    _show_progress(pair, version, name, f" ({number} of {len(queries)})" if len(queries) > 1 else "")
+                    _show_progress(pair, _Shown(version, stays_until), name, count)
                 return results
             ended.append(pair)
             shown += pair.jobs
@@ -239,7 +249,7 @@ def _show_compiling(job: Job[Any]) -> None:
 
 
 @st.fragment(run_every=0.4)
-def _show_progress(pair: JobPair[Any], shown_version: int, name: str, count: str) -> None:
+def _show_progress(pair: JobPair[Any], shown: _Shown, name: str, count: str) -> None:
     """Show the progress of running jobs and their Stop button, and run the page again when there is a new result."""
     registry().touch(workspace().visitor)
     job = next(iter(pair.running), pair.main)
@@ -254,6 +264,7 @@ def _show_progress(pair: JobPair[Any], shown_version: int, name: str, count: str
     for running in pair.running:
         if running.control.stopped:
             running.wait(SECONDS_TO_STOP)
+    has_newer_result = pair.version != shown.version and time.monotonic() >= shown.stays_until
     # A job that fails has no new result, so it is noticed by its error.
-    if not pair.running or pair.version != shown_version or pair.main.error:
+    if not pair.running or has_newer_result or pair.main.error:
         st.rerun()

@@ -245,6 +245,12 @@ def chart(figure: go.Figure, key: str, title: str = "") -> None:
     st.plotly_chart(figure, key=key, config={"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]})
 
 
+def preload_charts() -> None:
+    """Have the browser load its script for charts now, so that the first chart of a later page need not wait."""
+    with st.container(key="unseen"):
+        st.plotly_chart(go.Figure(layout={"template": "none"}), key="unseen_chart", config={"staticPlot": True})
+
+
 def table(
     rows: Iterable[Mapping[str, str]],
     name: str,

@@ -27,6 +27,12 @@ def test_names_stay_text(tab):
     expect(tab.headline.locator("img, a, strong, .katex")).to_have_count(0)
 
 
+def test_the_network_page_loads_the_script_for_charts_and_shows_nothing_of_that(tab):
+    unseen = tab.page.locator(".st-key-unseen .js-plotly-plot")
+    expect(unseen).to_be_attached()
+    expect(unseen).to_be_hidden()
+
+
 def test_every_page_fits_a_small_screen_and_a_phone(tab, address):
     links = tab.page.get_by_test_id("stSidebarNav").get_by_role("link")
     pages = [links.nth(index).get_attribute("href") for index in range(links.count())]
