@@ -15,6 +15,17 @@ class Remark(str):
     __slots__ = ()
 
 
+class Confirmation(str):
+    """A confirmation is what remains of a guess that the user has confirmed. Results still list it, but quietly."""
+
+    __slots__ = ()
+
+
+def confirmation_of(guess: Guess) -> Confirmation:
+    """Return the note that takes the place of a `guess` once it is confirmed."""
+    return Confirmation(f"{guess.text} This was confirmed.")
+
+
 def adjustments_in(warnings: Iterable[str]) -> tuple[str, ...]:
     """Return those of the `warnings` that are neither guesses nor remarks, each once."""
     return tuple(dict.fromkeys(warning for warning in warnings if not isinstance(warning, Guess | Remark)))

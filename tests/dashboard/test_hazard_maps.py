@@ -42,7 +42,10 @@ def test_a_guess_about_a_map_reaches_the_report_until_it_is_confirmed(visitor):
     visitor.click("Add 1 road", tab="Hazards")
     assert guess in visitor.report()
     visitor.app.button("hazards_confirm").click().run()
-    assert guess not in visitor.report()
+    report = visitor.report()
+    assert "The answer rests on" not in report
+    assert guess in report.partition("How the files were read")[2]
+    assert "Flood: 100-year was made from the map zones.json." in report
 
 
 def test_the_flood_in_a_layer_of_zones_is_chosen_on_the_page(visitor):
@@ -65,3 +68,14 @@ def test_how_likely_picks_the_flood_in_a_layer_of_zones_and_a_slip_in_it_loses_n
     visitor.set("text_input", "level_rarity", "seldom")
     assert visitor.work.values[PICKED] == ["a"]
     assert "return periods of “100”, “500” years" in visitor.text("warning")
+
+
+def test_how_likely_takes_the_word_certain_and_refuses_other_words_once(visitor):
+    visitor.upload("roads.csv", ROADS)
+    visitor.upload("flood.json", geojson([box(0, 0, 6, 3)]), tab="Hazards")
+    visitor.set("text_input", "level_rarity", "seldom")
+    visitor.click("Add 2 roads")
+    assert visitor.text("error").count("“seldom” does not say how likely it is") == 1
+    visitor.set("text_input", "level_rarity", "Certain")
+    visitor.click("Add 2 roads")
+    assert visitor.work.network_with_hazards.hazards[0].levels[0].chance == 1

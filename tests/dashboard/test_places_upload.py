@@ -1,5 +1,7 @@
 """Upload origins and shelters into a workspace."""
 
+import re
+
 import pytest
 from maps import box, geojson, osm, point, street
 
@@ -99,3 +101,18 @@ def test_another_way_to_travel_warns_if_the_places_cannot_be_counted_afresh(visi
     open_upload(work, work.uploads["network"].assuming({"use": then}))
     visitor.visit("network")
     assert warning in visitor.text("warning")
+
+
+def test_the_report_still_lists_a_guess_after_it_was_confirmed_and_another_file_was_read(work, visitor):
+    visitor.click("Confirm", tab="File")
+    open_upload(work, upload_of_places(work, (SHELTERS,), "sink"))
+    report = visitor.report()
+    assert "The answer rests on" not in report
+    assert "There is one vehicle for every 2 people." in report
+    assert report.count("People to a vehicle: 2. This was confirmed.") == 1
+    assert re.search("lacks speeds[^<]* This was confirmed", report)
+
+
+def test_a_boundary_that_is_given_as_a_shelter_is_pointed_out(work):
+    open_upload(work, upload_of_places(work, (File("city.geojson", geojson([box(-1, -1, 21, 1)])),), "sink"))
+    assert "give it as the zone to clear" in " ".join(work.uploads["places"].account)

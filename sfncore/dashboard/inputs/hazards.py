@@ -16,6 +16,7 @@ from sfncore.dashboard.state.hazard_maps import (
     cells_of_level,
     closing_times,
     is_stale,
+    origin_of_level,
 )
 from sfncore.dashboard.state.opening import read_upload
 from sfncore.dashboard.state.uploads import Upload
@@ -24,10 +25,10 @@ from sfncore.dashboard.state.visitors import workspace
 from sfncore.dashboard.widgets import kept, literal, optional_number, show_problems
 from sfncore.examples import EXAMPLES
 from sfncore.formats.assumptions import warnings_for
-from sfncore.formats.native.hazards import with_level
+from sfncore.formats.native.hazards import stated_chance, with_level
 from sfncore.formats.vocabulary import SECONDS
 from sfncore.model.control import Control
-from sfncore.model.errors import InputError
+from sfncore.model.errors import InputError, quoted, refuse
 from sfncore.model.guess import guesses_in
 from sfncore.model.network import Network
 from sfncore.views.text import wording
@@ -154,24 +155,31 @@ def _level_form(network: Network, ids: Sequence[str], after: Mapping[str, Decima
     work = workspace()
     document = work.documents["hazards"]
     try:
-        table = with_level(
-            document.table,
-            cells_of_level(hazard, level, rarity),
-            ids,
-            network,
-            adds=True,
-            after=after,
-            time_unit=work.units.time,
-        )
+        cells = cells_of_level(hazard, level, rarity)
+        _check_rarity(rarity, cells, network)
+        table = with_level(document.table, cells, ids, network, adds=True, after=after, time_unit=work.units.time)
     except InputError as error:
         show_problems(error, "Nothing was added.")
         return
     upload = work.uploads.get("hazards")
     if upload and upload.is_map:  # the table does not show what was guessed about the map
         document = document.with_guesses(guesses_in(warnings_for(upload.assumptions)))
+        document = document.with_adjustment(origin_of_level(level_name(cells["hazard"], cells["level"]), upload, work))
     work.put("hazards", document.with_table(table))
     work.values[PICKED] = []
     st.rerun()
+
+
+def _check_rarity(rarity: str, cells: Mapping[str, str], network: Network) -> None:
+    """Refuse the `cells` of a level if the `rarity` that was typed for it cannot be read. Empty, it may be known."""
+    if not rarity.strip():
+        return
+    try:
+        stated_chance(cells, network)
+    except InputError:
+        refuse(
+            f"{quoted(rarity)} does not say how likely it is.", "Write “100 years”, a chance such as 2%, or “certain”."
+        )
 
 
 def hazard_table() -> None:

@@ -18,7 +18,7 @@ from sfncore.formats.native.project import project_to_table
 from sfncore.formats.reading import project_in, reading_of_table, with_assumptions_noted, with_hazards_in
 from sfncore.formats.tables.table import Table
 from sfncore.geo.reach import with_unreachable_places_reported
-from sfncore.model.adjustments import adjustments_in
+from sfncore.model.adjustments import Confirmation, adjustments_in, confirmation_of
 from sfncore.model.boundary import BoundaryPoints, Part
 from sfncore.model.errors import InputError
 from sfncore.model.guess import Guess, guesses_in, without_guesses
@@ -80,10 +80,10 @@ class Document(Generic[Model]):
             return error
         if not isinstance(model, Network | Project):
             return model
-        notes = without_guesses(model.warnings)
+        notes = _without_confirmations(without_guesses(model.warnings))
         if self.known_model is None:
             notes = tuple(dict.fromkeys([*self.adjustments, *notes]))
-        warnings = (*notes, *self._unconfirmed_guesses(model.warnings))
+        warnings = (*notes, *self.confirmations, *self._unconfirmed_guesses(model.warnings))
         if warnings == model.warnings:
             return model
         return replace(model, warnings=warnings)
@@ -97,6 +97,12 @@ class Document(Generic[Model]):
         """Return the guesses that the user has not confirmed."""
         return self._unconfirmed_guesses(getattr(self.outcome, "warnings", ()))
 
+    @property
+    def confirmations(self) -> tuple[str, ...]:
+        """Return a note for each guess that the user has confirmed."""
+        by_name = {guess.name: guess for guess in self.guesses}
+        return tuple(confirmation_of(guess) for name, guess in by_name.items() if name in self.confirmed)
+
     def with_guesses(self, guesses: Sequence[Guess]) -> Self:
         """Return a copy that also rests on these `guesses`, which are open even if earlier ones were confirmed."""
         names = {guess.name for guess in guesses}
@@ -104,7 +110,12 @@ class Document(Generic[Model]):
 
     def with_guesses_confirmed(self, guesses: Sequence[Guess]) -> Self:
         """Return a copy in which these `guesses` are no longer open."""
-        return replace(self, confirmed=self.confirmed | {guess.name for guess in guesses})
+        names = {guess.name for guess in guesses}
+        return replace(self, guesses=tuple(dict.fromkeys([*self.guesses, *guesses])), confirmed=self.confirmed | names)
+
+    def with_adjustment(self, note: str) -> Self:
+        """Return a copy whose results also carry this `note`."""
+        return replace(self, adjustments=tuple(dict.fromkeys([*self.adjustments, note])))
 
     def with_table(self, table: Table, known_model: Model | None = None) -> Self:
         """Return an edited copy that holds this `table`, which may have been written from a `known_model`."""
@@ -125,8 +136,15 @@ class Document(Generic[Model]):
         return self.with_table(replace(self.table, header=header, rows=rows))
 
 
+def _without_confirmations(warnings: Sequence[str]) -> tuple[str, ...]:
+    """Return the `warnings` without those that a document works out from its guesses."""
+    return tuple(warning for warning in warnings if not isinstance(warning, Confirmation))
+
+
 def _adjustments_of(model: object) -> tuple[str, ...]:
-    return adjustments_in(model.warnings) if isinstance(model, Network | Project) else ()
+    if not isinstance(model, Network | Project):
+        return ()
+    return adjustments_in(_without_confirmations(model.warnings))
 
 
 def read_network_table(table: Table) -> Network:
@@ -223,9 +241,10 @@ def network_with_hazards(network: Document[Network], hazards: Document[Table], u
         exposed = with_hazards_in(table, network.outcome, units)
     except InputError as error:
         return error
-    if not hazards.open_guesses:
+    about_maps = (*hazards.adjustments, *hazards.confirmations, *hazards.open_guesses)
+    if not about_maps:
         return exposed
-    return replace(exposed, warnings=(*exposed.warnings, *hazards.open_guesses))
+    return replace(exposed, warnings=(*exposed.warnings, *about_maps))
 
 
 def no_hazard_strikes(network: Network) -> dict[str, str]:

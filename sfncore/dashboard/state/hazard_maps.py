@@ -35,11 +35,14 @@ from sfncore.views.text.strikes import overlay_summary
 FROM_THE_START = "From the start"
 AT_ONE_TIME = "At one time"
 AT_MAP_TIMES = "At the map's times"
+CERTAIN = ("certain", "always", "sure")
 RETURN_PERIOD = re.compile(r"(?i)\s*(?:1 in )?(?P<years>.*?)[\s-]*(?:years?|yrs?|y)\s*")
 
 
 def cells_of_level(hazard: str, level: str, rarity: str) -> dict[str, str]:
     """Return the cells of a `hazard`'s `level`, whose `rarity` is a return period, as in "100 years", or a chance."""
+    if rarity.strip().casefold() in CERTAIN:
+        rarity = "100%"
     period = RETURN_PERIOD.fullmatch(rarity)
     if period:
         return level_cells(hazard, level, chance="", return_period=period["years"])
@@ -136,6 +139,16 @@ def _request_for_unit(file: File) -> str:
             f"{file.name} holds {len(names):,} maps, such as {names[0]}. Choose the unit of the times in their names."
         )
     return f"{file.name} is to be read as a map of arrival times. Choose their unit."
+
+
+def origin_of_level(level: str, upload: Upload, work: Workspace) -> str:
+    """Return the sentence on the `upload` of a map from which a `level` was made, with the options in a workspace."""
+    sentence = f"{level} was made from the map {main_file(upload.files).name}"
+    if depth := work.values.get("closed_above"):
+        sentence += f", closing a road above a depth of {depth:g} (in metres, unless the map states no unit)"
+    if work.values.get("spare_bridges"):
+        sentence += ", and sparing bridges"
+    return f"{sentence}."
 
 
 def closing_times(work: Workspace, closing: str, ids: Sequence[str]) -> dict[str, Decimal]:

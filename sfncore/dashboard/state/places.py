@@ -17,7 +17,7 @@ from sfncore.formats.reading.vehicles import PER_VEHICLE
 from sfncore.formats.tables.files import File
 from sfncore.geo.reach import with_unreachable_places_reported
 from sfncore.model.errors import InputError
-from sfncore.model.guess import Guess
+from sfncore.model.guess import Guess, guesses_in
 from sfncore.model.network import Network
 from sfncore.model.occupancy import per_vehicle_of, with_per_vehicle
 from sfncore.model.places import Places
@@ -130,21 +130,27 @@ def _with_curves_as_edited(read_again: Network, work: Workspace) -> Network:
 def put_reading(reading: Reading, work: Workspace) -> None:
     """Put a `reading` of places or of a zone into the workspace. Guesses about an earlier zone are dropped."""
     earlier = work.network.outcome
-    open_guesses = work.network.open_guesses
+    earlier_guesses = dict.fromkeys([*work.network.guesses, *work.network.open_guesses])
 
     # The guesses go with the document, so that they stand beside every result and outlast edits.
     settled = {assumption.name for assumption in reading.assumptions}
-    settled |= {guess.name for guess in open_guesses if guess.name.startswith(ZONE_PREFIX)}
+    settled |= {guess.name for guess in earlier_guesses if guess.name.startswith(ZONE_PREFIX)}
     if reading.units != work.units:  # the number per vehicle was for origins that are gone
         settled.add(PLACES_PREFIX + PER_VEHICLE)
-    guesses = [assumption.warning for assumption in reading.assumptions]
-    guesses = [guess for guess in open_guesses if guess.name not in settled] + guesses
+    guessed_names = {guess.name for guess in earlier_guesses}
+    decided = [
+        Guess(assumption.name, f"{assumption.meaning}: {assumption.value}.")
+        for assumption in reading.assumptions
+        if assumption.grade == "chosen" and assumption.name in guessed_names
+    ]
+    guesses = [guess for guess in earlier_guesses if guess.name not in settled]
+    guesses += [*decided, *guesses_in(assumption.warning for assumption in reading.assumptions)]
     warnings = dict.fromkeys(warning for warning in reading.network.warnings if not isinstance(warning, Guess))
     work.put_network(with_unreachable_places_reported(replace(reading.network, warnings=tuple(warnings))))
     work.documents["network"] = replace(
         work.network,
-        guesses=tuple(guess for guess in guesses if isinstance(guess, Guess)),
-        confirmed=work.network.confirmed - settled,
+        guesses=tuple(guesses),
+        confirmed=(work.network.confirmed - settled) | {guess.name for guess in decided},
     )
 
     if reading.units != work.units:

@@ -82,8 +82,11 @@ def placed_on_roads(sites: Sequence[Site], network: Network, other_sinks: Iterab
     """
     shelters = [site for site in sites if site.place.kind == "sink"]
     moves: list[_Move] = []
+    warnings = []
     if shelters:
-        network, moves = _moved(shelters, RoadAccess(network, (), is_leaving=False))
+        way_in = RoadAccess(network, (), is_leaving=False)
+        warnings += _zone_warnings(shelters, way_in, len(network.nodes))
+        network, moves = _moved(shelters, way_in)
     access = RoadAccess(network, {*other_sinks, *(move.node for move in moves)}, is_leaving=True)
 
     origins = [site for site in sites if site.place.kind == "source"]
@@ -103,7 +106,7 @@ def placed_on_roads(sites: Sequence[Site], network: Network, other_sinks: Iterab
 
     point_moves = [move for move in moves if not move.site.is_area]
     network = _with_junctions_named(network, point_moves)
-    warnings = _point_warnings(point_moves, network)
+    warnings += _point_warnings(point_moves, network)
     warnings += _area_warnings(junctions, [move for move in moves if move.site.is_area])
     return Placing(network, places, area_names, warnings)
 
@@ -134,6 +137,18 @@ def _moved(sites: Sequence[Site], access: RoadAccess) -> tuple[Network, list[_Mo
     points = shapely.get_coordinates(shapely.point_on_surface(_shapes_of(sites)))
     network, accesses = access.joined(points)
     return network, [_Move(site, *access) for site, access in zip(sites, accesses, strict=True)]
+
+
+def _zone_warnings(shelters: Sequence[Site], access: RoadAccess, junction_count: int) -> list[str]:
+    """Return a warning for each shelter whose grounds hold most of so many junctions, as the area to clear would."""
+    grounds = [site for site in shelters if site.shape.area]
+    junctions_inside = access.junctions_in(_shapes_of(grounds))
+    return [
+        f"{site.label} covers most of the map, but as a shelter it is just one junction. "
+        "If it is the area that has to be cleared, give it as the zone to clear (--zone)."
+        for site, inside in zip(grounds, junctions_inside, strict=True)
+        if 2 * len(inside) > junction_count
+    ]
 
 
 def _refuse_far_away(moves: Iterable[_Move]) -> None:

@@ -17,7 +17,7 @@ def what_was_assumed(findings: Findings) -> Iterator[str]:
         lead = tag("h4", f"{sentences.guesses_lead(len(guesses))} Check each before you rely on it.")
         yield around("div", lead, bullets(guesses, len(guesses)), css_class="guesses")
     if notes := assumptions.notes_in(warnings):
-        yield tag("h3", "What was adjusted or left out")
+        yield tag("h3", "How the files were read")
         yield bullets(notes, len(notes))
     if credits := assumptions.credits_for(study):
         yield tag("h3", "Credits")

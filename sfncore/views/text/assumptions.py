@@ -1,6 +1,7 @@
 """Say in plain words what a study assumes, and whose data it uses."""
 
 from collections.abc import Iterable
+from decimal import Decimal
 
 from sfncore.analyses.both_routings import is_routing_at_issue
 from sfncore.model.areas import areas_by_origin
@@ -8,6 +9,7 @@ from sfncore.model.caveats import OSM_NOTE
 from sfncore.model.component import Component
 from sfncore.model.guess import without_guesses
 from sfncore.model.network import Network
+from sfncore.model.occupancy import per_vehicle_of
 from sfncore.model.published_curves import PublishedCurve
 from sfncore.model.question import Question
 from sfncore.model.readiness import Readiness, published_as
@@ -36,6 +38,8 @@ def in_plain_words(study: Study) -> dict[str, str]:
     """Return, by label, what a `study` assumes about its places, its failures, leaving, routing and success."""
     question, network, units = study.question, study.network, study.units
     facts = {"From": _origins(question, units), "To": _destinations(network, units)}
+    if per_vehicle := per_vehicle_of(network):
+        facts["Vehicles"] = _sharing(per_vehicle, units)
     facts["Failures"] = _failures(network)
     if network.hazards:
         facts["Hazards"] = _hazards(network, units)
@@ -101,6 +105,12 @@ def _destinations(network: Network, units: Units) -> str:
         ]
         sentence += f" There is room for {wording.joined(rooms, MOST_NAMED)}."
     return sentence
+
+
+def _sharing(per_vehicle: Decimal, units: Units) -> str:
+    if per_vehicle == 1:
+        return f"There are as many vehicles as {units.amount}."
+    return f"There is one vehicle for every {wording.counted(per_vehicle, units.amount)}."
 
 
 def _chance_below_best(component: Component) -> float:
