@@ -59,6 +59,8 @@ if len(results) < len(sections):
     st.stop()
 
 findings = findings_from(study, sections, results)
+if promises.leading_result(findings.main, study.confidence).is_too_early:
+    page.note("This report is not ready to hand out. Press Refine further, or raise the time limit under Settings.")
 if findings.other_routing:
     both = BothRoutings.of(study.question, findings.main, findings.other_routing)
     with page.second_answer:

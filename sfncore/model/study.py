@@ -11,6 +11,8 @@ from sfncore.model.origin_curves import with_curves_in_unit
 from sfncore.model.question import QUESTION_OPTIONS, Question, Routing
 from sfncore.model.readiness import Curve, Readiness, in_time_unit
 
+COUNTED_FROM = 100  # a whole demand of this size is taken to count people or vehicles, which do not come in halves
+
 
 @dataclass(frozen=True)
 class Units:
@@ -182,6 +184,8 @@ class Study:
         share = Decimal(str(self.share))
         room = self.network.places.total_room
         multiples = [demand * halves / 2 for halves in (1, 2, 3, 4)]
+        if demand >= COUNTED_FROM and demand == demand.to_integral_value():
+            multiples = [multiple.to_integral_value() for multiple in multiples]
         fitting = [multiple for multiple in multiples if multiple * share <= room]
         return fitting or [demand]
 

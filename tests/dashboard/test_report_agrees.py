@@ -99,7 +99,7 @@ def test_the_page_and_the_report_say_who_is_left_behind_and_what_warning_is_need
 
     # The figures are those of the reference cases for this town.
     for text in (headline, report):
-        assert "on average 11.22 of the 260 people are left behind" in text
+        assert "on average 11.2 of the 260 people are left behind" in text
     for text in (on_the_page, report):
         assert "With 6 minutes' warning there is a 95% chance that everyone gets out." in text
         assert "in Island" in text

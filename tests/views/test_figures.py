@@ -10,6 +10,7 @@ from sfncore import Chance, Component, Network
 from sfncore.views.figures import comparisons, heat_maps, rankings
 from sfncore.views.figures.distributions import distribution_chart, running_total_chart
 from sfncore.views.figures.drawing import network_drawing
+from sfncore.views.figures.heat_maps import heat_map
 from sfncore.views.figures.layout import curves_between, layout_of
 from sfncore.views.figures.strokes import strokes_over
 
@@ -123,3 +124,17 @@ def test_only_a_map_from_openstreetmap_credits_it():
 
     assert "© OpenStreetMap contributors" not in texts(mapped_street())
     assert "© OpenStreetMap contributors" in texts(mapped_street(tags={"highway": "primary"}))
+
+
+@pytest.mark.parametrize(
+    ("chance", "text"),
+    [
+        # With no failure in n draws, Clopper and Pearson's low end is 0.025 ** (1 / n): 88.4% for 30 of them.
+        (Chance.sampled(30, 30), "&gt;88%"),
+        (Chance.sampled(0, 1_000), "&lt;0.4%"),
+        (Chance.sampled(10**6, 10**6), "&gt;99.9%"),
+        (Chance.of(1, 0), "100%"),
+    ],
+)
+def test_a_cell_of_a_heat_map_claims_no_more_than_its_samples_show(chance, text):
+    assert heat_map([[chance]], ["row"], ["column"], "x", "y").data[0].text[0][0] == text

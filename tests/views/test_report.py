@@ -174,6 +174,19 @@ def test_where_no_time_can_be_promised_the_answer_gives_those_left_behind_under_
     assert warning.startswith("No time can be promised for everyone")
 
 
+def test_a_time_for_fewer_people_is_never_set_beside_that_for_all_and_saving_them_comes_first():
+    # By the nearest exit all take the causeway, which passes 40 of the 42. Directed, the other two take the track.
+    tide = Hazard("Tide", [Level("", 1, after={4: ["causeway"]})])
+    roads = [road("causeway", "Island", "Hill", time=0), road("track", "Island", "Ridge", time=20)]
+    town = Network(roads).with_places({"Island": 42}, {"Hill": None, "Ridge": None}).with_hazards([tide])
+    study = study_of(town, demand=42, deadline=10, time_step=1, budget=1)
+    (_lead, spread, deadline), _warning = answer_in(study)
+    assert spread.endswith("if everyone heads for the nearest exit, it leaves 2 cars behind.")
+    assert "impossible: as the roads are, the best possible time is" in deadline
+    actions = actions_in(study)
+    assert actions.index("Direct the traffic") < actions.index("Harden causeway")
+
+
 def test_too_little_shelter_is_an_action(villages):
     cramped = villages.with_places(dict(villages.origins), {"School": 70})
     assert "Find shelter for 30 cars more" in actions_in(study_of(cramped, demand=100, share=0.5))

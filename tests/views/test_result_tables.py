@@ -43,12 +43,12 @@ def test_a_variant_shows_its_change_from_the_baseline():
     [
         (7, 5, "+2"),
         (0.1 + 0.2, 0.3, "0"),
-        (5, math.inf, "there was no route"),
-        (None, 5, "there was a route"),
-        (math.inf, math.inf, "no change"),
+        (5, math.inf, ""),
+        (None, 5, ""),
+        (math.inf, math.inf, ""),
     ],
 )
-def test_a_change_of_time_allows_for_no_route(after, before, text):
+def test_a_change_of_time_is_given_only_between_two_times(after, before, text):
     assert run_tables.time_change(after, before) == text
 
 

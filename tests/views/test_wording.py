@@ -47,6 +47,10 @@ def test_a_chance_that_is_given_by_the_end_of_its_interval_does_not_repeat_it():
     assert chance_wording.chance_with_narrower_margin(Chance.sampled(0, 1_000)) == "at most 0.37% (95% sure)"
 
 
+def test_a_narrow_range_of_chances_has_at_most_four_digits():
+    assert chance_wording.percent_range(0.885070, 0.885086) == "88.50% to 88.51%"
+
+
 def test_only_a_regular_plural_is_put_in_the_singular():
     assert wording.counted(1, "time units") == "1 time unit"
     assert wording.counted(2, "minutes") == "2 minutes"

@@ -12,6 +12,8 @@ from sfncore.model.results.chance import Chance, is_well_known
 from sfncore.model.results.comparison import Change
 from sfncore.model.results.time_distribution import TimeDistribution
 
+SMALL_RISK = 0.001  # a larger one is quoted as a figure even if its margin is wide
+
 
 def _is_a_figure(chance: Chance) -> bool:
     """Return whether a `chance` and its complement are both known well enough, for their size, to be quoted."""
@@ -24,8 +26,9 @@ def _stands(before: Chance, shared: Chance) -> bool:
     These runs can measure a risk that the shared answer only knows to be small. The two then do not disagree.
     """
     low, high = shared.opposite.likely_range
-    is_sharper = _is_a_figure(before) and not _is_a_figure(shared) and low <= before.complement <= high
-    return is_sharper or (is_same(before, shared) and before.exact == shared.exact)
+    is_only_bounded = not _is_a_figure(shared) and (not shared.complement or high < SMALL_RISK)
+    is_sharper = _is_a_figure(before) and is_only_bounded and low <= before.complement <= high
+    return is_sharper or (is_same(before, shared) and before.exact and shared.exact)
 
 
 def rebased_importance(result: Importance, shared: TimeDistribution, deadline: Decimal) -> Importance:

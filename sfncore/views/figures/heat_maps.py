@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from sfncore.analyses.project import ProjectDistribution
 from sfncore.model.boundary import BoundaryPoints, Point
 from sfncore.model.numbers import Number
-from sfncore.model.results.chance import Chance
+from sfncore.model.results.chance import Chance, CloseCall
 from sfncore.model.results.time_distribution import TimeDistribution
 from sfncore.model.study import Units
 from sfncore.views.figures.style import (
@@ -25,6 +25,7 @@ from sfncore.views.text import chance_wording, wording
 
 MOST_DEADLINES = 12
 MOST_BUDGETS = 9
+LEAST_IN_A_CELL = 0.001  # a smaller chance is given by a bound
 SPANNED_PERCENTILES = (0.01, 0.5, 0.9, 0.98)  # the deadlines cover those of these that are finite
 CELL_LOOK = {"zmin": 0, "zmax": 1, "xgap": 2, "ygap": 2, "showscale": False, "textfont": {"color": INK}}
 
@@ -45,9 +46,19 @@ def _cell_text(chance: Chance) -> str:
     """Return a chance in few enough characters for a cell, as 0% or 100% only if it is exactly that."""
     tail = min(chance.value, chance.complement)
     is_certain = tail == 0 and chance.exact
-    if tail < 0.001 and not is_certain:
-        return plain(">99.9%" if chance.value > 0.5 else "<0.1%")
-    return wording.percent(round(chance.value, 3))
+    if tail >= LEAST_IN_A_CELL or is_certain:
+        return wording.percent(round(chance.value, 3))
+    if chance.value < chance.complement:
+        return plain(f"<{_most_percentage(chance):g}%")
+    return plain(f">{100 - _most_percentage(chance.opposite):g}%")
+
+
+def _most_percentage(rare: Chance) -> float:
+    """Return a round percentage that a `rare` chance stays below. It is large if there were few samples."""
+    _, high = rare.likely_range
+    if isinstance(rare, CloseCall):  # every state is solved
+        high = rare.value
+    return wording.rounded_up(100 * max(high, LEAST_IN_A_CELL), digits=1)
 
 
 def heat_map(

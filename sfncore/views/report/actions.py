@@ -18,6 +18,7 @@ from sfncore.views.text import investment, wording
 
 MOST_ACTIONS = 3
 MOST_EFFECTS = 2  # that are shown for one action
+LEAST_SHARE_SAVED = 0.01  # of the demand; an action that saves so many goes before any that only meets the deadline
 NEARLY_ALL = 0.9  # of what any warning saves; a longer one than saves so much is not asked for
 
 
@@ -42,11 +43,14 @@ class Action(NamedTuple):
     hardened: tuple[str, ...] = ()
 
     @property
-    def worth(self) -> tuple[float, float]:
-        """Return what ranks it: first the share of people that it makes safe, and then the share of time saved."""
+    def worth(self) -> tuple[float, float, float]:
+        """Return what ranks it: the share of people saved, then that made safe or punctual, and then of time saved."""
+        saved = max((effect.size for effect in self.effects if effect.is_about_losses), default=0.0)
+        if saved < LEAST_SHARE_SAVED:
+            saved = 0.0
         safety = max((effect.size for effect in self.effects if not effect.is_about_time), default=0.0)
         speed = max((effect.size for effect in self.effects if effect.is_about_time), default=0.0)
-        return safety, speed
+        return saved, safety, speed
 
 
 def best_actions(findings: Findings) -> list[Action]:

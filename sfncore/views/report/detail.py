@@ -49,6 +49,7 @@ def how_long_section(findings: Findings) -> Iterator[Element]:
         shown = shown.most
         yield tag("p", f"These figures are for {wording.portion(shown.demand, shown.share, study.units)}.")
     figures = key_figures.time_figures(shown, study.deadline, study.units)
+    figures.pop(key_figures.PAPERS_EXPECTED_TIME, None)  # the report is for those who have read no papers
     yield fact_table(figures)
     yield from map(aside, sentences.unseen_note(shown, study.units))
 

@@ -46,6 +46,8 @@ class Effect(NamedTuple):
         The estimated gain as a share of the whole: of certainty, of the demand, or of the time.
     is_about_time
         Whether it makes people quicker, and not safer.
+    is_about_losses
+        Whether it counts those who would never get to safety.
     """
 
     measure: str
@@ -55,6 +57,7 @@ class Effect(NamedTuple):
     scale: float
     size: float
     is_about_time: bool = False
+    is_about_losses: bool = False
 
     @property
     def is_clear_gain(self) -> bool:
@@ -165,7 +168,8 @@ def on_amount(measure: str, before: float, after: float, study: Study) -> Effect
     """Return the exact effect on a `measure` of the demand of a `study`, which falls from `before` to `after`."""
     saved = before - after
     change = f"falls by {wording.counted(saved, study.units.amount, DIGITS)}, to {wording.number(after, DIGITS)}"
-    return Effect(measure, change, EXACT, (saved, saved), scale=before, size=saved / float(study.demand))
+    size = saved / float(study.demand)
+    return Effect(measure, change, EXACT, (saved, saved), scale=before, size=size, is_about_losses=True)
 
 
 def on_time(measure: str, before: float, after: float, units: Units) -> Effect:
@@ -185,10 +189,12 @@ def _margin(gain: Range, *, is_exact: bool) -> str:
         return EXACT
     if low == high:
         return ROUNDED
+    if high < 0:  # the words before it say that it is a loss
+        low, high = -high, -low
     digits = max(DIGITS, len(f"{high:.0f}"))
     shown_low = Context(digits, ROUND_FLOOR).create_decimal(f"{low:.12g}")
     shown_high = Context(digits, ROUND_CEILING).create_decimal(f"{high:.12g}")
-    return f"range {wording.number(shown_low)} to {wording.number(shown_high)}"
+    return f"the change is {wording.number(shown_low)} to {wording.number(shown_high)}"
 
 
 def _fall(before: Range, after: Range) -> Range:

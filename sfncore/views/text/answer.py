@@ -107,15 +107,17 @@ def _time_over_routings(asked: TimeDistribution, other: TimeDistribution, study:
     first, second = (promises.leading_result(result, confidence) for result in (asked, other))
     pair = BothRoutings.of(study.question, first, second)
     has_first_time = both_routings.can_promise(first, confidence)
-    subject = "That time" if has_first_time else "That"
+    subject = "That time" if has_first_time else "That verdict"
     if not both_routings.can_promise(second, confidence):
         if second.is_too_early:
             return _beside_the_other_routing(subject, "it is too early to say", study)
         if has_first_time or first.is_too_early:
-            return _beside_the_other_routing(subject, "no time can be promised", study)
-        return f"That holds {EITHER_WAY}."
+            return _beside_the_other_routing(subject, _why_not_for_so_many(other, study), study)
+        return f"That verdict holds {EITHER_WAY}."
 
     time = result_wording.percentile(second, confidence, units)
+    if second.demand * second.share < first.demand * first.share:  # a time for fewer would look like a gain
+        return _beside_the_other_routing(subject, _why_not_for_so_many(other, study), study)
     if not both_routings.is_for_the_same_people(pair):
         who = wording.portion(second.demand, second.share, units)
         return _beside_the_other_routing(subject, f"it takes {time} for {who}", study)
@@ -124,6 +126,15 @@ def _time_over_routings(asked: TimeDistribution, other: TimeDistribution, study:
     if typical := both_routings.typical_times(pair, units):
         return f"That time holds {EITHER_WAY}, but a typical day takes {typical}."
     return f"That time holds {EITHER_WAY}."
+
+
+def _why_not_for_so_many(other: TimeDistribution, study: Study) -> str:
+    """Return the clause on the `other` routing of a `study`, under which there is no time for as many people."""
+    known = left_behind_of(other)
+    if not other.has_timed_strikes or known is None or not known.value:
+        return "no time can be promised for so many"
+    on_average = "" if known.is_same_in_all_states else " on average"
+    return f"it leaves {left_behind.amount(known, study.units.amount)} behind{on_average}"
 
 
 def range_over_days(result: TimeDistribution, study: Study) -> str:
@@ -161,7 +172,9 @@ def on_the_deadline(result: TimeDistribution, study: Study, condition: str = "")
     units = study.units
     best = best_time(study.question)
     if best and study.deadline < best.exactly < math.inf:
-        return sentences.too_soon(study.deadline, best.listed, units)
+        hardened = best_time(study.question, hardened=True)
+        can_hardening_help = hardened is not None and hardened.exactly <= study.deadline
+        return sentences.too_soon(study.deadline, best.listed, units, "as the roads are" if can_hardening_help else "")
     who = "all" if study.share == 1 else wording.percent(float(study.share))
     goal = f"{who} are through by the deadline of {wording.duration(study.deadline, units)}"
     in_time = result.reliability(study.deadline)

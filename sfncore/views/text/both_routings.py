@@ -56,7 +56,7 @@ def range_of_times(both: BothRoutings, question: Question, units: Units, queues:
     pair = _pair_to_quote(both, confidence)
     meaning = [_verdict(pair, question, units), _left_behind(both, question, units)]
     if queues and (excess := overflows(queues, units, question.network.names)):
-        meaning.append(f"On an ordinary day, heading for the nearest exit overfills {excess}.")
+        meaning.append(f"With every road in its likeliest state, heading for the nearest exit overfills {excess}.")
     how_sure = f"Directed: {_how_sure(pair.best, confidence)}. Nearest exit: {_how_sure(pair.nearest, confidence)}."
     sentence = _sentence(pair, both.best.demand, confidence, units)
     return RangeOfTimes(sentence, " ".join(filter(None, meaning)), how_sure)
@@ -173,10 +173,10 @@ def _left_behind(both: BothRoutings, question: Question, units: Units) -> str:
     if not question.network.has_timed_strikes or best is None or nearest is None or not (best or nearest):
         return ""
     about = "" if both.best.exact and both.nearest.exact else "about "
-    sentence = (
-        f"{about}{wording.counted(best, units.amount, 2)} are left behind with directed traffic, and "
-        f"{about}{wording.number(nearest, 2)} without."
+    if_directed, if_not = (
+        f"{about}{wording.counted(amount, units.amount, 2)}" if amount else "none" for amount in (best, nearest)
     )
+    sentence = f"{if_directed} are left behind with directed traffic, and {if_not} without."
     return f"On average, {sentence}" if can_fail(question.network) else wording.capitalised(sentence)
 
 

@@ -109,7 +109,9 @@ def _places_for_range(low: float, high: float, *, fewest: int, most: int) -> int
 
 def percent_range(low: float, high: float) -> str:
     """Return a range of chances, rounded outward. An end at 0% or 100% says nothing, and is left out."""
-    places = _places_for_range(low, high, fewest=1, most=12)
+    nearer_end = max(min(high, 1 - low), SMALLEST_SHOWN**2)
+    for_four_digits = places_for_two_digits(100 * nearer_end) + 2  # of the chance, or of its complement
+    places = _places_for_range(low, high, fewest=1, most=min(12, for_four_digits))
     shown_low, shown_high = _outward_percentages(low, high, places)
     if shown_high >= 100:
         return f"{shown_low:.{places}f}% or more"
@@ -236,6 +238,8 @@ def change(value: Change) -> str:
     if value.exact:
         return signed_points(value.value)
     low, high = value.interval or value.bounds
+    if not value.interval and high - low > SAYS_NOTHING:  # as where some only just beat a closing road
+        return "about the same" if abs(value.value) < FLOAT_NOISE else f"about {signed_points(value.value)}"
     for_three_digits = max(1, places_for_two_digits(100 * max(abs(low), abs(high), FLOAT_NOISE)) + 1)
     places = _places_for_range(low, high, fewest=0, most=min(10, for_three_digits))
     shown_low, shown_high = _outward_percentages(low, high, places)

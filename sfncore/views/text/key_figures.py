@@ -14,6 +14,7 @@ from sfncore.views.text.result_wording import expected_with_margin, has_one_outc
 from sfncore.views.text.wording import Value, duration, number, percent
 
 LISTED_CONFIDENCES = (0.5, 0.95, 0.99)
+PAPERS_EXPECTED_TIME = "The paper's expected time (sum of T·P(T))"
 
 
 class KeyFigure(NamedTuple):
@@ -54,12 +55,11 @@ def time_figures(result: TimeDistribution, deadline: Value | None, units: Units)
         figures[label] = amount_with_margin(left_behind, units.amount)
     for confidence in LISTED_CONFIDENCES:
         figures[f"Time met with {percent(confidence)} chance"] = percentile_with_margin(result, confidence, units)
-    paper_label = "The paper's expected time (sum of T·P(T))"
     if result.exact:
-        figures[paper_label] = duration(result.expected_paper, units, 6)
+        figures[PAPERS_EXPECTED_TIME] = duration(result.expected_paper, units, 6)
     elif not result.is_too_early:
         qualifier = "about" if result.samples or result.is_decided else "at least"
-        figures[paper_label] = f"{qualifier} {duration(result.expected_paper, units, 3)}"
+        figures[PAPERS_EXPECTED_TIME] = f"{qualifier} {duration(result.expected_paper, units, 3)}"
     return figures
 
 

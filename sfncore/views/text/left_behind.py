@@ -7,7 +7,7 @@ from sfncore.model.results.time_distribution import TimeDistribution, left_behin
 from sfncore.model.study import Units
 from sfncore.views.text import result_wording, wording
 
-DIGITS = 4  # of an amount
+DIGITS = 3  # of an amount
 DIGITS_OF_A_DELAY = 2
 MANY = 100  # of a demand, which is then taken to count people or vehicles
 LEAST_SHOWN = 0.01  # of an amount that is not exact
@@ -22,7 +22,7 @@ def amount(left_behind: LeftBehind, unit: str) -> str:
     if left_behind.is_decided and 0 < left_behind.value < LEAST_SHOWN:
         return f"under {wording.counted(LEAST_SHOWN, unit)}"
     if left_behind.is_decided:
-        return f"about {wording.counted(left_behind.value, unit, DIGITS - 1)}"
+        return f"about {wording.counted(left_behind.value, unit, DIGITS)}"
     return result_wording.at_least(left_behind.value, unit)
 
 

@@ -101,6 +101,8 @@ def percentile_with_margin(result: TimeDistribution, confidence: float, units: U
     if interval is None or not text.startswith(("about", "probably")):
         return text
     low, high = quoted_ends(*interval)
+    if low == high:
+        return f"{text} (95% sure)"
     return f"{text} (95% interval {low} to {high})"
 
 

@@ -23,9 +23,11 @@ def _promise_header(study: Study) -> str:
 
 def _key_figure_cells(result: TimeDistribution, study: Study) -> Row:
     promise_header = _promise_header(study)
+    promise = result_wording.percentile(result, study.confidence, study.units)
+    has_one_time = result_wording.has_one_outcome(result) and bool(result.probabilities)
     return {
-        "Expected time": result_wording.expected(result, study.units.time),
-        promise_header: result_wording.percentile(result, study.confidence, study.units),
+        "Expected time": promise if has_one_time else result_wording.expected(result, study.units.time),
+        promise_header: promise,
         "Chance by the deadline": chance_wording.chance(result.reliability(study.deadline)),
     }
 
@@ -79,13 +81,9 @@ def demand_rows(results: Sequence[TimeDistribution], study: Study) -> Rows:
 
 
 def time_change(after: float | None, before: float | None, digits: int = 3) -> str:
-    """Return the signed difference of two times. A time that is None or infinite means that there is no route."""
-    if after == before and after in (None, math.inf):
-        return "no change"
-    if before is None or before == math.inf:
-        return "there was no route"
-    if after is None or after == math.inf:
-        return "there was a route"
+    """Return the signed difference of two times, or nothing if either is None or infinite, and so is no time."""
+    if after is None or before is None or math.inf in (after, before):
+        return ""
     if math.isclose(after, before, rel_tol=1e-12):
         return "0"
     sign = "+" if after > before else ""
@@ -133,7 +131,8 @@ def variant_rows(comparison: Comparison, subject: str, names: Sequence[str], stu
                 chance_wording.change(comparison.change(index, study.deadline)),
             )
             for header, change in zip(cells, changes, strict=True):
-                cells[header] += f" ({change})"
+                if change:
+                    cells[header] += f" ({change})"
         cells |= _left_behind_cell(result, study)
         rows.append({subject: name, **cells, "Accuracy": _accuracy_text(result)})
     return rows

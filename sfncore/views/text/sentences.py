@@ -302,7 +302,7 @@ def unseen_note(result: TimeDistribution, units: Units) -> list[str]:
     if unseen is None:
         return []
     return [
-        f"No state that was drawn took longer than {duration(unseen.longest, units)}. "
-        f"The chance of one that does is at most {percent(unseen.chance)}, "
-        f"and the interval for the expected time does not allow for one beyond {number(unseen.allowed_for, 3)}."
+        f"No state that was drawn took longer than {short_duration(unseen.longest, units)}. "
+        f"The chance of one that does is at most {percent(unseen.chance)}. "
+        f"The interval for the expected time supposes that none takes over {duration(unseen.allowed_for, units, 3)}."
     ]

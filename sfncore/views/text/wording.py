@@ -111,7 +111,7 @@ def rounded_down(value: Value, digits: int = DIGITS_OF_A_TIME) -> float:
 
 
 def known_digits(value: Value, interval: tuple[Value, Value] | None) -> str:
-    """Return an estimate with no more digits than its interval warrants, which is two to five.
+    """Return an estimate with no more digits than its interval warrants, which is two to four.
 
     >>> known_digits(5314.9654, (5290, 5340)), known_digits(35.2179, (35.1, 35.7)), known_digits(2.25, None)
     ('5,310', '35.2', '2.25')
@@ -121,7 +121,7 @@ def known_digits(value: Value, interval: tuple[Value, Value] | None) -> str:
         return number(value, 6)
     estimate = float(value)
     coarsest = estimate / 10
-    finest = estimate / 1e4
+    finest = estimate / 1e3
     precision = max(min(width, coarsest), finest) or 1
     return number(round(estimate, -_magnitude(precision)))
 
