@@ -13,14 +13,17 @@ from sfncore.analyses.queries import Answer, Query
 from sfncore.dashboard.state.job import Job
 from sfncore.dashboard.state.job_pair import JobPair
 from sfncore.dashboard.state.jobs import Registry
+from sfncore.dashboard.state.values import TIME_LIMIT, USUAL_TIME_LIMIT
 from sfncore.dashboard.state.visitors import workspace
 from sfncore.dashboard.widgets import literal, show_problems
 from sfncore.engine.jit import compilations_under_way
 from sfncore.model.control import Stopped
 from sfncore.model.errors import InputError
+from sfncore.model.results.time_distribution import TimeDistribution
 
 PATIENCE = 1.0  # seconds that a page waits for its first result, before it shows only a progress bar
 PATIENCE_WITH_A_RESULT = 0.3  # as a share of that, after which an interim result will do
+LONGEST_UNASKED = 4 * USUAL_TIME_LIMIT  # seconds, until which an answer that is too early goes on by itself
 SECONDS_TO_STOP = 0.5
 SECONDS_TO_LOOK = 2.0  # for which an interim result stays; a slow browser would else never finish drawing it
 BASELINE_SLOT = "baseline"
@@ -180,6 +183,7 @@ def _jobs_for(query: Query[Answer], slot: str, page_waits_until: float) -> tuple
     job = registry().job(visitor, slot, query)
     job.redo_if_compiled()
     _wait_briefly(job, page_waits_until)
+    _go_on_if_too_early(job)
     if query.baseline is None or job.error:
         return job, None
 
@@ -187,8 +191,20 @@ def _jobs_for(query: Query[Answer], slot: str, page_waits_until: float) -> tuple
     baseline.redo_if_compiled()
     if not job.running:
         _wait_briefly(baseline, page_waits_until)
+    _go_on_if_too_early(baseline)
     # The page's own job is asked for last, since only the latest job's run is kept to be continued.
     return registry().job(visitor, slot, query), baseline
+
+
+def _go_on_if_too_early(job: Job[Any]) -> None:
+    """Continue a job that has used up the default time limit and cannot yet give a time, as in a large city."""
+    has_run_out_of_time = job.can_continue and not (job.running or job.control.stopped or job.is_provisional)
+    if not has_run_out_of_time or job.error or not isinstance(job.result, TimeDistribution):
+        return
+    has_default_limit = workspace().values.get(TIME_LIMIT) == USUAL_TIME_LIMIT
+    may_go_on = job.query.live and has_default_limit and 0 < job.seconds_allowed < LONGEST_UNASKED
+    if may_go_on and (job.result.most or job.result).is_too_early:
+        job.resume()
 
 
 def _wait_briefly(job: Job[Any], page_waits_until: float) -> None:

@@ -7,8 +7,10 @@ from visitors import ROAD, SECONDS_UNTIL_HUNG, Visitor
 
 from sfncore import Component, Hazard, Level, Network, Study, Variant
 from sfncore.analyses import queries
+from sfncore.dashboard import running
 from sfncore.dashboard.running import registry
 from sfncore.formats.native.study import study_to_bytes
+from sfncore.model.results import base_distribution
 
 # By time T, the lane delivers T and the avenue 10(T − 2). The farm's one is out long before the town.
 TOWN = b"""id,kind,from,to,transit_time (minutes),capacities,amount
@@ -130,3 +132,19 @@ def test_the_comparisons_and_the_report_take_a_curve_a_routing_and_timed_hazards
         app = visitor.visit(page)
         assert not app.error, (page, view)
         assert app.get("iframe" if page == "report" else "plotly_chart"), (page, view)
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize(("time_limit", "allowed"), [(0.125, 0.5), (0.25, 0.25)])
+def test_an_answer_that_is_too_early_goes_on_by_itself_only_under_the_default_limit(
+    visitor, monkeypatch, time_limit, allowed
+):
+    monkeypatch.setattr(running, "USUAL_TIME_LIMIT", 0.125)
+    monkeypatch.setattr(running, "LONGEST_UNASKED", 0.5)
+    monkeypatch.setattr(base_distribution.Distribution, "is_too_early", True)
+    visitor.work.open_example("coast")  # far too many states to finish
+    visitor.work.values["time_limit"] = time_limit
+    for _ in range(3):  # a job may end just after the page has looked at it
+        visitor.visit("quickest")
+    (job,) = [job for key, job in registry()._jobs.items() if key.visitor == visitor.work.visitor and job.run]
+    assert job.seconds_allowed == allowed

@@ -7,10 +7,9 @@ from dataclasses import replace
 import streamlit as st
 
 from sfncore.dashboard.inputs.page import Page
+from sfncore.dashboard.state.values import TIME_LIMIT, USUAL_TIME_LIMIT
 from sfncore.dashboard.widgets import kept, optional_number, quantity
 from sfncore.engine.methods.settings import TIME_METHODS, MethodName, Settings
-
-TIME_LIMIT = 5.0  # seconds, by default
 
 METHOD_HELP = (
     "auto is exact if time allows, and otherwise gives bounds and an estimate. decomposition and paper split the "
@@ -18,6 +17,7 @@ METHOD_HELP = (
     "Monte Carlo. frontier and levels are for maximum flow."
 )
 TIME_STEP_HELP = "Transit times round up to whole steps. By default 1; fractions are not rounded."
+TIME_LIMIT_HELP = "While this is at its default, a time that it is too early to give gets up to four times as long."
 TOLERANCE_HELP = "Stop early once no probability can be off by more than this."
 THRESHOLD_HELP = "Set aside every group of states that is less likely than this."
 
@@ -39,9 +39,11 @@ def ask_settings(page: Page, methods: Sequence[MethodName] = TIME_METHODS) -> Se
         method = kept(st.selectbox, "Method", "method", "auto", options=methods, help=METHOD_HELP)
         settings = Settings(method, scheduler=os.environ.get("SFN_SCHEDULER") or None)
         if method in ("auto", "sampling"):
-            time_limit = quantity("Time limit (s)", "time_limit", TIME_LIMIT, width=300)
+            time_limit = quantity("Time limit (s)", TIME_LIMIT, USUAL_TIME_LIMIT, width=300, help=TIME_LIMIT_HELP)
             seed = kept(st.number_input, "Seed", "seed", 0, min_value=0, step=1)
-            settings = replace(settings, time_limit=float(time_limit) or TIME_LIMIT, seed=seed or 0, may_settle=True)
+            settings = replace(
+                settings, time_limit=float(time_limit) or USUAL_TIME_LIMIT, seed=seed or 0, may_settle=True
+            )
         if method in ("auto", "sampling", "decomposition", "paper"):
             settings = replace(settings, tolerance=_optional_probability("Tolerance", "tolerance", TOLERANCE_HELP))
         if method in ("decomposition", "paper"):

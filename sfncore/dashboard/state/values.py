@@ -23,6 +23,10 @@ MAP_TIME_UNIT = "network_map_time_unit"
 RARITY = "level_rarity"
 """This value says how likely the level is that the picked roads are to become, as it was typed."""
 
+TIME_LIMIT = "time_limit"
+USUAL_TIME_LIMIT = 5.0
+"""This value holds the seconds that an answer may take, which are so many until the user sets them."""
+
 NEW_SHELTER = "network_new_shelter"
 """This value holds the junction that is picked as the shelter of a what-if."""
 
