@@ -14,7 +14,7 @@ from sfncore.views.report import effects
 from sfncore.views.report.actions import _clear_gains
 from sfncore.views.report.appendix import Appendix
 from sfncore.views.report.elements import Listing
-from sfncore.views.text import assumptions
+from sfncore.views.text import answer, assumptions
 
 UNITS = Units("cars", "minutes")
 
@@ -185,6 +185,16 @@ def test_a_time_for_fewer_people_is_never_set_beside_that_for_all_and_saving_the
     assert "impossible: as the roads are, the best possible time is" in deadline
     actions = actions_in(study)
     assert actions.index("Direct the traffic") < actions.index("Harden causeway")
+
+
+def test_the_range_of_a_time_that_was_sampled_for_most_is_not_called_certain():
+    lanes = [road(f"lane {number}", "Town", "Hill", 0.7, capacity=number) for number in range(1, 9)]
+    town = Network([*lanes, road("track", "Farm", "Hill", 0.5)]).with_places({"Town": 990, "Farm": 10}, {"Hill": None})
+    study = study_of(town, demand=1_000, deadline=1)
+    sampled = sfncore.quickest_time_distribution(town, share=0.9, method="sampling", tolerance=0.05, workers=1)
+    for_all = replace(sfncore.quickest_time_distribution(town, workers=1), most=sampled, rest=None)
+    assert not for_all.samples
+    assert "With 95% confidence, the promised time is" in answer.how_sure(for_all, None, study)
 
 
 def test_too_little_shelter_is_an_action(villages):

@@ -209,7 +209,7 @@ def how_sure(result: TimeDistribution, other: TimeDistribution | None, study: St
 
     notes = ["The computation was stopped early." if result.stopped else "These figures are estimates."]
     if ranges := _ranges(result, shown, study):
-        sure = "With 95% confidence," if result.samples else "It is certain that"
+        sure = "With 95% confidence," if result.samples or shown.samples else "It is certain that"
         notes.append(f"{sure} {wording.joined(ranges)}.")
     if rounding := shown.rounding:
         if rounding.high < math.inf:
