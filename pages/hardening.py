@@ -6,7 +6,7 @@ import streamlit as st
 
 from sfncore.analyses import queries
 from sfncore.analyses.invest.choose import Spending
-from sfncore.analyses.invest.costs import cost_unit, suggest_budget
+from sfncore.analyses.invest.costs import cost_label, cost_unit, suggest_budget
 from sfncore.analyses.invest.result import Investment
 from sfncore.dashboard import widgets
 from sfncore.dashboard.inputs.editor import editor
@@ -31,7 +31,7 @@ FROM_THE_TABLE = "From the table"
 def ask_cost_per_kilometre(page: Page, network: Network) -> Decimal | None:
     """Return the cost of hardening a kilometre, or None if the costs are to come from the table."""
     choices = [FROM_THE_TABLE, BY_LENGTH] if can_export(network) else [FROM_THE_TABLE]
-    meaning = "The table's column harden_cost. Without it, each component costs 1."
+    meaning = f"The table's column harden_cost. Without it, each {network.names.noun} costs 1."
     with page.tools, st.popover("Costs", type="tertiary", icon=":material/payments:"):
         basis = widgets.kept(st.selectbox, "Costs", "network_costs", FROM_THE_TABLE, options=choices, help=meaning)
         if basis != BY_LENGTH:
@@ -41,7 +41,7 @@ def ask_cost_per_kilometre(page: Page, network: Network) -> Decimal | None:
 
 def ask_spending(page: Page, network: Network, cost_per_kilometre: Decimal | None) -> Spending:
     """Return what may be spent, and the chance for which the least budget is wanted."""
-    budget_label = f"Budget ({cost_unit(network, cost_per_kilometre)})"
+    budget_label = f"Budget ({cost_label(cost_unit(network, cost_per_kilometre), network)})"
     with page.inputs:
         budget = widgets.quantity(budget_label, "network_budget", suggest_budget(network), step=1.0, width=135)
         target = widgets.kept(
@@ -73,9 +73,9 @@ def show_choice(result: Investment, network: Network) -> None:
         widgets.table(investment.chosen_rows(result, network), "to_harden")
 
 
-def edit_costs() -> None:
+def edit_costs(network: Network) -> None:
     """Draw the editor for the costs, but only while it is unfolded."""
-    title = "The cost of hardening each component"
+    title = f"The cost of hardening each {network.names.noun}"
     with st.expander(title, icon=":material/edit:", key="cost_table", on_change="rerun") as expander:
         if expander.open:
             add_columns(["harden_cost"])
@@ -105,5 +105,7 @@ if result:
         show_choice(result, network)
         st.subheader("What each budget buys", anchor=False)
         widgets.table(investment.curve_rows(result, network), "budgets", result.to_dataframe)
+        if left_out := investment.curve_note(result):
+            st.caption(left_out)
     widgets.show_warnings(result.warnings)
-edit_costs()
+edit_costs(network)

@@ -24,7 +24,7 @@ from sfncore.views.figures import rankings
 from sfncore.views.figures.framing import Subject, heaviest
 from sfncore.views.geojson import weak_links_layer
 from sfncore.views.text import accuracy, downloads, weak_links
-from sfncore.views.text.advice import advice
+from sfncore.views.text.advice import advice, what_is_not_rated
 
 
 class Measure(NamedTuple):
@@ -36,7 +36,9 @@ class Measure(NamedTuple):
 
 CHANCE_MEASURES = {
     "gain": Measure("Gain", "the chance with it always at its best, against today"),
-    "birnbaum": Measure("Best against worst", "Birnbaum importance"),
+    "birnbaum": Measure(
+        "Best against worst", "the chance with it at its best, against that with it at its worst (Birnbaum)"
+    ),
 }
 TIME_MEASURES = {
     "time_saved": Measure("Time saved", "the fall in expected time if it is always at its best"),
@@ -85,6 +87,13 @@ def offer_hardening(network: Network, ranked_ids: Sequence[str]) -> None:
                 try_as_what_if("Harden", [id], network)
 
 
+def offer_failures() -> None:
+    """Draw links to the two pages on which a road can be made to fail."""
+    with st.container(horizontal=True):
+        st.page_link(widgets.page_path("network"), label="Network: What can fail", icon=":material/edit_road:")
+        st.page_link(widgets.page_path("what_if"), label="What if", icon=":material/alt_route:")
+
+
 page = open_page("Weak links")
 study, question = ask_goal(page)
 network = study.network
@@ -104,6 +113,8 @@ if what_helps := advice(result, question, study.units):
     page.note(what_helps)
 if not result.reliability.value:
     offer_share_by_the_deadline(page, question)
+if what_is_not_rated(result, question.network):
+    offer_failures()
 weights = rankings.importance_weights(result, measure)
 if not (result.is_worth_listing or weights):
     if result.reliability.complement:
@@ -116,13 +127,16 @@ with left:
     if weights:
         show_ranking(result, study, measure)
     else:
-        st.info("By this measure no single component clearly makes a difference.")
-        st.page_link(widgets.page_path("hardening"), label="What to harden", icon=":material/shield:")
+        st.info(f"By this measure no single {network.names.noun} clearly makes a difference.")
+        if result.reliability.complement:
+            st.page_link(widgets.page_path("hardening"), label="What to harden", icon=":material/shield:")
 with right:
     show_map(network, weights)
 offer_hardening(network, [weak_link.id for weak_link in result.weak_links])
 
 rows = weak_links.importance_rows(result, network, study.units, MOST_ROWS)
 widgets.table(rows, "weak_links", partial(downloads.with_names, result.to_dataframe, network))
+if left_out := weak_links.unlisted_note(result, network.names):
+    st.caption(left_out)
 widgets.layer_download("weak_links", network, partial(weak_links_layer, result, network))
 widgets.show_warnings(result.warnings)

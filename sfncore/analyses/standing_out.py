@@ -2,7 +2,7 @@
 
 from statistics import NormalDist
 
-from sfncore.model.results.chance import Chance
+from sfncore.model.results.chance import Chance, largest_error
 from sfncore.model.results.intervals import LOWER_TAIL, Z
 
 LEAST_SHARE = 0.01  # of the risk, or of the reliability if that is the smaller
@@ -17,6 +17,17 @@ def is_worth_having(gain: float, reliability: Chance) -> bool:
     (False, True)
     """
     return gain > 0 and gain >= LEAST_SHARE * min(reliability.value, reliability.complement)
+
+
+def exceeds_margin(gain: Chance) -> bool:
+    """Return whether a `gain` is larger than the most by which it may be off, so that it can be shown as a figure.
+
+    Examples
+    --------
+    >>> exceeds_margin(Chance.sampled(3, 200)), exceeds_margin(Chance.sampled(30, 2000))
+    (False, True)
+    """
+    return gain.exact or gain.value > largest_error(gain, gain.value)
 
 
 def widening_for(estimates: int) -> float:

@@ -12,9 +12,9 @@ from pyproj import CRS
 from sfncore.geo.coordinates import LON_LAT, Points, Shapes, metres_between, moved, reprojected
 from sfncore.geo.cuts import Cut, with_roads_cut
 from sfncore.geo.reach import Mask, dead_ends_and_scraps
-from sfncore.geo.shapes import SHAPE_COLUMNS, geography_in_lon_lat, geography_of
+from sfncore.geo.shapes import geography_in_lon_lat, geography_of
 from sfncore.model.component import Component
-from sfncore.model.names import detail
+from sfncore.model.names import SHAPE_COLUMNS, detail
 from sfncore.model.network import Network
 
 NEAR_ENOUGH = 100

@@ -10,11 +10,10 @@ import shapely
 from shapely.ops import substring
 
 from sfncore.geo.coordinates import Shapes
-from sfncore.geo.shapes import SHAPE_COLUMNS
 from sfncore.model.component import Component
 from sfncore.model.errors import InputError
 from sfncore.model.hazards import Hazard, Level, Strikes
-from sfncore.model.names import COST_COLUMN, PART_OF_COLUMN, plain_header
+from sfncore.model.names import COST_COLUMN, PART_OF_COLUMN, SHAPE_COLUMNS, plain_header
 from sfncore.model.network import Network
 from sfncore.model.numbers import scaled, to_decimal, written
 from sfncore.model.states import States

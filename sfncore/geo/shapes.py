@@ -24,13 +24,12 @@ from sfncore.geo.coordinates import (
 from sfncore.model.bulk import cached_by_identity, in_bulk
 from sfncore.model.component import Component
 from sfncore.model.errors import InputError, refuse
-from sfncore.model.names import detail
+from sfncore.model.names import SHAPE_COLUMNS, detail
 from sfncore.model.network import Network
 
 Position = tuple[float, float]
 """A spot is the x and y of one point."""
 
-SHAPE_COLUMNS = ("geometry", "wkt", "geom", "thegeom")
 
 # Coordinates in no stated system are taken for degrees only within these limits.
 _WIDEST_TOWN = 5  # degrees

@@ -16,12 +16,13 @@ NAME_COLUMNS = ("name", "streetname", "roadname", "street", "fullname", "stname"
 OSM_COLUMNS = ("highway", "osmid", "osmwayid", "fclass")
 CLASS_COLUMNS = ("highway", "fclass", "class", "roadclass", "roadtype", "facilitytype", "linktype", "type", "notetype")
 DERIVED_CLASS_COLUMN = "highway_derived"  # marks a class that a reader has put into OpenStreetMap's words
+SHAPE_COLUMNS = ("geometry", "wkt", "geom", "thegeom")
 COST_COLUMN = "hardencost"
 PART_OF_COLUMN = "part_of"  # as it is written: the id of the road that a piece was cut from
 
 WHOLE_STREET = " (whole street)"
 OSM_CREDIT = "© OpenStreetMap contributors"
-ROWS_SEARCHED_FOR_OSM = 50
+ROWS_SEARCHED = 50  # for a column that tells what kind of network it is
 LONGEST_LIST = 1_000  # characters; a longer cell is not parsed as a list of names
 _NO_VALUE = ("nan", "none", "null", "n/a", "<null>")
 
@@ -78,10 +79,17 @@ class Names:
         return bool(self._given_names)
 
     @cached_property
+    def noun(self) -> str:
+        """Return what one component is called: "road" if they have names or a course on a map, or else "component"."""
+        first_rows = self._components[:ROWS_SEARCHED]
+        is_a_town = bool(self) or any(detail(component, SHAPE_COLUMNS) for component in first_rows)
+        return "road" if is_a_town else "component"
+
+    @cached_property
     def are_from_osm(self) -> bool:
         """Return whether the components have OpenStreetMap's own tags, which outlast saving as CSV."""
         marker = (plain_header(DERIVED_CLASS_COLUMN),)
-        first_rows = self._components[:ROWS_SEARCHED_FOR_OSM]
+        first_rows = self._components[:ROWS_SEARCHED]
         return any(detail(component, OSM_COLUMNS) and not detail(component, marker) for component in first_rows)
 
     @cached_property

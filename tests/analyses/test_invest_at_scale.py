@@ -13,7 +13,7 @@ from standstill import time_stands_still  # noqa: F401
 
 from sfncore import Component, Control, Hazard, Level, Network, importance, invest
 from sfncore.analyses.invest import ranking
-from sfncore.engine.hardening import remainder, sampled
+from sfncore.engine.hardening import measuring, remainder, sampled
 from sfncore.engine.hardening.set_search import SetSearch
 from sfncore.model.question import Question
 from sfncore.model.study import Units
@@ -172,6 +172,53 @@ def test_the_intervals_of_the_chosen_set_cover_at_any_size_of_risk(scale, monkey
         assert found.stands_out
         assert found.gain.interval is not None
     assert all(oracles.covers_at_its_rate(of_figure) for of_figure in hits.values())
+
+
+@pytest.mark.compiled
+@pytest.mark.usefixtures("no_program")
+@pytest.mark.parametrize("effort_on_boxes", [0, 1])
+def test_each_budget_buys_a_gain_that_exceeds_a_margin_which_covers(effort_on_boxes, monkeypatch):
+    limit_draws(monkeypatch, draws=400, width=0.15)
+    monkeypatch.setattr(remainder, "MOST_EFFORT", effort_on_boxes)
+    monkeypatch.setattr("sfncore.analyses.invest.search.HardeningSearch._rankings", lambda *_: [])
+    hits = []
+    for seed in range(12):
+        risks = random_risks(16, seed)
+        found = invest(side_by_side(risks), 13, budget=2, method="sampling", seed=seed)
+        today, *options = found.curve
+        for option in options:
+            gain = risk_of_fewer_open(risks, 13) - risk_of_fewer_open(risks, 13, option.chosen)
+            hits.append(holds(option.gain, gain))
+            assert option.reliability.value == pytest.approx(today.reliability.value + option.gain.value)
+    assert len(hits) > 36
+    assert oracles.covers_at_its_rate(hits)
+
+
+@pytest.mark.compiled
+@pytest.mark.usefixtures("no_boxes", "no_program")
+def test_a_gain_within_its_margin_is_not_shown_as_buying_anything(monkeypatch):
+    limit_draws(monkeypatch, draws=4_000, width=1)  # many draws to choose on
+    monkeypatch.setattr(measuring, "MOST_DRAWS", 1)  # and hardly any to measure on
+    network = stages([[0.002]] * 60)
+    found = invest(network, 1, budget=1, method="sampling")
+    assert [option.cost for option in found.curve] == [0, 1]
+    assert [row["Harden"] for row in investment.curve_rows(found, network)] == ["Nothing"]
+    assert list(budget_curve(found).data[0].x) == [0]
+    assert investment.curve_note(found).startswith("No budget that was tried")
+
+
+@pytest.mark.compiled
+@pytest.mark.usefixtures("no_program")
+def test_a_gain_that_boxes_decide_needs_few_draws(monkeypatch):
+    limit_draws(monkeypatch, draws=40, width=1)
+    risks = random_risks(40, seed=0, scale=0.002)
+    lanes = [road(id, "m", "t", risk) for id, risk in risks.items()]
+    gate = Component("gate", "s", "m", [0, 40], [0.1, 0.9])
+    monkeypatch.setattr(remainder, "MOST_EFFORT", 1)
+    found = invest(Network([gate, *lanes], "s", "t"), 38, budget=1, method="sampling")
+    low, high = found.gain.likely_range
+    assert holds(found.gain, 0.1 * (1 - risk_of_fewer_open(risks, 38)))
+    assert high - low < 0.001
 
 
 @pytest.mark.usefixtures("few_samples")

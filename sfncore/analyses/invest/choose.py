@@ -9,10 +9,11 @@ import numpy as np
 
 from sfncore.analyses.asking import TimeOptions, question_and_settings
 from sfncore.analyses.goal import Goal, goal_of
-from sfncore.analyses.invest.costs import COST_UNITS, checked_costs, cost_unit, costs_by_length
+from sfncore.analyses.invest.costs import COST_UNITS, checked_costs, cost_label, cost_unit, costs_by_length
 from sfncore.analyses.invest.result import Investment, Option, cheapest_to_meet
 from sfncore.analyses.invest.search import HardeningSearch, hardening_problem
 from sfncore.analyses.run import Circumstances, Run
+from sfncore.analyses.standing_out import exceeds_margin
 from sfncore.engine.flows.over_time.transshipment import overrun_at
 from sfncore.engine.hardening.problem import NOT_FOR_SALE, HardeningPlan, HardeningSolution
 from sfncore.engine.jit import Mask
@@ -163,6 +164,7 @@ class _PriceList:
             cost=to_number(self.whole_cost(plan.hardened) * self._unit),
             reliability=plan.reliability,
             optimal=plan.is_best,
+            gain=plan.gain,
         )
 
 
@@ -198,7 +200,8 @@ def start_investment(
     search = HardeningSearch(question, problem, goal.encoding.topology, budget, spending.target, settings)
 
     def build(circumstances: Circumstances) -> Investment:
-        return replace(_investment(search, goal, spending, prices, circumstances), cost_unit=unit)
+        investment = _investment(search, goal, spending, prices, circumstances)
+        return replace(investment, cost_unit=unit, cost_label=cost_label(unit, network))
 
     return Run(search, settings, build, preparing, starts_over=True)
 
@@ -217,7 +220,7 @@ def _investment(
     """Return what a `search` has found, as it is reported."""
     solution = search.solution
     best_case = goal.best_case(search.space.best_capacities, is_ever_met=solution.ceiling.value > 0)
-    if best_case.last_to_leave and solution.samples and not solution.gain.value:
+    if best_case.last_to_leave and solution.samples and not solution.chosen.gain.value:
         # The set only rescues rare states that it was chosen on, and none of the fresh ones.
         solution = solution._replace(chosen=solution.curve[0]._replace(is_best=False))
     chosen = prices.option(solution.chosen)
@@ -232,7 +235,6 @@ def _investment(
         **vars(chosen),
         budget=to_number(spending.budget),
         reliability_before=solution.curve[0].reliability,
-        gain=solution.gain,
         upper_bound=min(1.0, solution.upper_bound),
         curve=tuple(curve),
         ceiling=solution.ceiling,
@@ -252,16 +254,19 @@ def _investment(
 
 
 def _improving_plans(solution: HardeningSolution, cost_of: Callable[[Mask], int]) -> list[HardeningPlan]:
-    """Return the curve without the plans that a cheaper one equals. It has one plan a cost, and keeps the chosen."""
+    """Return the curve without the plans that a cheaper one equals, or whose gain is within its margin.
+
+    It has one plan a cost, and keeps the chosen.
+    """
     today, *plans = solution.curve
     best_by_cost: dict[int, HardeningPlan] = {}
     for plan in [solution.chosen, *plans]:  # those of one cost come with the safest first
-        if plan.hardened.any():
+        if plan.hardened.any() and (plan is solution.chosen or exceeds_margin(plan.gain)):
             best_by_cost.setdefault(cost_of(plan.hardened), plan)
     kept = [today]
     chosen = solution.chosen
     for cost, plan in sorted(best_by_cost.items()):
-        # The other plans are measured on fewer draws, so a cheaper one that seems to beat the chosen one was lucky.
+        # The chosen plan beat the cheaper ones in the search, so one that now seems to beat it was lucky.
         is_lucky = cost < cost_of(chosen.hardened) and plan.reliability.interval and _is_safer(plan, chosen)
         if plan is chosen or (_is_safer(plan, kept[-1]) and not is_lucky):
             kept.append(plan)

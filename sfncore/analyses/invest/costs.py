@@ -34,6 +34,11 @@ def cost_unit(network: Network, per_kilometre: Decimal | None) -> str:
     return COST_UNITS if listed_costs(network) else COMPONENTS
 
 
+def cost_label(unit: str, network: Network) -> str:
+    """Return a `unit` of cost as a reader would say it. The components of a `network` of streets are its roads."""
+    return f"{network.names.noun}s" if unit == COMPONENTS else unit
+
+
 def checked_costs(network: Network, costs: Mapping[str, Quantity] | None) -> dict[str, Decimal]:
     """Return the cost of each component that can be hardened, by id.
 

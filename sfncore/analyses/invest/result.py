@@ -1,12 +1,12 @@
 """Report a choice of what to harden."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from sfncore.analyses.invest.costs import COST_UNITS
 from sfncore.analyses.last_to_leave import LastToLeave
-from sfncore.analyses.standing_out import is_worth_having
+from sfncore.analyses.standing_out import exceeds_margin, is_worth_having
 from sfncore.engine.hardening.problem import meets
 from sfncore.model.numbers import Number
 from sfncore.model.results.chance import Chance, plain_chance
@@ -32,6 +32,8 @@ class Option:
         The chance of success with them hardened.
     optimal
         Whether it is proved the best, and the cheapest of its equals.
+    gain
+        The difference that the set makes. If it is sampled, it has an interval of its own.
     """
 
     chosen: tuple[str, ...]
@@ -39,6 +41,7 @@ class Option:
     cost: Number
     reliability: Chance
     optimal: bool
+    gain: Chance = field(kw_only=True)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,7 +69,8 @@ class Investment(Result, Option):
     upper_bound
         No set within the budget does better: certainly, or with 95% confidence if there are `samples`.
     curve
-        Options from hardening nothing, each dearer and better than the last. Each has the first five attributes above.
+        Options from hardening nothing, each dearer and better than the last. Each has the first five attributes above,
+        and its `gain`. Except for the chosen set, one whose gain is within its margin is left out.
     ceiling
         The reliability with everything hardened that can be.
     best_time
@@ -82,6 +86,8 @@ class Investment(Result, Option):
         The number of fresh draws behind the figures, which took no part in the choice. It is 0 if none were needed.
     cost_unit
         What the costs count: "components", "km" or "cost units".
+    cost_label
+        The same as it is shown, which is "roads" for the components of a town.
     method
         The method that gave the answer.
     exact
@@ -108,7 +114,6 @@ class Investment(Result, Option):
 
     budget: Number
     reliability_before: Chance
-    gain: Chance
     upper_bound: float
     curve: tuple[Option, ...]
     ceiling: Chance
@@ -118,6 +123,7 @@ class Investment(Result, Option):
     samples: int
     last_to_leave: LastToLeave | None = None
     cost_unit: str = COST_UNITS
+    cost_label: str = COST_UNITS
 
     @property
     def stands_out(self) -> bool:
@@ -139,12 +145,18 @@ class Investment(Result, Option):
     @property
     def cheapest_to_stand_out(self) -> Option | None:
         """Return the cheapest option beyond the budget that is clearly better than nothing, if one was found."""
-        least_risk_today, _ = self.reliability_before.opposite.likely_range
         for option in self.curve:
-            _, most_risk = option.reliability.opposite.likely_range
-            if option.cost > self.budget and is_worth_having(least_risk_today - most_risk, self.reliability_before):
+            least_gain, _ = option.gain.likely_range
+            if option.cost > self.budget and is_worth_having(least_gain, self.reliability_before):
                 return option
         return None
+
+    @property
+    def clear_options(self) -> tuple[Option, ...]:
+        """Return the curve without the chosen set, if that does not stand out and its gain is within its margin."""
+        if not self.chosen or self.stands_out or exceeds_margin(self.gain):
+            return self.curve
+        return tuple(option for option in self.curve if option.chosen != self.chosen)
 
     @property
     def is_set_by_leaving(self) -> bool:

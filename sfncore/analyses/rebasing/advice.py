@@ -53,24 +53,25 @@ def rebased_investment(result: Investment, shared: TimeDistribution, deadline: D
     before, today = result.reliability_before, shared.reliability(deadline)
     if _stands(before, today):
         return result
-    gain = Change(result.gain.value, result.gain.bounds, result.gain.interval)
-    after = rebased_chance(result.reliability, before, today, gain) if result.chosen else today
 
     def rebased(option: Option) -> Option:
         if not option.chosen:
             return replace(option, reliability=today)
-        if option.chosen == result.chosen:
+        gain = Change(option.gain.value, option.gain.bounds, option.gain.interval)
+        after = rebased_chance(option.reliability, before, today, gain)
+        shown_gain = change_between(today, after, gain)
+        if shown_gain == gain:
             return replace(option, reliability=after)
-        return replace(option, reliability=rebased_chance(option.reliability, before, today))
+        return replace(option, reliability=after, gain=chance_at(option.gain, max(0.0, shown_gain.value)))
 
+    chosen = rebased(result)
     curve = tuple(rebased(option) for option in result.curve)
-    shown_gain = change_between(today, after, gain)
     return replace(
         result,
         reliability_before=today,
-        reliability=after,
-        gain=result.gain if shown_gain == gain else chance_at(result.gain, max(0.0, shown_gain.value)),
-        upper_bound=max(result.upper_bound, after.value),
+        reliability=chosen.reliability,
+        gain=chosen.gain,
+        upper_bound=max(result.upper_bound, chosen.reliability.value),
         curve=curve,
         ceiling=rebased_chance(result.ceiling, before, today),
         for_target=_cheapest_for_target(result, curve),

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FEW_SAMPLES = 50
+MEASURES = ("gain", "birnbaum", "time_saved", "time_lost")
 MOST_STATES = 0.5  # below this chance it is the roads that fail, even if no single one is to blame
 
 
@@ -57,6 +58,12 @@ class ComponentImportance:
     def margin(self, measure: str) -> float:
         """Return the margin of the `measure` that has this name, or 0 if it is unknown."""
         return getattr(self, f"{measure}_error") or 0.0
+
+    def is_zero(self, measure: str) -> bool:
+        """Return whether the `measure` that has this name shows no effect, and has no margin that could hide one."""
+        if measure == "time_lost" and self.time_lost is None and self.time_saved is not None:
+            return False  # no route is open without the component
+        return not self.figure(measure) and not self.margin(measure)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -154,6 +161,14 @@ class Importance(Result):
             return ()
         return tuple(rated for rated in self.beyond_doubt() if is_worth_having(rated.gain, self.reliability))
 
+    @cached_property
+    def listed(self) -> tuple[ComponentImportance, ...]:
+        """Return the components that have any figure but zero, by their gains and then by the time that they save."""
+        with_figures = [rated for rated in self.components if not all(map(rated.is_zero, MEASURES))]
+        return tuple(
+            sorted(with_figures, key=lambda rated: (-rated.gain, -rated.birnbaum, -rated.figure("time_saved")))
+        )
+
     @property
     def has_a_weak_link(self) -> bool:
         """Return whether some component stands out, so that hardening it can be recommended."""
@@ -179,9 +194,9 @@ class Importance(Result):
 
     @property
     def is_worth_listing(self) -> bool:
-        """Return whether a table of the components says anything, which zeros beside the last to leave do not."""
+        """Return whether a table of the components says anything, which one of zeros does not."""
         if self.last_to_leave is None:
-            return True
+            return bool(self.listed)
         return self.best_time is None and self.has_a_weak_link
 
     def to_dataframe(self) -> "pd.DataFrame":

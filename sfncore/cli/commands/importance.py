@@ -49,5 +49,7 @@ def importance(
         say(str(accuracy.of_importance(result)))
     if result.is_worth_listing:
         rows = weak_links.importance_rows(result, network, Units(time="time"), MOST_ROWS)
-        print_table(rows, total=len(result.components))
+        print_table(rows, total=len(result.listed))
+        if left_out := weak_links.unlisted_note(result, network.names):
+            say(left_out)
     print_warnings(result.warnings)

@@ -52,4 +52,6 @@ def invest(
         if result.stands_out:
             print_table(investment.chosen_rows(result, network))
         print_table(investment.curve_rows(result, network))
+        if left_out := investment.curve_note(result):
+            say(left_out)
     print_warnings(result.warnings)

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 from sfncore.engine.hardening.branching import best_within
 from sfncore.engine.hardening.diagram import Diagram
-from sfncore.engine.hardening.problem import HardeningPlan, HardeningProblem, HardeningSolution, gain_between, meets
+from sfncore.engine.hardening.gains import NO_GAIN, gain_between
+from sfncore.engine.hardening.problem import HardeningPlan, HardeningProblem, HardeningSolution, meets
 from sfncore.engine.jit import Mask
 from sfncore.model.control import Clock
 from sfncore.model.results.chance import Chance
@@ -38,6 +39,7 @@ class _Curve:
         self._clock = clock
         self.plans: dict[int, HardeningPlan] = {}  # by cost
         self._largest_budget: dict[int, int] = {}  # by cost: for which that plan was found
+        self.before = self.reliability(problem.nothing)
 
     def reliability(self, hardened: Mask) -> Chance:
         """Return the chance of passing with a set of components hardened."""
@@ -50,7 +52,8 @@ class _Curve:
         best = best_within(self._diagram, self._problem.costs[components], budget, self._clock)
         hardened = self._problem.nothing
         hardened[components] = best.hardened
-        plan = HardeningPlan(hardened, self.reliability(hardened), best.is_proved)
+        reliability = self.reliability(hardened)
+        plan = HardeningPlan(hardened, reliability, gain_between(self.before, reliability), best.is_proved)
         cost = self._problem.cost(hardened)
         if best.is_proved or cost not in self.plans:
             self.plans[cost] = plan
@@ -110,15 +113,13 @@ def choose_exactly(
     curve.solve(cost_of_everything)
     curve.fill_in(budget, target)
 
-    before = curve.reliability(problem.nothing)
     plans = [curve.plans[cost] for cost in sorted(curve.plans)]
     if plans[0].hardened.any():  # some components are free
-        plans.insert(0, HardeningPlan(problem.nothing, before, is_best=True))
+        plans.insert(0, HardeningPlan(problem.nothing, curve.before, NO_GAIN, is_best=True))
     return HardeningSolution(
         chosen=chosen,
         curve=plans,
         ceiling=curve.reliability(problem.everything),
-        gain=gain_between(before, chosen.reliability),
         upper_bound=chosen.reliability.value if chosen.is_best else 1 - least_risk,
         solves=0,
         is_complete=all(plan.is_best for plan in plans) and curve.gap_before(target) is None,

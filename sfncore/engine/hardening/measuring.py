@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sfncore.engine.hardening.problem import distinct_sets, gain_between
+from sfncore.engine.hardening.gains import NO_GAIN, counted_from, gain_between, narrowed
+from sfncore.engine.hardening.problem import HardeningPlan, distinct_sets
 from sfncore.engine.hardening.remainder import Remainder
 from sfncore.engine.hardening.simulation import Measurement, Simulation
 from sfncore.engine.jit import Floats, Mask
@@ -17,7 +18,8 @@ from sfncore.model.results.chance import Chance
 MOST_DRAWS = 3_000_000  # after which a run may settle, however few have failed
 SETTLED_WIDTH = 0.001  # of the intervals, as a share of the remainder
 LEAST_FAILURES = 2_000  # among the fresh draws, before a run may settle
-SHARE_FOR_THE_CURVE = 0.4  # of the time; after that only the empty and the chosen set are tried
+SHARE_FOR_THE_CURVE = 0.4  # of the time; after that, a curve that is slow to measure gets no more draws
+SLOW_CURVE = 2  # times the solves that the empty and the chosen set need alone
 CLEAR_LEAD = 4  # standard errors, at which a play-off ends
 LEAST_PLAYED = 1_000  # draws
 MOST_PLAYED = 300_000
@@ -29,17 +31,17 @@ class Figures(NamedTuple):
     """`Figures` says what some sets achieve."""
 
     before: Chance
-    with_chosen: Chance
-    with_others: list[Chance]
-    gain: Chance  # of the chosen set
+    chosen: HardeningPlan
+    others: list[HardeningPlan]
     samples: int
 
 
 class _Tally(NamedTuple):
     """A `_Tally` says how many draws passed with a set, of how many."""
 
-    passed: float
-    draws: float
+    passed: float = 0.0
+    passed_with_first: float = 0.0  # of the same draws, with the first of the sets that were tried on them
+    draws: float = 0.0
 
 
 def play_off(
@@ -74,8 +76,9 @@ def measure_listed(simulation: Simulation, every_state: Remainder, chosen: Mask,
     """Return the exact figures of a `chosen` set and some `others`, where each scenario is one state."""
     sets = [simulation.problem.nothing, chosen, *others]
     measurement = simulation.measure(every_state, sets, Clock(), is_enough=lambda _: False)
-    before, with_chosen, *with_others = map(Chance.of, measurement.passed, measurement.failed)
-    return Figures(before, with_chosen, with_others, gain_between(before, with_chosen), samples=0)
+    reliabilities = list(map(Chance.of, measurement.passed, measurement.failed))
+    gains = [gain_between(reliabilities[BEFORE], reliability) for reliability in reliabilities]
+    return _figures(sets, reliabilities, gains, samples=0)
 
 
 def measure_on_draws(
@@ -96,7 +99,7 @@ def measure_on_draws(
     remainders
         From the widest, which is that with nothing hardened, to the narrowest.
     chosen, others
-        The set whose gain is wanted too, and the other sets.
+        The set whose figures matter most, and the other sets.
     clock
         The remainders that need draws share its time.
     may_settle
@@ -107,7 +110,8 @@ def measure_on_draws(
     reliabilities = [source.reliability(hardened) for source, hardened in zip(sources, sets, strict=True)]
     wanted = _sets_to_draw_for(sets, sources)
 
-    gain_on_draws = None
+    today = sources[BEFORE]
+    tallies_today: dict[int, _Tally] = {}
     samples = 0
     for done, (remainder, places) in enumerate(wanted.items()):
         with clock.shortened(clock.left / (len(wanted) - done)):
@@ -116,24 +120,43 @@ def measure_on_draws(
         for place, tally in tallies.items():
             if sources[place] is remainder:
                 reliabilities[place] = remainder.reliability(sets[place], tally.passed, tally.draws)
-        if BEFORE in tallies:
-            gain_on_draws = remainder.gain(tallies[CHOSEN].passed - tallies[BEFORE].passed, tallies[BEFORE].draws)
+        if remainder is today:
+            tallies_today = tallies
 
-    before, with_chosen, *with_others = reliabilities
-    if not chosen.any():
-        return Figures(before, before, with_others, Chance.of(0, 1), samples)
-    gain = gain_between(before, with_chosen)
-    if gain_on_draws:
-        gain = _with_value_of(gain_on_draws, gain)
-    return Figures(before, with_chosen, with_others, gain, samples)
+    before = reliabilities[BEFORE]
+    gains = []
+    for place, hardened in enumerate(sets):
+        if not hardened.any():
+            reliabilities[place] = before
+            gains.append(NO_GAIN)
+            continue
+        passed, passed_before, draws = tallies_today.get(place, _Tally())
+        rescued, failed_before = passed - passed_before, draws - passed_before
+        if sources[place] is today and failed_before:
+            reliabilities[place] = counted_from(before, reliabilities[place], rescued / failed_before)
+        gains.append(narrowed(gain_between(before, reliabilities[place]), today.gain(rescued, draws)))
+    return _figures(sets, reliabilities, gains, samples)
+
+
+def _figures(sets: Sequence[Mask], reliabilities: Sequence[Chance], gains: Sequence[Chance], samples: int) -> Figures:
+    """Return the figures of some `sets`, of which the empty and the chosen one come first."""
+    rows = zip(sets, reliabilities, gains, strict=True)
+    nothing, chosen, *others = (HardeningPlan(*row, is_best=False) for row in rows)
+    return Figures(nothing.reliability, chosen, others, samples)
 
 
 def _tally(
     simulation: Simulation, remainder: Remainder, sets: dict[int, Mask], clock: Clock, may_settle: bool
 ) -> dict[int, _Tally]:
-    """Return how draws from a `remainder` fare with some `sets`, by place. The answer gets more than the curve."""
-    tallies = dict.fromkeys(sets, _Tally(0.0, 0.0))
+    """Return how draws from a `remainder` fare with some `sets`, by place.
+
+    All are tried on the same draws, unless that would leave the empty and the chosen set far fewer.
+    """
+    tallies = dict.fromkeys(sets, _Tally())
     of_the_answer = [place for place in sets if place in (BEFORE, CHOSEN)]
+    # A state that fails with a large set need not be solved with the sets that are part of it.
+    largest_first = sorted(sets.keys() - of_the_answer, key=lambda place: (-np.count_nonzero(sets[place]), place))
+    all_places = [*of_the_answer, *largest_first]
 
     def add_draws(places: list[int]) -> None:
         earlier = np.array([tallies[place].passed for place in places])
@@ -143,13 +166,22 @@ def _tally(
             return may_settle and _is_settled(earlier + so_far.passed, earlier_draws + so_far.total)
 
         further = simulation.measure(remainder, [sets[place] for place in places], clock, is_enough)
-        for place, passed_in_all in zip(places, (earlier + further.passed).tolist(), strict=True):
-            tallies[place] = _Tally(passed_in_all, earlier_draws + further.total)
+        passed = (earlier + further.passed).tolist()
+        for place, passed_in_all in zip(places, passed, strict=True):
+            tallies[place] = _Tally(passed_in_all, passed[0], earlier_draws + further.total)
 
-    if 0 < len(of_the_answer) < len(sets):
-        with clock.shortened(SHARE_FOR_THE_CURVE * clock.left):
-            add_draws(list(sets))
-    add_draws(of_the_answer or list(sets))
+    if CHOSEN not in sets or not largest_first:
+        add_draws(all_places)
+        return tallies
+    earlier_solves = simulation.solves
+    with clock.shortened(SHARE_FOR_THE_CURVE * clock.left):
+        add_draws(all_places)
+    _, passed_with_first, draws = tallies[CHOSEN]
+    solves_for_the_answer = draws
+    if BEFORE in sets:
+        solves_for_the_answer += draws - passed_with_first
+    is_curve_quick = draws > 0 and simulation.solves - earlier_solves <= SLOW_CURVE * solves_for_the_answer
+    add_draws(all_places if is_curve_quick else of_the_answer)
     return tallies
 
 
@@ -163,21 +195,15 @@ def _sets_to_draw_for(sets: Sequence[Mask], sources: Sequence[Remainder]) -> dic
     """Return, for each remainder that has to be drawn from, the places of the `sets` to try on its draws."""
     undecided = [place for place, hardened in enumerate(sets) if not sources[place].decides(hardened)]
     wanted = defaultdict[Remainder, list[int]](list)
-    if BEFORE in undecided or CHOSEN in undecided:  # the gain is known best from the same draws
-        wanted[sources[BEFORE]] = [BEFORE, CHOSEN]
+    today = sources[BEFORE]
+    if BEFORE in undecided or CHOSEN in undecided:  # a gain is measured against nothing hardened, on the same draws
+        wanted[today] = [BEFORE, CHOSEN]
+    elif any(sources[place] is today for place in undecided):
+        wanted[today] = [BEFORE]
     for place in undecided:
         if place not in wanted[sources[place]]:
             wanted[sources[place]].append(place)
     return wanted
-
-
-def _with_value_of(sampled: Chance, difference: Chance) -> Chance:
-    """Return a sampled gain with the value that makes the figures add up, and an interval that holds that too."""
-    if sampled.interval is None:  # there was no time for any draw
-        return sampled
-    low, high = sampled.interval
-    interval = min(low, difference.value), max(high, difference.value)
-    return Chance(difference.value, sampled.bounds, interval, difference.complement, samples=sampled.samples)
 
 
 def _is_settled(passed: Floats, draws: float) -> bool:

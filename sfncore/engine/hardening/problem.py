@@ -101,12 +101,15 @@ class HardeningPlan(NamedTuple):
         By component.
     reliability
         The chance of passing with them hardened.
+    gain
+        The chance of a state that fails today, and passes with them hardened.
     is_best
         Whether it is proved that nothing as cheap does better, and that nothing cheaper does as well.
     """
 
     hardened: Mask
     reliability: Chance
+    gain: Chance
     is_best: bool
 
 
@@ -121,8 +124,6 @@ class HardeningSolution(NamedTuple):
         Plans by rising cost, beginning with hardening nothing.
     ceiling
         The reliability with everything hardened that can be.
-    gain
-        The chance of a state that fails today, and passes with the chosen plan.
     upper_bound
         No plan within the budget is more reliable: certainly, or with 95% confidence if there are samples.
     solves
@@ -136,7 +137,6 @@ class HardeningSolution(NamedTuple):
     chosen: HardeningPlan
     curve: list[HardeningPlan]
     ceiling: Chance
-    gain: Chance
     upper_bound: float
     solves: int
     samples: int = 0
@@ -146,13 +146,6 @@ class HardeningSolution(NamedTuple):
 def meets(reliability: Chance, target: float) -> bool:
     """Return whether a `reliability` reaches the `target`. The risks are compared, as they keep more digits."""
     return reliability.complement <= (1 - target) * (1 + TARGET_TOLERANCE)
-
-
-def gain_between(before: Chance, after: Chance) -> Chance:
-    """Return the difference of two reliabilities as if it were exact. It is taken on the side that has more digits."""
-    is_mostly_passing = before.value > before.complement
-    gain = max(0.0, before.complement - after.complement if is_mostly_passing else after.value - before.value)
-    return Chance.of(gain, 1 - gain)
 
 
 def down_the_ranking(merits: Floats, costs: Ints, budget: float) -> Mask:

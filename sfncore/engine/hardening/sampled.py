@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sfncore.engine.hardening.failures import Failures, failures_among
+from sfncore.engine.hardening.gains import NO_GAIN
 from sfncore.engine.hardening.measuring import Figures, measure_listed, measure_on_draws, play_off
 from sfncore.engine.hardening.problem import (
     HardeningPlan,
@@ -102,16 +103,15 @@ def choose_on_samples(
     choice = _Choice(simulation, budget, workers, clock)
     found = choice.find_sets(target)
     figures = choice.measure(found, may_settle=may_settle)
-    ceiling, *on_the_curve = figures.with_others
+    with_everything, *on_the_curve = figures.others
+    ceiling = with_everything.reliability
 
     before = figures.before
     if not before.value and all(scenario.is_hopeless() for scenario in problem.scenarios):
         before = Chance.of(0, 1)
     is_proved = found.is_best_on_the_draws and simulation.is_exact
-    chosen = HardeningPlan(found.best, figures.with_chosen, is_proved)
-    plans = [chosen]
-    for hardened, reliability in zip(found.curve, on_the_curve, strict=True):
-        plans.append(HardeningPlan(hardened, reliability, is_best=False))
+    chosen = figures.chosen._replace(is_best=is_proved)
+    plans = [chosen, *on_the_curve]
     plans.sort(key=lambda plan: (problem.cost(plan.hardened), plan.reliability.opposite.reported))
 
     upper_bound = chosen.reliability.value
@@ -120,9 +120,8 @@ def choose_on_samples(
         upper_bound = max(min(choice.upper_bound(), most_with_everything), upper_bound)
     return HardeningSolution(
         chosen=chosen,
-        curve=[HardeningPlan(problem.nothing, before, is_best=True), *plans],
+        curve=[HardeningPlan(problem.nothing, before, NO_GAIN, is_best=True), *plans],
         ceiling=ceiling,
-        gain=figures.gain,
         upper_bound=upper_bound,
         solves=simulation.solves + choice.solves_on_boxes,
         samples=figures.samples,

@@ -4,11 +4,14 @@ from collections.abc import Mapping
 
 import plotly.graph_objects as go
 
+from sfncore.analyses.invest.costs import COMPONENTS
 from sfncore.analyses.invest.result import Investment, Option
 from sfncore.model.results.chance import Chance
 from sfncore.views.figures.style import GREY, LOG_AXIS, ORANGE, figure, hover, series_line, vertical_line
 from sfncore.views.text import chance_wording, rare_chances
 from sfncore.views.text.investment import money
+
+MOST_TICKS = 10
 
 
 def budget_curve(result: Investment) -> go.Figure:
@@ -20,7 +23,7 @@ def budget_curve(result: Investment) -> go.Figure:
         The choice of what to harden.
     """
     is_rare = rare_chances.is_rare(result.reliability_before.opposite)
-    right_end = max(*(option.cost for option in result.curve), result.budget, 1)
+    right_end = max(*(option.cost for option in result.clear_options), result.budget, 1)
 
     def drawn(reliability: Chance) -> Chance:
         return reliability.opposite if is_rare else reliability
@@ -29,7 +32,7 @@ def budget_curve(result: Investment) -> go.Figure:
         return go.Scatter(x=[0, right_end], y=[chance, chance], name=name, mode="lines", line=line, hoverinfo="skip")
 
     # A log scale has no place for a risk of 0.
-    points = [(option, drawn(option.reliability)) for option in result.curve]
+    points = [(option, drawn(option.reliability)) for option in result.clear_options]
     traces = [_options_trace(result, [(option, chance) for option, chance in points if chance.value or not is_rare])]
     if result.stands_out:
         chosen = go.Scatter(
@@ -46,11 +49,13 @@ def budget_curve(result: Investment) -> go.Figure:
     if result.target and not is_rare:
         traces.append(horizontal_line(result.target, "Target", series_line(2) | {"width": 1}))
 
-    cost_axis = f"Budget ({result.cost_unit})"
-    budget_line = vertical_line(result.budget, "Budget")
+    cost_axis = f"Budget ({result.cost_label})"
+    layout = vertical_line(result.budget, "Budget")
+    if result.cost_unit == COMPONENTS and right_end <= MOST_TICKS:  # half a road cannot be bought
+        layout["xaxis"] = {"dtick": 1}
     if is_rare:
-        return figure(traces, cost_axis, "Risk of failing", yaxis=LOG_AXIS, **budget_line)
-    return figure(traces, cost_axis, "Chance of success", yaxis={"tickformat": ".4~p"}, **budget_line)
+        return figure(traces, cost_axis, "Risk of failing", yaxis=LOG_AXIS, **layout)
+    return figure(traces, cost_axis, "Chance of success", yaxis={"tickformat": ".4~p"}, **layout)
 
 
 def _options_trace(result: Investment, points: list[tuple[Option, Chance]]) -> go.Scatter:
@@ -68,7 +73,7 @@ def _options_trace(result: Investment, points: list[tuple[Option, Chance]]) -> g
     return go.Scatter(
         x=[option.cost for option, _ in points],
         y=[chance.value for _, chance in points],
-        name="Best" if all(option.optimal for option in result.curve) else "Best found",
+        name="Best" if all(option.optimal for option in result.clear_options) else "Best found",
         mode="lines+markers",
         line=series_line(0) | {"shape": "hv"},
         error_y={"array": margins_above, "arrayminus": margins_below, "color": GREY, "visible": not result.exact},

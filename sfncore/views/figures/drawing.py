@@ -10,10 +10,9 @@ import plotly.graph_objects as go
 import shapely
 
 from sfncore.geo.coordinates import LON_LAT, WEB_MERCATOR, Shapes, reprojected
-from sfncore.geo.shapes import SHAPE_COLUMNS
 from sfncore.model.changes import describe_states
 from sfncore.model.component import Component
-from sfncore.model.names import OSM_CREDIT, Names, plain_header
+from sfncore.model.names import OSM_CREDIT, SHAPE_COLUMNS, Names, plain_header
 from sfncore.model.network import Network
 from sfncore.model.places import NodeAmounts
 from sfncore.model.zone import OUTLINE_COLUMN, exits_of, outline_of

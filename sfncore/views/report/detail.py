@@ -114,8 +114,7 @@ def weak_links_section(findings: Findings) -> Iterator[Element]:
             yield chart(rankings.importance_chart(result, network.names, "gain", study.units), WEAK_LINKS_HEIGHT)
         yield drawing(network, gains, "The thicker and redder a road, the more is gained by hardening it.")
     yield Listing("Weak links", weak_links.importance_rows(result, network, study.units, MOST_WEAK_LINKS))
-    meaning = "Gain: the chance with it always at its best, minus as it is. Birnbaum: at its best, minus at its worst."
-    yield aside(f"{meaning} {accuracy.of_importance(result)}")
+    yield aside(f"{weak_links.MEANINGS} {accuracy.of_importance(result)}")
 
 
 def investment_section(findings: Findings) -> Iterator[Element]:
@@ -135,9 +134,11 @@ def investment_section(findings: Findings) -> Iterator[Element]:
     if result.stands_out:
         yield drawing(network, dict.fromkeys(result.chosen, 1.0), "The thick roads are those to harden.")
         yield bullets(network.names.summary(result.chosen), len(result.chosen))
-    if len(result.curve) > 1:
+    if len(result.clear_options) > 1:
         yield chart(budget_curve(result))
         yield Listing("What each budget buys", investment.curve_rows(result, network))
+    if left_out := investment.curve_note(result):
+        yield aside(left_out)
 
 
 def what_ifs_section(findings: Findings) -> Iterator[Element]:

@@ -160,7 +160,7 @@ def of_importance(result: Importance) -> Accuracy:
     result
         The ranking.
     """
-    details = f"All components from one run of {_effort(result, result.samples)}"
+    details = f"All figures are from one run of {_effort(result, result.samples)}"
     if result.is_decided:
         return _with_rounding(Accuracy(_grade(result), details=details), result.rounding)
     if result.is_too_early:

@@ -2,6 +2,7 @@
 
 from sfncore.analyses.invest.result import Investment
 from sfncore.analyses.weak_links.result import Importance
+from sfncore.model.network import Network
 from sfncore.model.question import Question
 from sfncore.model.study import Units
 from sfncore.views.text.investment import what_next
@@ -20,8 +21,35 @@ def advice(result: Importance | Investment, question: Question, units: Units) ->
     """
     remedies = other_remedies(result, question, units)
     if isinstance(result, Investment):
-        return f"{remedies} {what_next(result)}".strip()
-    return remedies or _after_no_weak_link(result)
+        sentences = [remedies, what_next(result), _time_to_gain(result, question)]
+    else:
+        sentences = [remedies or _after_no_weak_link(result), what_is_not_rated(result, question.network)]
+    return " ".join(sentence for sentence in sentences if sentence)
+
+
+def what_is_not_rated(result: Importance, network: Network) -> str:
+    """Return the warning that a `result` may show no risk only because its `network` lets little fail, or ""."""
+    if result.reliability.complement or result.is_too_early:
+        return ""
+    noun = network.names.noun
+    if not any(len(component.capacities) > 1 for component in network.components):
+        fact = f"no {noun} here fails at random"
+    elif any(len(arc.capacities) == 1 for arc in network.arcs):
+        fact = f"some {noun}s here never fail at random"
+    else:
+        return ""
+    return (
+        f"Only what the network lets fail is rated, and {fact}. Losing one could still matter. "
+        f"To find out, give the {noun}s a chance of failing under What can fail, or close one under What if."
+    )
+
+
+def _time_to_gain(result: Investment, question: Question) -> str:
+    """Return the reminder that hardening may save time, if the deadline of a `question` is certain to be met."""
+    today = result.reliability_before
+    if question.deadline is None or not today.exact or today.complement or result.last_to_leave:
+        return ""
+    return "That is for this deadline only. Hardening may still save time, which an earlier deadline would show."
 
 
 def _after_no_weak_link(result: Importance) -> str:

@@ -81,6 +81,17 @@ def risk(success: Chance) -> str:
     return rare_chances.odds(failure) if rare_chances.is_rare(failure) else chance(failure)
 
 
+def stays_at(figure: str) -> str:
+    """Return the words which say that a chance or a risk does not move from some `figure`, which is in words too.
+
+    >>> stays_at("about 89%"), stays_at("at least 97.8%")
+    ('stays at about 89%', 'is still at least 97.8%')
+    """
+    if figure.startswith("at ") or figure == UNKNOWN:
+        return f"is still {figure}"
+    return f"stays at {figure}"
+
+
 def risk_with_margin(success: Chance) -> str:
     """Return the risk of failing with its narrower margin, such as "about 1 in 750 million (1.3e-9, within 4%)".
 
@@ -214,10 +225,15 @@ def points(difference: float) -> str:
 
 
 def points_range(low: float, high: float) -> str:
-    """Return the range of a gain from `low` to `high` in percentage points, such as "2.6 to 3.5 points"."""
-    if not low:
-        return f"at most {points(high)}"
-    return f"{points(low).removesuffix(' points')} to {points(high)}"
+    """Return the range of a gain from `low` to `high` in percentage points, rounded outward so that it still holds.
+
+    >>> points_range(0.0478, 0.1241), points_range(0, 0.0301)
+    ('4.7 to 13 points', 'at most 3.1 points')
+    """
+    if low < SMALLEST_SHOWN:
+        return f"at most {points_at_most(high)}"
+    shown_low = points(float(Context(2, ROUND_FLOOR).create_decimal(f"{low:.12g}")))
+    return f"{shown_low.removesuffix(' points')} to {points_at_most(high)}"
 
 
 def points_at_most(bound: float) -> str:

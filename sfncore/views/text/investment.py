@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from sfncore.analyses.invest.costs import COMPONENTS
-from sfncore.analyses.invest.result import Investment
+from sfncore.analyses.invest.result import Investment, Option
 from sfncore.model.network import Network
 from sfncore.model.numbers import Number
 from sfncore.model.study import Units
@@ -28,14 +28,14 @@ def roads_named(ids: Sequence[str], network: Network) -> str:
 
 def money(amount: Number, result: Investment) -> str:
     """Return an `amount` of the budget, with the unit of a `result`'s costs."""
-    return wording.counted(amount, result.cost_unit)
+    return wording.counted(amount, result.cost_label)
 
 
-def gain_in_points(result: Investment) -> str:
-    """Return what the chosen set of a `result` gains, as "3.1 points" or, if it was sampled, "2.6 to 3.5 points"."""
-    if result.gain.exact:
-        return chance_wording.points(result.gain.value)
-    return chance_wording.points_range(*result.gain.likely_range)
+def gain_in_points(option: Option) -> str:
+    """Return what an `option` gains, as "3.1 points" or, if it was sampled, "2.6 to 3.5 points"."""
+    if option.gain.exact:
+        return chance_wording.points(option.gain.value)
+    return chance_wording.points_range(*option.gain.likely_range)
 
 
 def headline(result: Investment, network: Network, deadline: Decimal | float | None, units: Units) -> str:
@@ -72,8 +72,8 @@ def _how_it_stands(result: Investment, goal: str) -> str:
     """Return the clause on today's chance of meeting the `goal`, or on today's risk if that is rare."""
     today = result.reliability_before
     if rare_chances.is_rare(today.opposite):
-        return f"the risk of not {goal} stays at {chance_wording.risk(today)}"
-    return f"the chance of {goal} stays at {chance_wording.chance(today)}"
+        return f"the risk of not {goal} {chance_wording.stays_at(chance_wording.risk(today))}"
+    return f"the chance of {goal} {chance_wording.stays_at(chance_wording.chance(today))}"
 
 
 def _what_it_buys(result: Investment, goal: str) -> str:
@@ -148,20 +148,33 @@ def chosen_rows(result: Investment, network: Network) -> tables.Rows:
 
 
 def curve_rows(result: Investment, network: Network) -> tables.Rows:
-    """Return a row for each option, from hardening nothing to the dearest set.
+    """Return a row for each option that clearly gains, after one for hardening nothing.
 
     Parameters
     ----------
     result, network
         The choice, and the network that it is for.
     """
-    return [
-        {
-            "Budget": money(option.cost, result),
-            "Chance": chance_wording.chance(option.reliability),
-            "Risk": chance_wording.risk_with_margin(option.reliability),
-            "Proved best": "Yes" if option.optimal else "No",
-            "Harden": roads_named(option.chosen, network) or "Nothing",
-        }
-        for option in result.curve
-    ]
+    # A sampled gain is known better than either chance, so it carries the margin. A rare risk says more than a gain.
+    shows_gains = bool(result.samples) and not rare_chances.is_rare(result.reliability_before.opposite)
+    rows = []
+    for option in result.clear_options:
+        row = {"Budget": money(option.cost, result), "Chance": chance_wording.chance(option.reliability)}
+        if shows_gains:
+            row["Risk"] = chance_wording.risk(option.reliability)
+            row["Gain (95% sure)"] = gain_in_points(option) if option.chosen else "–"
+        else:
+            row["Risk"] = chance_wording.risk_with_margin(option.reliability)
+        row["Proved best"] = "Yes" if option.optimal else "No"
+        row["Harden"] = roads_named(option.chosen, network) or "Nothing"
+        rows.append(row)
+    return rows
+
+
+def curve_note(result: Investment) -> str:
+    """Return the sentence on the budgets that the curve of a `result` leaves out, or "" if nothing was sampled."""
+    if not result.samples:
+        return ""
+    if len(result.clear_options) == 1:
+        return "No budget that was tried has a gain that is larger than its margin."
+    return "A budget is left out if it gains no more than a smaller one, or if its gain is within its margin."

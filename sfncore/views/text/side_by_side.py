@@ -13,7 +13,7 @@ from sfncore.model.results.comparison import Comparison
 from sfncore.model.results.time_distribution import TimeDistribution, left_behind_of
 from sfncore.model.study import Study, Units
 from sfncore.views.text import chance_wording, left_behind, result_wording, wording
-from sfncore.views.text.chance_wording import chance, points
+from sfncore.views.text.chance_wording import chance, points, stays_at
 from sfncore.views.text.left_behind import change_in_left_behind
 from sfncore.views.text.promises import has_time
 from sfncore.views.text.result_wording import has_one_outcome, percentile, with_confidence
@@ -238,7 +238,7 @@ def scenarios_headline(comparison: Comparison | None, study: Study) -> str:
     results = comparison.results
     before = chance(results[0].reliability(study.deadline))
     after = chance(results[-1].reliability(study.deadline))
-    change = f"stays at {before}" if before == after else f"goes from {before} to {after}"
+    change = stays_at(before) if before == after else f"goes from {before} to {after}"
     variant = study.scenarios[len(results) - 1]
     sentence = f"{variant.name}: the chance of {goal_of(study.deadline, study.units)} {change}."
     if all(has_one_outcome(result) and has_time(result, study.confidence) for result in (results[0], results[-1])):

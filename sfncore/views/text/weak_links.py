@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from sfncore.analyses.weak_links.result import Importance
+from sfncore.analyses.weak_links.result import MEASURES, ComponentImportance, Importance
 from sfncore.model.names import Names
 from sfncore.model.network import Network
 from sfncore.model.study import Units
@@ -14,6 +14,10 @@ from sfncore.views.text.tables import Rows, identity
 from sfncore.views.text.wording import Value, percent
 
 SUBTRACTION_ERROR = 1e-12  # what is left of a risk below this share of it is no risk
+MEANINGS = (
+    "Gain: the chance with it always at its best, minus the chance as it is. "
+    "Best against worst: the chance with it at its best, minus that with it at its worst."
+)
 
 
 class Scale(NamedTuple):
@@ -52,16 +56,17 @@ def importance_headline(result: Importance, names: Names, deadline: Value | None
     if result.last_to_leave and result.is_set_by_leaving:
         return nothing_to_harden(result.last_to_leave, goal, result.reliability, units)
     if result.is_too_early:
-        return f"It is too early to say which component matters most for {goal}."
+        return f"It is too early to say which {names.noun} matters most for {goal}."
     before = chance(result.reliability)
     is_rare = rare_chances.is_rare(result.reliability.opposite)
     if result.reliability.exact and not result.reliability.complement:
         return f"There is no weak link: nothing that can fail stands in the way of {goal}."
     if result.components[0].gain <= 0 and result.is_decided:
-        return f"No one component makes a difference. Whichever is hardened, the chance of {goal} stays at {before}."
+        unchanged = f"the chance of {goal} {chance_wording.stays_at(before)}"
+        return f"No one {names.noun} makes a difference. Whichever is hardened, {unchanged}."
     if not result.has_a_weak_link:
         today = f"risk of not {goal} is {risk(result.reliability)}" if is_rare else f"chance of {goal} is {before}"
-        return f"No one component stands out. The {today}."
+        return f"No one {names.noun} stands out. The {today}."
 
     weakest = result.weak_links[0]
     subject = f"{names.spoken.road(weakest.id)} matters most: always at its best, it would"
@@ -81,7 +86,7 @@ def importance_headline(result: Importance, names: Names, deadline: Value | None
 
 
 def importance_rows(result: Importance, network: Network, units: Units, most: int) -> Rows:
-    """Return a row for each of the components that matter most.
+    """Return a row for each of the components that matter most. Rows and columns of zeros are left out.
 
     Parameters
     ----------
@@ -102,21 +107,29 @@ def importance_rows(result: Importance, network: Network, units: Units, most: in
         margin = "?" if error is None else wording.number(error, 2)
         return f"{text} ± {margin}"
 
-    def time_cell(time: float | None, error: float | None) -> str:
-        if time is None:
-            return wording.NO_ROUTE
-        return with_error(time if abs(time) > chance_wording.FLOAT_NOISE else 0, error)
+    def cell(component: ComponentImportance, measure: str) -> str:
+        factor, _ = scale_of(result, measure, units)
+        if measure in ("time_saved", "time_lost"):
+            time = getattr(component, measure)
+            if time is None:
+                return wording.NO_ROUTE
+            error = getattr(component, f"{measure}_error")
+            return with_error(time if abs(time) > chance_wording.FLOAT_NOISE else 0, error)
+        percentage, margin = factor * component.figure(measure), factor * component.margin(measure)
+        width = min(100, percentage + margin) - max(0, percentage - margin)
+        if width > 100 * chance_wording.SAYS_NOTHING:
+            return chance_wording.UNKNOWN
+        return with_error(percentage, margin)
 
-    has_times = any(component.time_saved is not None for component in result.components)
-    rows = []
-    for component in result.components[:most]:
-        row = identity(network, component.id)
-        for measure in ("gain", "birnbaum"):
-            factor, label = scale_of(result, measure, units)
-            row[label] = with_error(factor * component.figure(measure), factor * component.margin(measure))
-        if has_times:
-            saved, lost = (scale_of(result, measure, units).label for measure in ("time_saved", "time_lost"))
-            row[saved] = time_cell(component.time_saved, component.time_saved_error)
-            row[lost] = time_cell(component.time_lost, component.time_lost_error)
-        rows.append(row)
-    return rows
+    measures = [measure for measure in MEASURES if not all(rated.is_zero(measure) for rated in result.listed)]
+    return [
+        identity(network, rated.id) | {scale_of(result, name, units).label: cell(rated, name) for name in measures}
+        for rated in result.listed[:most]
+    ]
+
+
+def unlisted_note(result: Importance, names: Names) -> str:
+    """Return the sentence on the components that the table of a `result` leaves out, or "" if there are none."""
+    if len(result.listed) == len(result.components):
+        return ""
+    return f"A {names.noun} is not listed if it cannot fail, or if the ways in which it can fail make no difference."
