@@ -27,7 +27,7 @@ def show_curves(comparison: Comparison, study: Study) -> None:
 def show_table(comparison: Comparison, study: Study) -> None:
     """Show the figures of each scenario."""
     st.caption(widgets.literal(time_steps_note(comparison.results, "in every scenario", study.units)))
-    widgets.table(run_tables.scenario_rows(comparison, study), "what_if", wraps=True)
+    widgets.table(run_tables.scenario_rows(comparison, study), "what_if")
 
 
 page = open_page("What if")

@@ -31,6 +31,7 @@ FINEST_SHARE = Decimal("0.001")  # the share that the shelters hold is rounded d
 EARLY = 0.05
 MEDIAN = 0.5
 LATE = 0.95
+FEW_STATES = 60  # with fewer, there is a real chance that none is among the slowest 5%
 
 
 class CurvePoint(NamedTuple):
@@ -97,6 +98,11 @@ class EvacuationCurve:
     def samples(self) -> int:
         """Return the fewest states that were drawn for any share that was sampled, or 0 if none was."""
         return min((result.samples for result in self.results if result.samples), default=0)
+
+    @property
+    def has_band(self) -> bool:
+        """Return whether enough states were drawn to tell the good and the bad days."""
+        return not any(0 < result.samples < FEW_STATES and result.tolerance > EARLY for result in self.results)
 
     @property
     def warnings(self) -> tuple[str, ...]:

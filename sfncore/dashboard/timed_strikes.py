@@ -52,16 +52,18 @@ def _show_warning(study: Study, settings: Settings, turns: Turns) -> None:
     if result is None:
         return
     with sentence:
-        st.markdown(f"**{widgets.literal(warning_headline(result, study.confidence, units))}**")
+        st.markdown(f"**{widgets.literal(warning_headline(result, question, units))}**")
         widgets.accuracy_note(accuracy.of_warning(result, units))
     shown = result.most or result
     given = float(question.warning)
-    with left:
-        widgets.chart(chance_by_warning(shown, given, units), "chance_by_warning", "How likely is it to be enough?")
-    with right:
+    can_help = any(warning > 0 for warning in shown.probabilities)
+    if can_help:
+        with left:
+            widgets.chart(chance_by_warning(shown, given, units), "chance_by_warning", "How likely is it to be enough?")
+    with right if can_help else left:
         place_of_chart = st.container()
         curve = turns.answer(queries.warning_curve(question, settings), Topic("warning_curve", "this curve"))
-        if curve:
+        if curve and len(curve.points) > 1:  # with one, more warning saves nobody
             with place_of_chart:
                 chart = left_behind_by_warning(curve, given, units)
                 widgets.chart(chart, "left_behind_by_warning", "How many are left behind with it?")
@@ -86,4 +88,4 @@ def _show_who_is_left(who: WhoIsLeft, how_many: str, study: Study) -> None:
         show_drawing(who_is_left_drawing(who, study.network, units), study.network, "who_is_left_map")
     with right:
         notes = [widgets.literal(note) for note in who_is_left_notes(who, units)]
-        widgets.table(who_is_left_rows(who, units), "left_behind", notes=notes)
+        widgets.table(who_is_left_rows(who, units), "left_behind", notes=notes, share_of_page=0.5)

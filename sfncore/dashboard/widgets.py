@@ -12,6 +12,7 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from sfncore.dashboard.column_widths import column_widths
 from sfncore.dashboard.state.visitors import workspace
 from sfncore.examples import HOME
 from sfncore.formats.interop import frame_to_table
@@ -22,13 +23,12 @@ from sfncore.model.results.base_distribution import Distribution
 from sfncore.model.results.time_distribution import TimeDistribution
 from sfncore.views.geojson import can_export
 from sfncore.views.text.accuracy import Accuracy
+from sfncore.views.text.cells import rows_in_full
 from sfncore.views.text.flags import without_flags
 from sfncore.views.text.hazards import overlap_note
 from sfncore.views.text.wording import percent
 
 MOST_SPELLED_OUT = 6  # problems; more are shown as a table
-LONGEST_UNWRAPPED_CELL = 26  # characters
-WRAPPING_COLUMN_WIDTH = 175  # pixels
 WRAPPING_ROW_HEIGHT = 72  # pixels, for three lines; Streamlit wraps only in rows that are higher than 4 rem
 JOINER = "\u2060"  # an invisible character
 
@@ -257,7 +257,7 @@ def table(
     exact: Callable[[], pd.DataFrame] | None = None,
     notes: Sequence[str] = (),
     *,
-    wraps: bool = False,
+    share_of_page: float = 1.0,
 ) -> None:
     """Show a table, with a button to download it.
 
@@ -268,27 +268,22 @@ def table(
     name
         The stem of the file's name, and of the button's key.
     exact
-        A function that returns the full figures for the download. By default that has the `rows`.
+        A function that returns the full figures for the download. By default that has the `rows`, unrounded.
     notes
         Remarks to show under the table.
-    wraps
-        Whether long cells run over several lines, so that all the columns fit the page. It suits a few rows.
+    share_of_page
+        How much of the page's width it has. Long cells run over several lines if the columns would not fit that.
     """
-    frame = pd.DataFrame(list(rows))
-    narrowed = _narrowed_columns(frame) if wraps else {}
-    st.dataframe(frame, hide_index=True, column_config=narrowed, row_height=WRAPPING_ROW_HEIGHT if narrowed else None)
+    listed = list(rows)
+    widths = column_widths(listed, share_of_page)
+    settings = {header: st.column_config.TextColumn(width=pixels) for header, pixels in widths.pixels.items()}
+    row_height = WRAPPING_ROW_HEIGHT if widths.wrap else None
+    st.dataframe(pd.DataFrame(listed), hide_index=True, column_config=settings, row_height=row_height)
     for note in notes:
         st.caption(note)
-    download("Download table", f"{name}.csv", lambda: csv_of(exact() if exact else frame), key=f"{name}_csv")
-
-
-def _narrowed_columns(frame: pd.DataFrame) -> dict[str, Any]:
-    """Return a setting for each column of a `frame` whose cells are too long for one line, by its header."""
-    return {
-        header: st.column_config.TextColumn(width=WRAPPING_COLUMN_WIDTH)
-        for header in frame.columns
-        if frame[header].str.len().max() > LONGEST_UNWRAPPED_CELL
-    }
+    download(
+        "Download table", f"{name}.csv", lambda: csv_of(exact() if exact else rows_in_full(listed)), key=f"{name}_csv"
+    )
 
 
 def risk_by_level(result: Distribution, rows: Sequence[Mapping[str, str]]) -> None:

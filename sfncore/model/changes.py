@@ -274,13 +274,15 @@ def changed_fields(old: Component, new: Component) -> set[str]:
     return {field.name for field in fields(new) if getattr(old, field.name) != getattr(new, field.name)}
 
 
-def differences(before: Network, after: Network, duration: Callable[[Decimal], str] = written) -> list[str]:
+def differences(
+    before: Network, after: Network, duration: Callable[[Decimal], str] = written, rate_unit: str = ""
+) -> list[str]:
     """Return one line for each thing that differs between a network `before` and `after` it was changed.
 
-    A length of time is put into words by `duration`.
+    A length of time is put into words by `duration`, and a capacity is said to be in the `rate_unit`.
     """
     return [
-        *_component_differences(before, after),
+        *_component_differences(before, after, f"capacity ({rate_unit})" if rate_unit else "capacity"),
         *_strike_differences(before, after),
         *_place_differences(before, after),
         *_warning_differences(before, after, duration),
@@ -294,7 +296,7 @@ def changed_components(before: Network, after: Network) -> list[str]:
     return [old.id for old in before.components if old.id in spared or new.get(old.id) != old]
 
 
-def _component_differences(before: Network, after: Network) -> Iterator[str]:
+def _component_differences(before: Network, after: Network, capacity_label: str) -> Iterator[str]:
     old = {component.id: component for component in before.components}
     new = {component.id: component for component in after.components}
     old_names, names = before.names, after.names
@@ -303,15 +305,16 @@ def _component_differences(before: Network, after: Network) -> Iterator[str]:
             yield f"{old_names.component(id)} ({old_names.place(component)}) removed"
     for id, component in new.items():
         if id not in old:
-            yield f"{names.component(id)} ({names.place(component)}) added, capacity {describe_states(component)}"
+            capacity = f"{capacity_label} {describe_states(component)}"
+            yield f"{names.component(id)} ({names.place(component)}) added, {capacity}"
         elif component != old[id]:
-            yield f"{names.component(id)}: {'; '.join(_change_phrases(old[id], component, names))}"
+            yield f"{names.component(id)}: {'; '.join(_change_phrases(old[id], component, names, capacity_label))}"
 
 
-def _change_phrases(old: Component, new: Component, names: Names) -> Iterator[str]:
+def _change_phrases(old: Component, new: Component, names: Names, capacity_label: str) -> Iterator[str]:
     changed = changed_fields(old, new)
     if changed & STATE_FIELDS:
-        yield f"capacity {describe_states(new)}, was {describe_states(old)}"
+        yield f"{capacity_label} {describe_states(new)}, was {describe_states(old)}"
     if changed & PLACE_FIELDS:
         yield f"{names.place(new)}, was {names.place(old)}"
     if "transit_time" in changed:

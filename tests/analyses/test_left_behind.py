@@ -144,7 +144,7 @@ def test_the_headlines_lead_with_those_left_behind_and_name_the_warning():
     assert headline == (
         "On average 5.75 of the 10 people are left behind. 20% of the 10 people are through within 3 minutes."
     )
-    headline = warning_headline(warning_distribution(island(), 10), 0.95, UNITS)
+    headline = warning_headline(warning_distribution(island(), 10), Question.of(island(), 10), UNITS)
     assert headline == "With 4 minutes' warning there is a 95% chance that everyone gets out."
     hopeless = quickest_time_distribution(island(closes_at=1), 10)
     assert "route" not in promises.time_headline(hopeless, 0.95, UNITS)
@@ -157,15 +157,18 @@ def test_a_warning_is_named_for_most_if_some_are_cut_off_from_the_start():
     town = town.with_hazards(island().hazards)
     result = warning_distribution(town)
     assert (result.unreachable, result.most.share) == (0.5, 0.95)
-    assert warning_headline(result, 0.95, UNITS).startswith("With 9 minutes' warning there is a 95% chance that 95% of")
+    assert warning_headline(result, Question.of(town), UNITS).startswith(
+        "With 9 minutes' warning there is a 95% chance that 95% of the 20 people get out if traffic is directed."
+    )
 
 
 def test_a_warning_without_timed_strikes_says_that_it_changes_nothing():
     road = Component("road", "s", "t", [0, 5], [0.25, 0.75], transit_time=3)
-    result = warning_distribution(Network([road], "s", "t"), demand=10)
+    network = Network([road], "s", "t")
+    result = warning_distribution(network, demand=10)
     assert with_never(result) == oracles.close_to({0: 0.75, math.inf: 0.25})
     assert NO_TIMED_STRIKE in result.warnings
-    assert "changes nothing" in warning_headline(result, 0.95, UNITS)
+    assert "changes nothing" in warning_headline(result, Question.of(network, 10), UNITS)
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -78,7 +78,7 @@ def test_names_stay_text_in_the_terminal_and_the_report(sfn):
 def test_a_report_on_a_study_has_its_what_ifs(sfn):
     sfn("report", Path(__file__).parents[1] / "data" / "study_v1.json", "-o", "out.html")
     report = Path("out.html").read_text(encoding="utf-8")
-    assert "ford: capacity always 10, was 0 (25%), 10 (75%)" in report
+    assert "ford: capacity (lorries per hour) always 10, was 0 (25%), 10 (75%)" in report
     assert "100% (+25 points)" in report
     assert "(paper)" in report
 

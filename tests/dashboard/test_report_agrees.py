@@ -101,7 +101,7 @@ def test_the_page_and_the_report_say_who_is_left_behind_and_what_warning_is_need
     for text in (headline, report):
         assert "on average 11.2 of the 260 people are left behind" in text
     for text in (on_the_page, report):
-        assert "With 6 minutes' warning there is a 95% chance that everyone gets out." in text
+        assert "With 6 minutes' warning there is a 95% chance that everyone gets out if traffic is directed." in text
         assert "in Island" in text
 
 

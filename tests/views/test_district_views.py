@@ -5,16 +5,17 @@ import math
 import pytest
 from tiny_networks import DEMAND, UNITS, mapped_street, two_roads, two_villages
 
-from sfncore import Component, Control, Network
-from sfncore.analyses import queries
+from sfncore import Component, Control, Hazard, Level, Network
+from sfncore.analyses import evacuation_curve, queries
 from sfncore.analyses.districts.summary import districts_of
+from sfncore.analyses.queues import queues_for
 from sfncore.analyses.time_floor import time_floor
 from sfncore.engine.methods.settings import Settings
 from sfncore.model.question import Question
 from sfncore.views.figures.districts import districts_drawing
 from sfncore.views.figures.evacuation import evacuation_chart, time_parts_chart
 from sfncore.views.text.districts import access_rows, district_notes, district_rows, ways_out_summary
-from sfncore.views.text.evacuation_curve import curve_notes, curve_rows, curve_summary
+from sfncore.views.text.evacuation_curve import chart_caption, curve_notes, curve_rows, curve_summary
 from sfncore.views.text.time_floor import floor_of_headline, no_road_meets, what_sets_it
 
 SETTINGS = Settings(workers=1)
@@ -38,6 +39,22 @@ def test_the_origin_most_at_risk_comes_first():
         ["Farm", "4", "30%", "yes", "track", "4", "1"],
         ["Town", "96", "0%", "yes", "highway", "96", "3"],
     ]
+
+
+def test_those_whom_closing_roads_strand_come_first_and_are_not_said_to_lack_a_route():
+    # The lane lets 20 out before it closes. That strands 10 of Quay's 30, while Hill has an avenue to itself.
+    roads = [
+        Component("avenue", "Hill", "Gate", [50], transit_time=1),
+        Component("lane", "Quay", "Gate", [2], transit_time=1),
+    ]
+    town = Network(roads).with_places({"Hill": 100, "Quay": 30}, {"Gate": None})
+    question = Question.of(town.with_hazards([Hazard("Surge", [Level("", 1, after={11: ["lane"]})])]))
+    result = answer(queries.quickest(question, SETTINGS))
+    times = answer(queries.district_times(question, SETTINGS))
+    worst, other = district_rows(districts_of(question, result, times, queues=queues_for(question)), UNITS)
+    assert (worst["Origin"], worst["Stranded by the nearest exit"], other["Origin"]) == ("Quay", "10", "Hill")
+    assert worst["By the nearest exit (minutes)"] == "never (roads close too soon)"
+    assert "Chance of being cut off" not in worst
 
 
 def test_the_summary_names_the_road_that_most_depend_on():
@@ -82,7 +99,17 @@ def test_the_curve_is_told_with_where_its_band_ends():
 
     band, ready, median = evacuation_chart([curve], UNITS, deadline=20).data
     assert (median.x[-1], median.y[-1]) == (10, 1)
-    assert max(band.x) == ready.x[-1] > 20  # the band runs off the chart
+    assert ready.x[-1] > 20
+    assert (max(band.x), max(band.y)) == (10, 0.95)
+    assert "the band ends early" in chart_caption([curve])
+
+
+def test_a_curve_from_a_few_states_has_no_band_and_says_so(monkeypatch):
+    curve = answer(queries.evacuation_curve(Question.of(two_roads(), DEMAND), Settings("sampling", tolerance=0.2)))
+    assert any(trace.fill for trace in evacuation_chart([curve], UNITS).data)
+    monkeypatch.setattr(evacuation_curve, "FEW_STATES", curve.samples + 1)
+    assert not any(trace.fill for trace in evacuation_chart([curve], UNITS).data)
+    assert f"rests on only {curve.samples:,} states, too few for a band" in chart_caption([curve])
 
 
 def test_states_that_are_undecided_are_not_told_as_cut_off():

@@ -100,3 +100,16 @@ def test_of_two_districts_with_one_middle_the_one_that_loses_more_is_named():
     losses = WhoIsLeft(districts, (), True, states=1, is_drawn=False, unsolved=0, is_tight=True, more_warning=0)
     texts = [label.text for label in who_is_left_drawing(losses, town(3, 3), Units()).layout.annotations]
     assert "Harbour" in texts
+
+
+def test_the_street_that_carries_most_is_named_before_the_others():
+    weights = {f"a9-{y}": 0.5 for y in range(1, 12)}
+    drawing = network_drawing(town(12, 12), weights, subject=Subject())
+    assert drawing.layout.meta["labels"][0]["text"] == "Avenue 9"
+
+
+def test_a_label_at_the_edge_of_the_frame_stays_above_its_mark():
+    label = beside("Causeway West Span", (55, 100), 8, {"size": 13})
+    neighbour = beside("A", (180, 100), 8, {"size": 13})  # its mark takes the place on the right
+    placed, _ = annotations_for([label, neighbour], Box(0, 0, 400, 300), 400, 300, has_credit=False)
+    assert placed["xshift"] < label.places[0].half_width

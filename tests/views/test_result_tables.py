@@ -86,7 +86,15 @@ def test_a_component_is_weighted_by_its_worst_strike():
 def test_a_plan_lists_its_departures():
     network = two_roads()
     rows, notes = origins.plan_rows(sfncore.quickest_flow(network, DEMAND), UNITS, network)
-    assert rows == [{"Route": "s → t", "Per minute": "4", "Departures": "0 to 2", "Travel time": "2", "In all": "12"}]
+    assert rows == [
+        {
+            "Route": "s → t",
+            "Per minute": "4",
+            "Departures (minutes)": "0 to 2",
+            "Travel time (minutes)": "2",
+            "In all (vehicles)": "12",
+        }
+    ]
     assert notes == []
 
 

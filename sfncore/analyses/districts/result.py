@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from sfncore.analyses.districts.times import DistrictTimes, TimeRange
 from sfncore.analyses.districts.ways_out import WaysOut
+from sfncore.analyses.who_is_left import DistrictLoss
 from sfncore.model.numbers import Number
 from sfncore.model.places import Origin
 from sfncore.model.results.chance import Chance
@@ -76,6 +77,10 @@ class District:
         The range of its time, if that was asked for and it has an amount.
     spoken_name
         What sentences call it.
+    left_behind
+        What it loses on average where roads close at a time, if that was asked for and it can lose anything.
+    stranded
+        How much of it never gets out in the likeliest state if everyone heads for the nearest exit, if that is known.
     """
 
     name: str
@@ -87,6 +92,8 @@ class District:
     stretch: float | None
     time: TimeRange | None
     spoken_name: str
+    left_behind: DistrictLoss | None = None
+    stranded: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -97,6 +104,8 @@ class Districts:
     ----------
     districts
         In the order in which the network first mentions them.
+    worst_first
+        The same districts, first those that lose most on average, and then those that are latest for the deadline.
     are_areas
         Whether the origins come from polygons.
     accesses
@@ -110,11 +119,17 @@ class Districts:
     """
 
     districts: tuple[District, ...]
+    worst_first: tuple[District, ...]
     are_areas: bool
     accesses: tuple[SingleAccess, ...]
     origins: tuple[OriginAccess, ...]
     times: DistrictTimes | None
     warnings: tuple[str, ...]
+
+    @property
+    def amount(self) -> Number:
+        """Return what has to leave all districts together."""
+        return sum(district.amount for district in self.districts)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the `districts` and the `single_accesses` as plain data, in which a time that never comes is None."""

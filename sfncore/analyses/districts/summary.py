@@ -10,6 +10,8 @@ from sfncore.analyses.districts.result import District, Districts, OriginAccess,
 from sfncore.analyses.districts.times import DistrictTimes, TimeRange
 from sfncore.analyses.districts.ways_out import WayOut, WaysOut, ways_out
 from sfncore.analyses.journeys import Vertex
+from sfncore.analyses.queues.result import Queues, by_district
+from sfncore.analyses.who_is_left import WhoIsLeft
 from sfncore.model.areas import summed_by_area, tidy_amount
 from sfncore.model.names import Names
 from sfncore.model.numbers import Number
@@ -19,7 +21,13 @@ from sfncore.model.results.chance import Chance
 from sfncore.model.results.time_distribution import TimeDistribution
 
 
-def districts_of(question: Question, result: TimeDistribution, times: DistrictTimes | None = None) -> Districts:
+def districts_of(
+    question: Question,
+    result: TimeDistribution,
+    times: DistrictTimes | None = None,
+    who_is_left: WhoIsLeft | None = None,
+    queues: Queues | None = None,
+) -> Districts:
     """Return the answers for each district. This solves nothing, and takes a moment even for a city.
 
     Parameters
@@ -30,6 +38,8 @@ def districts_of(question: Question, result: TimeDistribution, times: DistrictTi
         The answer of `start_quickest`, which has the chances of being cut off.
     times
         The answer of `start_district_times`, without which the districts have no times.
+    who_is_left, queues
+        The answers of `start_who_is_left` and `queues_for`. Where roads close at a time, they say who is worst off.
     """
     network = question.network
     origins = _named_origins(question, result)
@@ -44,14 +54,41 @@ def districts_of(question: Question, result: TimeDistribution, times: DistrictTi
         _district(name, members, by_node, cut_off[name], ranges.get(name), network.names)
         for name, members in members_by_district(question).items()
     ]
+    losses = {loss.name: loss for loss in who_is_left.districts} if who_is_left else {}
+    stranded = _stranded_by_district(queues) if queues else {}
+    districts = [
+        replace(district, left_behind=losses.get(district.name), stranded=stranded.get(district.name, 0.0))
+        for district in districts
+    ]
     return Districts(
         districts=tuple(districts),
+        worst_first=tuple(sorted(districts, key=lambda district: _gravity(district, question), reverse=True)),
         are_areas=bool(areas),
         accesses=tuple(sorted(accesses.values(), key=lambda access: -access.amount)),
         origins=tuple(by_node.values()),
         times=times,
         warnings=result.warnings,
     )
+
+
+def _stranded_by_district(queues: Queues) -> dict[str, float]:
+    return {
+        name: sum(share * journey.stranded for share, journey in parts)
+        for name, parts in by_district(queues.journeys).items()
+    }
+
+
+def _gravity(district: District, question: Question) -> tuple[float, ...]:
+    """Return a key that is the greater, the worse off a district is."""
+    lost = district.amount * district.cut_off.value
+    if district.left_behind:
+        lost = max(lost, district.left_behind.most)
+    if question.network.has_timed_strikes:  # otherwise only those who are cut off are stranded
+        lost += district.stranded
+    lateness = 0.0
+    if district.time and question.deadline is not None:
+        lateness = max(0.0, district.time.nearest - float(question.deadline))
+    return lost, lateness, district.with_one_way, district.cut_off.value
 
 
 def _named_origins(question: Question, result: TimeDistribution) -> list[Origin]:

@@ -60,11 +60,17 @@ class DistrictTimes:
         The times are those until this share of a district is out.
     spared_hazards
         The names of the hazards that are not certain, and that are taken not to happen.
+    without_route
+        The names of the districts that have no route in that state, even before any road closes at a time.
+    has_timed_strikes
+        Whether roads close at a time, so that a district with a route may never get out.
     """
 
     ranges: Mapping[str, TimeRange]
     share: Number
     spared_hazards: tuple[str, ...]
+    without_route: frozenset[str] = frozenset()
+    has_timed_strikes: bool = False
 
 
 def start_district_times(question: Question, time_limit: float | None = None) -> Run[DistrictTimes]:
@@ -82,7 +88,13 @@ def start_district_times(question: Question, time_limit: float | None = None) ->
     spared_hazards = tuple(hazard.name for hazard in question.network.hazards if hazard.is_uncertain)
 
     def build(_: Circumstances) -> DistrictTimes:
-        return DistrictTimes(dict(search.ranges), to_number(question.share), spared_hazards)
+        return DistrictTimes(
+            ranges=dict(search.ranges),
+            share=to_number(question.share),
+            spared_hazards=spared_hazards,
+            without_route=search.without_route,
+            has_timed_strikes=question.network.has_timed_strikes,
+        )
 
     # Most of the work is encoding, which more threads would not speed up.
     return Run(search, Settings(time_limit=time_limit or DEFAULT_SECONDS, workers=1), build, preparing)
@@ -96,6 +108,7 @@ class _EachAlone:
         self._question = question.about(fixed_in(question.network, "likeliest"))
         self._members = {name: parts for name, parts in members_by_district(question).items() if any(parts.values())}
         self._first_bounds = self._steps_without_queues()
+        self.without_route = frozenset(name for name, steps in self._first_bounds.items() if steps == NEVER)
         self._unsolved = sorted(self._members, key=lambda name: sum(self._members[name].values()))
         by_nearest_exit = steps_by_nearest_exit(self._question, self._grid, self._members)
         self.ranges = {

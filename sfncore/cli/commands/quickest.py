@@ -87,9 +87,12 @@ def quickest(
             times = start_district_times(question, settings.time_limit).advance(control)
         if with_times and result.has_timed_strikes and result.left_behind:
             who_is_left = start_who_is_left(question, settings).advance(control)
+        stranding = queues
+        if with_times and result.has_timed_strikes and not queues:
+            stranding = queues_for(question, control=control)
     districts = None
     if result.origins or with_times or geojson:
-        districts = districts_of(question, result, times)
+        districts = districts_of(question, result, times, who_is_left, stranding)
         # Unless more is asked for, the layer has only points, which the programs that read it rely on.
         mapped = districts if with_times else replace(districts, accesses=())
         save_layer(geojson, mapped, question.network, queues if question.routing == "nearest" else None)

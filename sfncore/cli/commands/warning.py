@@ -59,7 +59,7 @@ def warning(
 def _print_result(
     result: sfncore.WarningDistribution, given_warning: Decimal | None, question: Question, units: Units
 ) -> None:
-    say(hazards.in_case(question.network, warning_headline(result, question.confidence, units)))
+    say(hazards.in_case(question.network, warning_headline(result, question, units)))
     say(str(accuracy.of_warning(result, units)))
     shown = result.most or result
     if result.most:

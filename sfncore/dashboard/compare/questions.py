@@ -153,7 +153,7 @@ def _compare_variants(
     results, names = comparison.results, [case.name for case in variants]
     page.lead(side_by_side.cases_headline(list(variants), results, study), accuracy.of_several(results, study.units))
     _show_cases(dict(zip(names, results, strict=True)), study)
-    widgets.table(run_tables.variant_rows(comparison, subject, names, study), f"{subject.lower()}s", wraps=True)
+    widgets.table(run_tables.variant_rows(comparison, subject, names, study), f"{subject.lower()}s")
     time_steps = side_by_side.time_steps_note(results, "in every case", study.units)
     st.caption(widgets.literal(f"The change from the first row is in brackets. {time_steps}"))
     # The variants may add further warnings, such as that a published curve is taken to be in minutes.

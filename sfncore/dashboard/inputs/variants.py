@@ -225,7 +225,9 @@ def list_variants(study: Study) -> None:
 
 
 def _differences_text(baseline: Variant, variant: Variant, units: Units) -> str:
-    lines = differences(baseline.network, variant.network, lambda time: wording.duration(time, units))
+    lines = differences(
+        baseline.network, variant.network, lambda time: wording.duration(time, units), wording.rate_unit(units)
+    )
     if not lines:
         return "Nothing differs."
     if len(lines) > MOST_DIFFERENCES:

@@ -9,7 +9,7 @@ from sfncore.engine.methods.settings import Settings
 from sfncore.model.results.time_distribution import TimeDistribution
 from sfncore.model.study import Study
 from sfncore.views.figures.evacuation import evacuation_chart, time_parts_chart
-from sfncore.views.text.evacuation_curve import HOW_TO_READ, curve_notes, routing_summary, routings_rows
+from sfncore.views.text.evacuation_curve import chart_caption, curve_notes, routing_summary, routings_rows
 from sfncore.views.text.time_floor import floor_of_headline, what_sets_the_headline
 
 
@@ -41,6 +41,7 @@ def show_evacuation_curve(study: Study, settings: Settings, turns: Turns) -> Non
         return
     with left:
         widgets.chart(evacuation_chart(curves, study.units, float(study.deadline)), "evacuation_curve")
-        st.caption(HOW_TO_READ)
+        if caption := chart_caption(curves):
+            st.caption(caption)
     with st.expander("The curve in figures", icon=":material/table:"):
         widgets.table(routings_rows(curves, study.units), "evacuation_curve")

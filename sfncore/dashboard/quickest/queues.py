@@ -41,7 +41,7 @@ def _show_tables(result: Queues, study: Study) -> None:
     tables = [
         ("Who should go elsewhere", "advice", words.advice_rows(result, units, names)),
         ("Each queue", "queues", words.queue_rows(result, units, names)),
-        ("Each exit", "exits", words.shelter_rows(result, names)),
+        ("Each exit", "exits", words.shelter_rows(result, units, names)),
         ("Each district's nearest exit", "nearest_exits", words.district_rows(result, units, names)),
     ]
     for title, name, rows in tables:

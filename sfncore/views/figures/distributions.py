@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+import numpy as np
 import plotly.graph_objects as go
 
 from sfncore.model.numbers import Number
@@ -30,6 +31,8 @@ USEFUL_BOUNDS = 0.25  # wider ones would only bury an estimate
 SHARE_SHOWN = 0.998  # on a linear scale the far tail is invisible, so the axis ends where this much is covered
 FEW_STEPS = 12  # on a shorter axis, Plotly would put ticks between the steps
 LEAST_ON_LOG_SCALE = 1e-16
+SAME_HEIGHT = 0.01  # the mean distance within which one line hides another
+WIDER_IF_HIDDEN = 4  # pixels, for each line that lies on top
 BOUNDS_FILL = "rgba(86,180,233,0.25)"
 INTERVAL_FILL = "rgba(86,180,233,0.45)"
 
@@ -214,6 +217,10 @@ def _bands(result: Distribution, x_range: Range, *, log: bool) -> list[go.Scatte
 
 def _running_total_trace(name: str, result: Distribution, index: int, x_range: Range, *, log: bool) -> go.Scatter:
     totals = _running_totals(result)
+    if not totals and isinstance(result, TimeDistribution) and not result.is_too_early:
+        flat = [1.0, 1.0] if log else [0.0, 0.0]
+        name = plain(f"{name} (never through)")
+        return go.Scatter(x=x_range, y=flat, mode="lines", name=name, line=series_line(index), hoverinfo="name")
     heights = [total.complement if log else total.value for total in totals.values()]
     steps = _step_line(result, list(totals), heights, x_range, log=log)
     line = series_line(index) | {"shape": steps.pop("line_shape", "hv")}
@@ -223,6 +230,17 @@ def _running_total_trace(name: str, result: Distribution, index: int, x_range: R
     ]
     # The two points at the edges of the chart have no text.
     return go.Scatter(**steps, name=plain(name), line=line, **hover(["", *texts, ""]))
+
+
+def _widen_hidden(lines: Sequence[go.Scatter], x_range: Range) -> None:
+    """Make each step line wider and paler if later ones lie on it, so that it shows from behind them."""
+    drawn = [line for line in lines if line.x]
+    across = np.linspace(*x_range)
+    heights = [np.take(line.y, np.searchsorted(line.x, across, "right") - 1) for line in drawn]
+    for index, line in enumerate(drawn):
+        on_top = sum(abs(later - heights[index]).mean() < SAME_HEIGHT for later in heights[index + 1 :])
+        if on_top:
+            line.update(line_width=line.line.width + WIDER_IF_HIDDEN * on_top, line_dash="solid", opacity=0.45)
 
 
 def running_total_chart(
@@ -250,6 +268,8 @@ def running_total_chart(
         traces += _bands(first, x_range, log=log)
     for index, (name, result) in enumerate(results.items()):
         traces.append(_running_total_trace(name, result, index, x_range, log=log))
+    if len(results) > 1 and not log:
+        _widen_hidden(traces, x_range)
 
     yaxis: Mapping[str, object]
     if log:

@@ -99,12 +99,18 @@ def network_drawing(
         traces.append(_rings(subject, network, layout))
 
     views = views_of(network, layout, subject)
-    labels = _labels(subject, node_groups, network, layout)
+    labels = _labels(subject, node_groups, weights, network, layout)
     credits = [OSM_ANNOTATION] if network.names.are_from_osm else []
     return canvas(traces, height, layout, views, labels, annotations=credits)
 
 
-def _labels(subject: Subject, node_groups: Sequence["_NodeGroup"], network: Network, layout: Layout) -> list[Label]:
+def _labels(
+    subject: Subject,
+    node_groups: Sequence["_NodeGroup"],
+    weights: Mapping[str, float],
+    network: Network,
+    layout: Layout,
+) -> list[Label]:
     """Return the labels by their importance: the subject, the shelters, exits and origins, and then the others."""
     labels = subject_labels(subject, network, layout)
     named_spots = set(subject_spots(subject, network, layout).values())
@@ -114,7 +120,7 @@ def _labels(subject: Subject, node_groups: Sequence["_NodeGroup"], network: Netw
             labels += [node_label(_name_on_a_map(node, network.names), node, layout, group.size) for node in nodes]
     if network.names and layout.is_map:
         written = {label.text for label in labels}
-        labels += [label for label in street_labels(network, layout) if label.text not in written]
+        labels += [label for label in street_labels(network, layout, weights) if label.text not in written]
     return labels
 
 

@@ -30,7 +30,7 @@ from sfncore.views.text.evacuation_curve import ROUTING_LABELS
 LINE_BY_ROUTING = {"best": {"color": BLUE, "dash": "solid"}, "nearest": {"color": VERMILION, "dash": "dash"}}
 BAND_OPACITY = 0.2
 AXIS_OVER_LATEST = 1.05
-DIGITS_OF_A_PART = 6
+DIGITS_OF_A_PART = 3
 
 
 def evacuation_chart(curves: Sequence[EvacuationCurve], units: Units, deadline: float | None = None) -> go.Figure:
@@ -46,11 +46,13 @@ def evacuation_chart(curves: Sequence[EvacuationCurve], units: Units, deadline: 
         It is marked by a line.
     """
     ready = curves[0].ready
-    times = [time for curve in curves for point in curve.points for time in (point.early, point.median, point.late)]
+    banded = [curve for curve in curves if curve.has_band]
+    times = [point.median for curve in curves for point in curve.points]
+    times += [point.late for curve in banded for point in curve.points]
     latest = max(ready[-1].time, deadline or 0, *(time for time in times if time < math.inf))
     right_edge = AXIS_OVER_LATEST * latest or 1
 
-    traces = [_band(curve, right_edge) for curve in curves]
+    traces = [_band(curve) for curve in banded]
     traces.append(
         go.Scatter(
             x=[*(corner.time for corner in ready), right_edge],
@@ -74,15 +76,11 @@ def evacuation_chart(curves: Sequence[EvacuationCurve], units: Units, deadline: 
     )
 
 
-def _band(curve: EvacuationCurve, right_edge: float) -> go.Scatter:
-    """Return the band between the early and the late times. Where a share may never be out, it runs off the chart."""
-    points = [point for point in curve.points if point.early < math.inf]
+def _band(curve: EvacuationCurve) -> go.Scatter:
+    """Return the band between the early and the late times. It ends at the last share that has a late time."""
+    points = [point for point in curve.points if point.late < math.inf]
     outline = [(point.early, point.share) for point in points]
-    outline += [(right_edge, point.share) for point in reversed(points) if point.late == math.inf]
-    reached = [point for point in points if point.late < math.inf]
-    if reached and len(reached) < len(points):  # the late edge ends somewhere above the last share that it reaches
-        outline.append((right_edge, reached[-1].share))
-    outline += [(point.late, point.share) for point in reversed(reached)]
+    outline += [(point.late, point.share) for point in reversed(points)]
     red, green, blue = hex_to_rgb(LINE_BY_ROUTING[curve.routing]["color"])
     return go.Scatter(
         x=[time for time, _ in outline],
@@ -96,8 +94,13 @@ def _band(curve: EvacuationCurve, right_edge: float) -> go.Scatter:
 
 def _median_line(curve: EvacuationCurve, units: Units) -> go.Scatter:
     def hover_text(point: CurvePoint) -> str:
-        early, median, late = (wording.duration(time, units) for time in (point.early, point.median, point.late))
-        lines = [f"{wording.percent(point.share)} out: {median}", f"On a good day: {early}", f"On a bad day: {late}"]
+        early, median, late = (
+            "never" if time == math.inf else wording.short_duration(time, units)
+            for time in (point.early, point.median, point.late)
+        )
+        lines = [f"{wording.percent(point.share)} out: {median}"]
+        if curve.has_band:
+            lines += [f"On a good day: {early}", f"On a bad day: {late}"]
         return "<br>".join(map(plain, lines))
 
     points = [point for point in curve.points if point.median < math.inf]

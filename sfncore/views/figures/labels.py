@@ -33,7 +33,8 @@ CREDIT_SIZE = (190, 18)  # the lower right corner stays free for the credit of a
 
 BACKING = "rgba(255,255,255,0.75)"  # by which a label can be read over roads
 
-SIDES = (1j, -1j, 1, -1, 1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j)
+OFF_CENTRE = tuple(complex(across, up) for across in (0.3, -0.3, 0.6, -0.6) for up in (1, -1))
+SIDES = (1j, -1j, 1, -1, *OFF_CENTRE, 1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j)
 """The directions from a mark to its label, as complex numbers, in the order of preference."""
 
 

@@ -1,7 +1,7 @@
 """Choose what a drawing of a network names: what it is about, its few places, and its main streets."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -69,14 +69,22 @@ def _clear_sides_first(spot: Position, layout: Layout) -> Sequence[complex]:
     return sorted(SIDES, key=lambda side: bool((abs(np.angle(directions / side)) <= CLEAR_ANGLE).any()))
 
 
-def street_labels(network: Network, layout: Layout) -> list[Label]:
-    """Return the names of the streets of a `network` along its `layout`, the main streets first."""
+def street_labels(network: Network, layout: Layout, weights: Mapping[str, float]) -> list[Label]:
+    """Return the names of the streets of a `network` along its `layout`.
+
+    Those come first that stand out most by the `weights` of their stretches, and then the main streets.
+    """
     arcs = tuple((arc.id, float(max(arc.capacities))) for arc in network.arcs)
-    return _street_labels(network.names, layout, arcs)
+    labels = _street_labels(network.names, layout, arcs)
+    prominence = defaultdict[str, float](float)
+    for arc, length in zip(network.arcs, shapely.length(layout.lines).tolist(), strict=True):
+        if arc.id in weights:
+            prominence[network.names.street(arc.id)] += weights[arc.id] * length
+    return [labels[street] for street in sorted(labels, key=lambda street: -prominence[street])]
 
 
 @lru_cache(maxsize=4)
-def _street_labels(names: Names, layout: Layout, arcs: tuple[tuple[str, float], ...]) -> list[Label]:
+def _street_labels(names: Names, layout: Layout, arcs: tuple[tuple[str, float], ...]) -> dict[str, Label]:
     """Rank the streets by length times capacity. The `arcs` are given by their ids and their capacities."""
     capacities = np.array([capacity for _, capacity in arcs])
     capacities = np.minimum(capacities, capacities[np.isfinite(capacities)].max(initial=1))
@@ -87,10 +95,10 @@ def _street_labels(names: Names, layout: Layout, arcs: tuple[tuple[str, float], 
             stretches_of[names.street(id)].append(index)
     sizes = {street: (lengths[indices] * capacities[indices]).sum() for street, indices in stretches_of.items()}
     main_streets = sorted(sizes, key=lambda street: (-sizes[street], street))[:MOST_STREETS]
-    return [
-        along(street[:LONGEST_STREET_NAME], _spread_over(stretches_of[street], layout), STREET_FONT)
+    return {
+        street: along(street[:LONGEST_STREET_NAME], _spread_over(stretches_of[street], layout), STREET_FONT)
         for street in main_streets
-    ]
+    }
 
 
 def _spread_over(indices: Sequence[int], layout: Layout) -> list[tuple[Position, float]]:

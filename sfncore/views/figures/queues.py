@@ -1,15 +1,15 @@
 """Draw where queues form if everyone heads for the nearest exit, and who should be sent to another."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from textwrap import shorten
 
 import plotly.graph_objects as go
 
-from sfncore.analyses.queues import Diversion, Queue, Queues
+from sfncore.analyses.queues import Diversion, Queues
 from sfncore.model.network import Network
 from sfncore.model.study import Units
-from sfncore.views.figures.drawing import network_drawing, origin_size
+from sfncore.views.figures.drawing import MOST_LABELLED_PLACES, MOST_LARGE_ORIGINS, network_drawing, origin_size
 from sfncore.views.figures.framing import Subject, heaviest
 from sfncore.views.figures.layout import layout_of
 from sfncore.views.figures.style import BLUE, ORANGE, PINK, SKY, VERMILION, hover, plain
@@ -24,7 +24,7 @@ DIVERSION_COLOURS = (BLUE, PINK, ORANGE, SKY)  # green is for the origins, and v
 DIVERSION_DASHES = ("solid", "dash")  # for when the colours run out
 MOST_SHOWN = 40  # queues; more circles would hide the town
 MOST_NAMED = 4  # queues
-LONGEST_LEGEND = 48  # characters
+LONGEST_LEGEND = 80  # characters
 
 
 def queues_map(
@@ -43,17 +43,24 @@ def queues_map(
     height
         In pixels.
     """
-    notes = {queue.component: f"Queue: {queue_summary(queue, units)}" for queue in result.queues}
+    notes = {queue.component: f"Queue: {queue_summary(queue, result.demand, units)}" for queue in result.queues}
     subject = _subject(result, network, with_advice=with_advice)
     figure = network_drawing(network, notes=notes, height=height, subject=subject)
     if with_advice and result.advice:
         # The other origins shrink, so that those who are sent stand out.
         figure.update_traces(marker_size=max(2, origin_size(network) / 2), selector={"name": "Origin"})
+        if is_crowded_with_advice(result, network):
+            figure.update_traces(visible="legendonly", selector={"name": "Origin"})
         for number, diversion in enumerate(result.advice.diversions):
             figure.add_traces(list(_diversion_traces(diversion, number, network)))
     if result.queues:
-        figure.add_trace(_queue_circles(result.queues, network, units))
+        figure.add_trace(_queue_circles(result, network, units))
     return fit_drawing(figure, USUAL_WIDTH, height)
+
+
+def is_crowded_with_advice(result: Queues, network: Network) -> bool:
+    """Return whether a `result` has advice for a `network` of so many origins that its routes are hard to follow."""
+    return result.advice is not None and len(network.sources) > MOST_LARGE_ORIGINS
 
 
 def _subject(result: Queues, network: Network, *, with_advice: bool) -> Subject:
@@ -62,24 +69,29 @@ def _subject(result: Queues, network: Network, *, with_advice: bool) -> Subject:
     diversions = result.advice.diversions if with_advice and result.advice else ()
     sent = [journey.origin for diversion in diversions for journey in diversion.journeys]
     worst_first = [*result.queues[:1], *longest]  # the page's sentence names the first
+    places = [*network.sources, *network.sinks]
+    few_places = places if len(places) <= 2 * MOST_LABELLED_PLACES else []
+    labels_cover_routes = with_advice and is_crowded_with_advice(result, network)
     return Subject(
         nodes=[queue.node for queue in worst_first],
         title="Queues",
-        most_named=MOST_NAMED,
-        also_in_view=[*sent, *(diversion.exit for diversion in diversions)],
+        most_named=1 if labels_cover_routes else MOST_NAMED,
+        also_in_view=[*sent, *(diversion.exit for diversion in diversions), *few_places],
         node_names={queue.node: network.names.spoken.street(queue.component) for queue in reversed(worst_first)},
     )
 
 
-def _queue_circles(queues: Sequence[Queue], network: Network, units: Units) -> go.Scatter:
+def _queue_circles(result: Queues, network: Network, units: Units) -> go.Scatter:
     """Return a circle at each of the longest queues, the small ones on top."""
+    queues = result.queues
     longest = max(queue.longest for queue in queues)
     shown = sorted(
         (queue for queue in queues if queue.longest >= LEAST_SHOWN * longest), key=lambda queue: -queue.longest
     )[:MOST_SHOWN]
     sizes = [max(SMALLEST_QUEUE, LARGEST_QUEUE * math.sqrt(queue.longest / longest)) for queue in shown]
     texts = [
-        f"<b>Queue for {plain(network.names.component(queue.component))}</b><br>{plain(queue_summary(queue, units))}"
+        f"<b>Queue for {plain(network.names.component(queue.component))}</b><br>"
+        + plain(queue_summary(queue, result.demand, units))
         for queue in shown
     ]
     return nodes_trace(

@@ -100,6 +100,7 @@ def canvas(
         margin={"l": 0, "r": 0, "t": 0, "b": 0},
         hovermode="closest",
         showlegend=True,
+        legend={"tracegroupgap": 0},
         meta=offer,
         **settings,
     )
@@ -138,10 +139,25 @@ def fit_drawing(drawing: go.Figure, width: int, height: int) -> go.Figure:
 
 
 def _legend_height(drawing: go.Figure, width: int) -> int:
-    """Return about how many pixels high the legend is. If it needs several rows, Plotly makes its entries alike."""
-    names = [trace.name for trace in drawing.data if trace.name and trace.showlegend is not False]
-    entries = [ENTRY_OF_THE_LEGEND + LETTER_OF_THE_LEGEND * len(name) for name in names]
+    """Return about how many pixels high the legend is."""
+    listed = [trace for trace in drawing.data if trace.name and trace.showlegend is not False]
+    entries = [ENTRY_OF_THE_LEGEND + LETTER_OF_THE_LEGEND * len(trace.name) for trace in listed]
     if sum(entries) <= width:
-        return AROUND_THE_LEGEND + ROW_OF_THE_LEGEND
-    columns = max(1, width // max(entries))
-    return AROUND_THE_LEGEND + ROW_OF_THE_LEGEND * math.ceil(len(entries) / columns)
+        rows = 1
+    elif any(trace.legendgroup for trace in listed):
+        rows = _rows_filled(entries, width)
+    else:  # without groups, Plotly makes the entries alike
+        rows = math.ceil(len(entries) / max(1, width // max(entries)))
+    return AROUND_THE_LEGEND + ROW_OF_THE_LEGEND * rows
+
+
+def _rows_filled(entries: Sequence[int], width: int) -> int:
+    """Return how many rows of this width it takes to hold entries of these widths, one after another."""
+    rows = 0
+    room = 0
+    for entry in entries:
+        if entry > room:
+            rows += 1
+            room = width
+        room -= entry
+    return rows

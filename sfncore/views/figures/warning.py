@@ -43,6 +43,8 @@ def chance_by_warning(result: TimeDistribution, given: float, units: Units) -> g
     who = "everyone gets" if result.share == 1 else f"{wording.percent(result.share)} get"
     if result.probabilities:
         chart.update_yaxes(title_text=f"Chance that {who} out")
+        earliest, latest = chart.layout.xaxis.range
+        chart.update_xaxes(range=[max(0, earliest), latest])  # no warning is negative
     return chart
 
 

@@ -16,7 +16,7 @@ from sfncore.views.report.contents import Findings
 from sfncore.views.report.elements import WIDTH, around, aside, can_draw, caution, chart, drawing_height, tag
 from sfncore.views.text import answer, sentences
 from sfncore.views.text.both_routings import IF_DIRECTED
-from sfncore.views.text.evacuation_curve import curve_summary
+from sfncore.views.text.evacuation_curve import chart_caption, curve_summary
 
 LETTERS = "ABCDE"  # one for each district that is named
 LONGEST_NAME = 110  # characters, of a district or an action
@@ -106,9 +106,7 @@ def _curve(findings: Findings) -> Iterator[str]:
     figure.update_layout(yaxis_title_text=plain(f"Share of the {study.units.amount}"))
     if not study.question.last_ready:
         figure.update_traces(visible=False, selector={"name": "Ready to leave"})
-    has_bands = any(point.early < point.late for curve in findings.curves for point in curve.points)
-    caption = "A line is for a typical day. Nine days in ten lie within its band." if has_bands else ""
-    yield chart(figure, height=None, caption=caption)
+    yield chart(figure, height=None, caption=chart_caption(findings.curves))
 
 
 def _chance_of_being_through(findings: Findings, height: int | None, note: str = "") -> Iterator[str]:

@@ -61,7 +61,7 @@ class Findings:
         """Return how each district fares, or None if the network has a bare source and no districts."""
         if not self.main.origins:
             return None
-        return districts_of(self.study.question, self.main, self.district_times)
+        return districts_of(self.study.question, self.main, self.district_times, self.who_is_left, self.queues)
 
 
 class Section(NamedTuple):

@@ -154,7 +154,12 @@ def what_ifs_section(findings: Findings) -> Iterator[Element]:
     baseline, *variants = study.scenarios
     for variant in variants:
         yield tag("h4", variant.name)
-        lines = differences(baseline.network, variant.network, lambda time: wording.duration(time, study.units))
+        lines = differences(
+            baseline.network,
+            variant.network,
+            lambda time: wording.duration(time, study.units),
+            wording.rate_unit(study.units),
+        )
         yield bullets(lines or ["Nothing differs."])
 
 

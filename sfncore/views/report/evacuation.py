@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from sfncore.analyses.both_routings import BothRoutings
 from sfncore.views.figures.districts import districts_drawing
 from sfncore.views.figures.evacuation import time_parts_chart
-from sfncore.views.figures.queues import queues_map
+from sfncore.views.figures.queues import is_crowded_with_advice, queues_map
 from sfncore.views.report.contents import Findings
 from sfncore.views.report.elements import Element, Listing, aside, bullets, can_draw, chart, drawing_height, tag
 from sfncore.views.text import queues as words
@@ -17,6 +17,7 @@ from sfncore.views.text.time_floor import floor_of_headline, what_sets_the_headl
 MOST_QUEUES = 5
 TIME_PARTS_HEIGHT = 130  # pixels
 QUEUES_LEGEND_HEIGHT = 60  # pixels; it names each exit that anyone is sent to
+CROWDED_MAP_HEIGHT = 620  # pixels, so that the routes can be followed street by street
 
 
 def both_routings(findings: Findings) -> Iterator[str]:
@@ -61,7 +62,10 @@ def queues_section(findings: Findings) -> Iterator[Element]:
     if result.advice:
         yield bullets(words.advice_sentences(result, units, network.names))
     if can_draw(network):
-        yield chart(queues_map(result, network, units), drawing_height(network) + QUEUES_LEGEND_HEIGHT)
+        height = drawing_height(network) + QUEUES_LEGEND_HEIGHT
+        if is_crowded_with_advice(result, network):
+            height = CROWDED_MAP_HEIGHT
+        yield chart(queues_map(result, network, units), height)
     if result.advice:
         yield Listing("Districts to send to another exit", words.advice_rows(result, units, network.names))
         yield aside(words.HOW_ADVICE_IS_FOUND)
@@ -79,5 +83,5 @@ def districts_section(findings: Findings) -> Iterator[Element]:
         height = drawing_height(study.network)
         yield chart(districts_drawing(districts, study.network, study.units, height), height)
     yield Listing("Only ways out, the busiest first", access_rows(districts, study.units))
-    yield Listing("Districts, those most often cut off first", district_rows(districts, study.units, is_narrow=True))
+    yield Listing("Districts, the worst first", district_rows(districts, study.units, is_narrow=True))
     yield from map(aside, district_notes(districts))

@@ -23,7 +23,7 @@ def warning_section(findings: Findings) -> Iterator[Element]:
     shown = result.most or result
     given = float(study.question.warning)
     yield tag("h3", "How much warning is needed")
-    yield tag("p", warning_headline(result, study.confidence, units))
+    yield tag("p", warning_headline(result, study.question, units))
     yield aside(accuracy.of_warning(result, units).lead)
     if len(shown.probabilities) > 1:
         yield chart(chance_by_warning(shown, given, units))

@@ -2,16 +2,19 @@
 
 import math
 
+from sfncore.analyses.districts.nearest import SLICES
 from sfncore.analyses.districts.result import District, Districts, SingleAccess
-from sfncore.analyses.districts.times import TimeRange
+from sfncore.analyses.districts.times import DistrictTimes
 from sfncore.model.study import Units
 from sfncore.views.text import chance_wording, wording
-from sfncore.views.text.tables import Rows, district_cell
+from sfncore.views.text.cells import amount_cell, amount_in_words, time_cell, with_unit
+from sfncore.views.text.tables import Row, Rows, district_cell
+from sfncore.views.text.who_is_left import loss_range
 
-DIGITS_OF_AN_AMOUNT = 6
 DIGITS_OF_A_PART = 3  # of an amount; the whole part is always kept
 DIGITS_OF_A_STRETCH = 2
 NOTHING = "–"
+CLOSED_TOO_SOON = "never (roads close too soon)"
 
 
 def access_name(access: SingleAccess) -> str:
@@ -29,8 +32,8 @@ def _noun(districts: Districts) -> str:
     return "areas" if districts.are_areas else "origins"
 
 
-def _amount(amount: float, units: Units) -> str:
-    return wording.counted(amount, units.amount, DIGITS_OF_A_PART)
+def _amount(amount: float, districts: Districts, units: Units) -> str:
+    return amount_in_words(amount, districts.amount, units)
 
 
 def ways_out_summary(districts: Districts, units: Units) -> str:
@@ -50,11 +53,15 @@ def ways_out_summary(districts: Districts, units: Units) -> str:
     sentences = []
     if with_one_way:
         concerned = [district for district in inhabited if district.with_one_way]
-        sentences.append(f"There is only one way out for {_amount(with_one_way, units)}{where(len(concerned))}.")
+        sentences.append(
+            f"There is only one way out for {_amount(with_one_way, districts, units)}{where(len(concerned))}."
+        )
         sentences.append(_greatest_dependence(districts, units))
     if with_no_way:
         concerned = [district for district in inhabited if district.with_no_way]
-        sentences.append(f"There is no way out at all for {_amount(with_no_way, units)}{where(len(concerned))}.")
+        sentences.append(
+            f"There is no way out at all for {_amount(with_no_way, districts, units)}{where(len(concerned))}."
+        )
     return " ".join(sentences)
 
 
@@ -64,11 +71,13 @@ def _greatest_dependence(districts: Districts, units: Units) -> str:
     how_far = f"which takes up to {stretch} to get past"
     if not others:
         return f"It is through {access_name(access)}, {how_far}."
-    return f"The largest group, {_amount(access.amount, units)}, depends on {access_name(access)}, {how_far}."
+    return (
+        f"The largest group, {_amount(access.amount, districts, units)}, depends on {access_name(access)}, {how_far}."
+    )
 
 
 def district_rows(districts: Districts, units: Units, *, is_narrow: bool = False) -> Rows:
-    """Return a row for each district: first those most often cut off, and among equals, by the amount with one way out.
+    """Return a row for each district, the worst first.
 
     Parameters
     ----------
@@ -77,44 +86,52 @@ def district_rows(districts: Districts, units: Units, *, is_narrow: bool = False
     units
         The user's words for what flows and for time.
     is_narrow
-        Whether to leave out the figures on a way out, which `access_rows` gives, so that the table fits on paper.
+        Whether to leave out the figures that follow from others or that `access_rows` gives, so that the table fits.
     """
+    demand = districts.amount
+    any_left_behind = any(district.left_behind for district in districts.districts)
+    any_stranded = any(district.stranded for district in districts.districts)
+    # Beside those who are left behind, a chance of 0% of being cut off would read as safety.
+    shows_cut_off = any(district.cut_off.value for district in districts.districts) or not (
+        any_left_behind or any_stranded
+    )
     rows = []
-    for district in sorted(districts.districts, key=lambda district: (-district.cut_off.value, -district.with_one_way)):
-        row = _cut_off_cells(district, is_area=districts.are_areas)
+    for district in districts.worst_first:
+        row = (
+            {"Area": district_cell(district.name, district.spoken_name)}
+            if districts.are_areas
+            else {"Origin": district.name}
+        )
+        row[with_unit("Amount", units.amount)] = amount_cell(district.amount, demand)
+        if any_left_behind:
+            row["Left behind"] = loss_range(district.left_behind) if district.left_behind else "0"
+        if any_stranded:
+            row["Stranded by the nearest exit"] = amount_cell(district.stranded, demand)
+        if shows_cut_off and districts.are_areas and not is_narrow:
+            row["Cut off on average"] = amount_cell(district.amount * district.cut_off.value, demand)
+        if shows_cut_off:
+            header = "Share cut off" if districts.are_areas else "Chance of being cut off"
+            row[header] = chance_wording.chance_with_narrower_margin(district.cut_off)
         if districts.times:
-            row |= _time_cells(district.time, units)
+            row |= _time_cells(district, districts.times, units)
         row["Only one way out"] = _one_way_cell(district)
         if districts.accesses:
             row["Depends on"] = _access_cell(district.access) if district.access else NOTHING
         if districts.accesses and not is_narrow:
-            row |= _access_cells(district, units)
+            row |= _access_cells(district, demand, units)
         rows.append(row)
     return rows
 
 
-def _cut_off_cells(district: District, *, is_area: bool) -> dict[str, str]:
-    amount = wording.number(district.amount, DIGITS_OF_AN_AMOUNT)
-    cut_off = chance_wording.chance_with_narrower_margin(district.cut_off)
-    if not is_area:
-        return {"Origin": district.name, "Amount": amount, "Chance of being cut off": cut_off}
-    return {
-        "Area": district_cell(district.name, district.spoken_name),
-        "Amount": amount,
-        "Cut off on average": wording.number(round(district.amount * district.cut_off.value, 2), 3),
-        "Share cut off": cut_off,
-    }
-
-
-def _time_cell(time: float) -> str:
-    return wording.NEVER if time == math.inf else wording.number(time)
-
-
-def _time_cells(time: TimeRange | None, units: Units) -> dict[str, str]:
+def _time_cells(district: District, times: DistrictTimes, units: Units) -> Row:
+    has_route = district.name not in times.without_route
+    never = CLOSED_TOO_SOON if has_route and times.has_timed_strikes else wording.NEVER
     alone, nearest = NOTHING, NOTHING
-    if time:
-        alone = _time_cell(time.alone) if time.is_solved else f"at least {_time_cell(time.alone)}"
-        nearest = _time_cell(time.nearest)
+    if time := district.time:
+        alone = never if time.alone == math.inf else time_cell(time.alone)
+        if not time.is_solved and time.alone < math.inf:
+            alone = f"at least {wording.number(wording.rounded_down(time.alone))}"
+        nearest = never if time.nearest == math.inf else time_cell(time.nearest)
     return {f"Time alone ({units.time})": alone, f"By the nearest exit ({units.time})": nearest}
 
 
@@ -135,10 +152,10 @@ def _part(amount: float, district: District) -> str:
     return wording.percent(amount / district.amount)
 
 
-def _access_cells(district: District, units: Units) -> dict[str, str]:
+def _access_cells(district: District, demand: float, units: Units) -> Row:
     access = district.access
     return {
-        "All who depend on it": wording.number(access.amount, DIGITS_OF_A_PART) if access else NOTHING,
+        "All who depend on it": amount_cell(access.amount, demand) if access else NOTHING,
         f"Stretch ({units.time})": wording.number(district.stretch, DIGITS_OF_A_STRETCH),
     }
 
@@ -146,6 +163,8 @@ def _access_cells(district: District, units: Units) -> dict[str, str]:
 def district_notes(districts: Districts) -> list[str]:
     """Return the notes that explain the table of these `districts`, and say what is not exact in it."""
     notes = []
+    if len(districts.districts) > 1:
+        notes.append("Those that lose most on average come first, and then those that are latest for the deadline.")
     if districts.accesses:
         notes.append(
             "The stretch is the time on empty roads until there is a second way. A short one is a mere cul-de-sac."
@@ -160,7 +179,11 @@ def district_notes(districts: Districts) -> list[str]:
         "and the shelters to itself, which no routing can better. By the nearest exit, it queues with everyone else."
     )
     if districts.are_areas and times.share < 1:
-        notes.append("An area's time by the nearest exit can be as late as that for five percentage points more.")
+        more = wording.percent(min(1, times.share + 1 / SLICES))
+        notes.append(
+            "By the nearest exit, an area's time errs on the late side: "
+            f"it lies between the times at which {wording.percent(times.share)} and {more} of the area are out."
+        )
     if unsolved := [time for time in times.ranges.values() if not time.is_solved]:
         notes.append(
             f"The time ran out before {len(unsolved):,} of the {len(times.ranges):,} {_noun(districts)} were solved. "
@@ -174,7 +197,7 @@ def access_rows(districts: Districts, units: Units) -> Rows:
     return [
         {
             "Only way out": wording.capitalised(_access_cell(access)) if access.kind == "junction" else access.name,
-            f"Depend on it ({units.amount})": wording.number(access.amount, DIGITS_OF_A_PART),
+            f"Depend on it ({units.amount})": amount_cell(access.amount, districts.amount),
             f"Longest stretch ({units.time})": wording.number(access.longest_stretch, DIGITS_OF_A_STRETCH),
         }
         for access in districts.accesses

@@ -12,8 +12,7 @@ from sfncore.views.text.tables import Rows
 
 ROUTING_LABELS: dict[Routing, str] = {"best": "traffic is directed", "nearest": "all head for the nearest exit"}
 QUOTED_SHARES = (0.5, 0.9)
-HOW_TO_READ = "The line is the median. Each share is out within the band nine times in ten."
-FEW_STATES = 60  # with fewer, there is a real chance that none is among the slowest 5%
+SHARES_LEFT_OUT = "Too little is known yet about some shares, which are left out."
 
 
 def curve_summary(curve: EvacuationCurve, units: Units) -> str:
@@ -38,15 +37,32 @@ def curve_summary(curve: EvacuationCurve, units: Units) -> str:
     return f"On a typical day, {wording.joined(clauses)}."
 
 
+def chart_caption(curves: Sequence[EvacuationCurve]) -> str:
+    """Return how to read the chart of these `curves`, and why a band is missing or ends early."""
+    banded = [point for curve in curves if curve.has_band for point in curve.points]
+    sentences = []
+    if any(point.early < point.late < math.inf for point in banded):
+        sentences.append("Nine days in ten lie within a line's band.")
+    if any(point.median < point.late == math.inf for point in banded):
+        sentences.append("Where the band ends early, a bad day has no known time.")
+    for curve in curves:
+        if not curve.has_band:
+            line = f"If {ROUTING_LABELS[curve.routing]}, the line" if len(curves) > 1 else "It"
+            sentences.append(f"{line} rests on only {wording.counted(curve.samples, 'states')}, too few for a band.")
+    if any(len(curve.known_results) < len(curve.results) for curve in curves):
+        sentences.append(SHARES_LEFT_OUT)
+    return " ".join(["A line is for a typical day.", *sentences]) if sentences else ""
+
+
 def curve_notes(curve: EvacuationCurve, units: Units) -> list[str]:
     """Return the notes on what stands behind the band of a `curve`, and on why it ends early, in these `units`."""
     if not curve.points:
         return []
     notes = [_basis(curve)]
     if len(curve.known_results) < len(curve.results):
-        notes.append("Too little is known yet about some shares, which are left out.")
+        notes.append(SHARES_LEFT_OUT)
     for point, result in zip(curve.points, curve.known_results, strict=True):
-        if point.late == math.inf:
+        if (point.late if curve.has_band else point.median) == math.inf:
             notes.append(_why_it_ends(point, result.no_route))
             break
     if curve.room is not None:
@@ -59,7 +75,7 @@ def _why_it_ends(point: CurvePoint, no_route: Chance) -> str:
     """Return why a line ends before a `point`, whose share never gets out with the chance `no_route`."""
     who = "everyone" if point.share == 1 else wording.percent(point.share)
     has_median = point.median < math.inf
-    line = "the late edge of the band" if has_median else "the curve"
+    line = "the band" if has_median else "the curve"
     how_often = "more than one time in twenty" if has_median else "half the time or more"
     confidence = LATE if has_median else MEDIAN
     least_chance, _ = no_route.likely_range
@@ -74,9 +90,9 @@ def _basis(curve: EvacuationCurve) -> str:
     if not curve.samples:
         undecided = wording.percent(max(result.tolerance for result in curve.results))
         return f"Up to {undecided} of the probability is undecided, so the times may be too late."
-    drawn = "1 state" if curve.samples == 1 else f"{curve.samples:,} states"
-    if curve.samples < FEW_STATES:
-        return f"That is a rough estimate from {drawn} drawn at random, and the band is likely too narrow."
+    drawn = wording.counted(curve.samples, "states")
+    if not curve.has_band:
+        return f"That is a rough estimate from {drawn} drawn at random, which are too few for a band."
     return f"That is estimated from {drawn} drawn at random."
 
 

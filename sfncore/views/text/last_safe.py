@@ -8,6 +8,7 @@ from sfncore.model.names import Names
 from sfncore.model.numbers import Number
 from sfncore.model.study import Units
 from sfncore.views.text import wording
+from sfncore.views.text.cells import amount_cell, amount_in_words, with_unit
 from sfncore.views.text.tables import Rows, district_cell
 
 HEADING = "The last safe time to leave"
@@ -34,9 +35,9 @@ def last_safe_rows(plan: Plan, units: Units, names: Names) -> Rows:
             row = {"Area": district_cell(place.name, names.spoken.district(place.name))}
         else:
             row = {"Origin": names.node(place.name)}
-        row[wording.capitalised(units.amount or "amount")] = wording.number(place.amount, DIGITS)
+        row[wording.capitalised(units.amount or "amount")] = amount_cell(place.amount, plan.demand)
         if plan.left_behind:
-            row["Left behind"] = wording.number(round(place.amount - place.sent, 3), DIGITS)
+            row["Left behind"] = amount_cell(round(place.amount - place.sent, 3), plan.demand)
         row["Last departure"] = wording.number(_rounded_down(place.last_departure))
         row["Last safe time"] = _deadline(place.in_plan, NOT_IN_PLAN if place.has_way_out else NO_WAY_OUT)
         row["On empty roads"] = _deadline(place.on_empty_roads, NO_WAY_OUT)
@@ -103,14 +104,14 @@ def exposure_warning(plan: Plan, units: Units, names: Names) -> str:
     """
     if not plan.exposed_waits:
         return ""
-    sentences = [_exposure(wait, units, names) for wait in plan.exposed_waits[:MOST_WAITS_NAMED]]
+    sentences = [_exposure(wait, plan, units, names) for wait in plan.exposed_waits[:MOST_WAITS_NAMED]]
     if others := plan.exposed_waits[MOST_WAITS_NAMED:]:
         sentences.append(f"Fewer wait on struck ground at {wording.counted(len(others), 'more junctions')}.")
     return " ".join([*sentences, "The plan counts them as safe there, so check that they would be."])
 
 
-def _exposure(wait: ExposedWait, units: Units, names: Names) -> str:
-    amount = wording.counted(wait.amount, units.amount, DIGITS)
+def _exposure(wait: ExposedWait, plan: Plan, units: Units, names: Names) -> str:
+    amount = amount_in_words(wait.amount, plan.demand, units)
     return (
         f"At {names.spoken.junction(wait.node)}, {amount} have yet to move on once a road there is struck, from "
         f"{wording.number(wait.struck_at, DIGITS)} until {wording.duration(wait.until, units, DIGITS)} after the order."
@@ -128,9 +129,9 @@ def exposure_rows(plan: Plan, units: Units, names: Names) -> Rows:
     return [
         {
             "Junction": names.node(wait.node),
-            f"Waiting ({units.amount})": wording.number(wait.amount, DIGITS),
-            "First struck": wording.number(wait.struck_at, DIGITS),
-            "Last moves on": wording.number(wait.until, DIGITS),
+            f"Waiting ({units.amount})": amount_cell(wait.amount, plan.demand),
+            with_unit("First struck", units.time): wording.number(wait.struck_at, DIGITS),
+            with_unit("Last moves on", units.time): wording.number(wait.until, DIGITS),
         }
         for wait in plan.exposed_waits
     ]

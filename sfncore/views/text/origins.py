@@ -1,6 +1,6 @@
 """Describe origins and shelters, and the plan that links them, in sentences and tables."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -14,6 +14,7 @@ from sfncore.model.network import Network
 from sfncore.model.places import NodeAmounts
 from sfncore.model.study import Units
 from sfncore.views.text import wording
+from sfncore.views.text.cells import DIGITS, UNDER_ONE, amount_cell, is_under_one, with_unit
 from sfncore.views.text.routes import routes_told_apart
 from sfncore.views.text.tables import Rows
 
@@ -113,9 +114,9 @@ def route_rows(plan: Plan, units: Units, network: Network) -> Rows:
         row = {
             "Route": text,
             f"Per {wording.one_time_unit(units)}": rates,
-            "Departures": departures,
-            "Travel time": _span(min(lengths), max(lengths)),
-            "In all": wording.number(sum(period.amount for period in periods), 4),
+            with_unit("Departures", units.time): departures,
+            with_unit("Travel time", units.time): _span(min(lengths), max(lengths)),
+            with_unit("In all", units.amount): amount_cell(sum(period.amount for period in periods), plan.demand),
         }
         if has_waits:
             row["Waits on the way"] = _waits(periods, network)
@@ -126,14 +127,21 @@ def route_rows(plan: Plan, units: Units, network: Network) -> Rows:
 def _rates_and_departures(periods: Sequence[Route], plan: Plan) -> tuple[str, str]:
     """Return a way's rates with their times: each period if they are few, or else the peak and the whole span."""
     if len(periods) <= MOST_PERIODS and len({period.waits for period in periods}) == 1:
-        rates = "; ".join(wording.number(period.rate, 4) for period in periods)
+        rates = "; ".join(_rate(period, plan) for period in periods)
         return rates, "; ".join(_departures(period.first_departure, period.last_departure) for period in periods)
     starts = sorted({period.first_departure for period in periods})
     way = replace(plan, routes=tuple(periods))
     before = whereabouts(way, [start - plan.time_step for start in starts]).departed
     peak = (whereabouts(way, starts).departed - before).max() / plan.time_step
     last_departure = max(period.last_departure for period in periods)
-    return f"up to {wording.number(float(peak), 4)}", _departures(starts[0], last_departure)
+    return f"up to {wording.number(float(peak), DIGITS)}", _departures(starts[0], last_departure)
+
+
+def _rate(period: Route, plan: Plan) -> str:
+    """Return the rate of a period. That of a trickle, which adds up to less than one traveller, needs no digits."""
+    if period.rate < 1 and is_under_one(period.amount, plan.demand):
+        return UNDER_ONE
+    return wording.number(period.rate, DIGITS)
 
 
 def _waits(periods: Sequence[Route], network: Network) -> str:
@@ -152,7 +160,7 @@ def _waits(periods: Sequence[Route], network: Network) -> str:
 
 
 def _span(least: float, most: float) -> str:
-    low, high = wording.number(least, 4), wording.number(most, 4)
+    low, high = wording.number(least, DIGITS), wording.number(most, DIGITS)
     return low if low == high else f"{low} to {high}"
 
 
@@ -175,11 +183,11 @@ def origin_plan_rows(plan: Plan, units: Units, names: Names) -> Rows:
         rows.append(
             {
                 "Origin": names.node(origin),
-                f"Sends ({units.amount})": wording.number(sum(route.amount for route in routes), 4),
-                "To": _destinations(routes, names),
-                "First departure": wording.number(round(first_departure, 1)),
-                "Last departure": wording.number(last_departure, 3),
-                "Last arrival": wording.number(_last_arrival(routes), 3),
+                f"Sends ({units.amount})": amount_cell(sum(route.amount for route in routes), plan.demand),
+                "To": _destinations(routes, plan, names),
+                with_unit("First departure", units.time): wording.number(round(first_departure, 1)),
+                with_unit("Last departure", units.time): wording.number(last_departure, 3),
+                with_unit("Last arrival", units.time): wording.number(_last_arrival(routes), 3),
             }
         )
     return rows
@@ -189,9 +197,12 @@ def _last_arrival(routes: Sequence[Route]) -> float:
     return max(route.last_departure + route.length for route in routes)
 
 
-def _destinations(routes: Sequence[Route], names: Names) -> str:
+def _destinations(routes: Sequence[Route], plan: Plan, names: Names) -> str:
     """Return the shelters that some routes end at, each with what it receives, the largest amount first."""
-    amounts = Counter[str]()
+    amounts = defaultdict[str, float](float)
     for route in routes:
-        amounts[route.nodes[-1]] += round(route.amount)
-    return wording.joined([f"{names.node(shelter)} ({amount:,})" for shelter, amount in amounts.most_common()])
+        amounts[route.nodes[-1]] += route.amount
+    shelters = sorted(amounts, key=lambda shelter: -amounts[shelter])
+    return wording.joined(
+        [f"{names.node(shelter)} ({amount_cell(amounts[shelter], plan.demand)})" for shelter in shelters]
+    )

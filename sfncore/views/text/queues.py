@@ -1,7 +1,7 @@
 """Describe the queues that form if everyone heads for the nearest exit, and the advice, in sentences and tables."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -12,10 +12,10 @@ from sfncore.model.network import Network
 from sfncore.model.streets import UNNAMED
 from sfncore.model.study import Units
 from sfncore.views.text import wording
+from sfncore.views.text.cells import amount_cell, amount_in_words, is_under_one, time_cell, with_unit
 from sfncore.views.text.tables import Rows, district_cell
 
 MOST_NAMED = 3  # districts or streets in a sentence
-DIGITS = 4
 WHOLE = 1 - 1e-9  # a share of a district that is all of it, despite floating point
 
 HOW_ADVICE_IS_FOUND = (
@@ -25,16 +25,8 @@ HOW_ADVICE_IS_FOUND = (
 )
 
 
-def _amount(value: float, units: Units) -> str:
-    return wording.counted(value, units.amount, DIGITS)
-
-
 def _time(value: float, units: Units) -> str:
-    return wording.duration(value, units, DIGITS)
-
-
-def _time_cell(value: float) -> str:
-    return "never" if value == math.inf else wording.number(value, DIGITS)
+    return wording.duration(wording.rounded_up(value), units)
 
 
 def headline(result: Queues, units: Units) -> str:
@@ -48,13 +40,13 @@ def headline(result: Queues, units: Units) -> str:
     lead = "If everyone heads for the nearest exit,"
     if result.last_arrival == math.inf:
         return f"{lead} nobody gets out."
-    stranded = _amount(result.stranded, units)
+    stranded = amount_in_words(result.stranded, result.demand, units)
     if result.time == math.inf:
         return f"{lead} {stranded} will never get out, and the rest need {_time(result.last_arrival, units)}."
     who = wording.portion(result.demand, result.share, units)
     sentence = f"{lead} it takes {_time(result.time, units)} to get {who} out."
     if result.stranded:
-        sentence += f" {stranded} will never get out."
+        sentence += f" {wording.capitalised(stranded)} will never get out."
     return sentence
 
 
@@ -89,17 +81,26 @@ def worst_queue(result: Queues, units: Units, names: Names) -> str:
     if not result.queues:
         return "No queue forms."
     queue = result.queues[0]
-    return f"The worst queue is for {names.spoken.road(queue.component)}: {queue_summary(queue, units)}."
+    return f"The worst queue is for {names.spoken.road(queue.component)}: {queue_summary(queue, result.demand, units)}."
 
 
-def queue_summary(queue: Queue, units: Units) -> str:
-    """Return a phrase with the length of a `queue`, its longest wait and whom it strands, in the user's `units`."""
-    parts = [f"up to {wording.counted(queue.longest, units.amount, DIGITS - 1)} waiting"]
+def queue_summary(queue: Queue, demand: float, units: Units) -> str:
+    """Return a phrase with the length of a `queue`, its longest wait and whom of a `demand` it strands, in `units`."""
+    stranded = amount_in_words(queue.stranded, demand, units)
+    if _only_strands(queue):
+        return f"it closes too soon for {stranded}"
+    longest = amount_in_words(queue.longest, demand, units)
+    parts = [f"{longest} waiting" if is_under_one(queue.longest, demand) else f"up to {longest} waiting"]
     if queue.longest_wait:
         parts.append(f"for as long as {_time(queue.longest_wait, units)}")
     if queue.stranded:
-        parts.append(f"with {_amount(queue.stranded, units)} still there when it closes")
+        parts.append(f"with {stranded} still there when it closes")
     return ", ".join(parts)
+
+
+def _only_strands(queue: Queue) -> bool:
+    """Return whether a queue is made only of those who come too late, so that nobody who gets through has to wait."""
+    return bool(queue.stranded) and not queue.longest_wait
 
 
 def overflow_note(result: Queues, units: Units, names: Names) -> str:
@@ -112,7 +113,10 @@ def overflow_note(result: Queues, units: Units, names: Names) -> str:
 def overflows(result: Queues, units: Units, names: Names) -> str:
     """Return a phrase such as "School by 30 people", or nothing. The parameters are those of `worst_queue`."""
     overflowing = sorted((load for load in result.shelters if load.overflow), key=lambda load: -load.overflow)
-    excesses = [f"{names.spoken.junction(load.node)} by {_amount(load.overflow, units)}" for load in overflowing]
+    excesses = [
+        f"{names.spoken.junction(load.node)} by {amount_in_words(load.overflow, result.demand, units)}"
+        for load in overflowing
+    ]
     return wording.joined(excesses) if excesses else ""
 
 
@@ -123,16 +127,17 @@ def advice_headline(result: Queues, units: Units) -> str:
     after = result.advice.outcome
     sent = sum(diversion.amount for diversion in result.advice.diversions)
     where = "another exit" if len(result.advice.diversions) == 1 else "other exits"
-    lead = f"Sending {_amount(sent, units)} to {where}"
+    lead = f"Sending {amount_in_words(sent, result.demand, units)} to {where}"
     if after.stranded < result.stranded:
         return (
-            f"{lead} cuts the number left behind from {wording.number(result.stranded, DIGITS)} to "
-            f"{wording.number(after.stranded, DIGITS)}. The last are then out after {_time(after.last_arrival, units)}."
+            f"{lead} cuts the number left behind from {amount_cell(result.stranded, result.demand)} to "
+            f"{amount_cell(after.stranded, result.demand)}. "
+            f"The last are then out after {_time(after.last_arrival, units)}."
         )
     if result.time == math.inf:
-        times = f"from {wording.number(result.last_arrival, DIGITS)} to {_time(after.last_arrival, units)}"
+        times = f"from {time_cell(result.last_arrival)} to {_time(after.last_arrival, units)}"
         return f"{lead} cuts the time for those who can get out {times}."
-    return f"{lead} cuts the time from {wording.number(result.time, DIGITS)} to {_time(after.time, units)}."
+    return f"{lead} cuts the time from {time_cell(result.time)} to {_time(after.time, units)}."
 
 
 def advice_sentences(result: Queues, units: Units, names: Names) -> list[str]:
@@ -142,7 +147,8 @@ def advice_sentences(result: Queues, units: Units, names: Names) -> list[str]:
         sent = _districts_sent(diversion, result.journeys)
         labels = dict.fromkeys(district.called(names.spoken.district(district.name)) for district in sent)
         districts = wording.joined(list(labels), MOST_NAMED)
-        sentence = f"Send {districts} ({_amount(diversion.amount, units)}) to {names.spoken.junction(diversion.exit)}"
+        amount = amount_in_words(diversion.amount, result.demand, units)
+        sentence = f"Send {districts} ({amount}) to {names.spoken.junction(diversion.exit)}"
         if streets := _main_streets(diversion, names):
             sentence += f", by {wording.joined(streets)}"
         sentences.append(f"{sentence}.")
@@ -191,26 +197,45 @@ def _district_cell(name: str, names: Names) -> str:
 
 def _exits_of(parts: Sequence[tuple[float, Journey]], names: Names) -> str:
     """Return the exits that the parts of a district head for, the most used first."""
-    amounts = Counter[str]()
+    amounts = defaultdict[str, float](float)
     for share, journey in parts:
-        amounts[names.node(journey.exit) if journey.exit else "no route"] += round(share * journey.amount)
-    return wording.joined([exit for exit, _ in amounts.most_common()], MOST_NAMED)
+        amounts[names.node(journey.exit) if journey.exit else "no route"] += share * journey.amount
+    return wording.joined(sorted(amounts, key=lambda exit: -amounts[exit]), MOST_NAMED)
+
+
+def _sent_cell(district: _DistrictSent, names: Names) -> str:
+    if district.is_whole:
+        return _district_cell(district.name, names)
+    return f"{_district_cell(district.name, names)}, in part"
+
+
+def _stranded_of(parts: Sequence[tuple[float, Journey]]) -> float:
+    return sum(share * journey.stranded for share, journey in parts)
+
+
+def _out_by_cell(parts: Sequence[tuple[float, Journey]], demand: float) -> str:
+    """Return when the slowest of some parts is out. If that is never, but only for some, it says for how many."""
+    time = max(journey.time for _, journey in parts)
+    stranded = _stranded_of(parts)
+    if time == math.inf and stranded < WHOLE * _amount_of(parts):
+        return f"{amount_cell(stranded, demand)} left behind"
+    return time_cell(time)
 
 
 def advice_rows(result: Queues, units: Units, names: Names) -> Rows:
     """Return a row for each district that is sent to another exit. The parameters are those of `worst_queue`."""
     if result.advice is None:
         return []
-    time_with_advice = {journey.origin: journey.time for journey in result.advice.outcome.journeys}
+    with_advice = {journey.origin: journey for journey in result.advice.outcome.journeys}
     return [
         {
-            "District": wording.capitalised(district.called(_district_cell(district.name, names))),
-            "Amount": wording.number(_amount_of(district.parts), DIGITS),
+            "District": _sent_cell(district, names),
+            with_unit("Amount", units.amount): amount_cell(_amount_of(district.parts), result.demand),
             "Send to": names.node(diversion.exit),
             "Instead of": _exits_of(district.parts, names),
-            f"Out by, without advice ({units.time})": _time_cell(max(journey.time for _, journey in district.parts)),
-            f"Out by, with advice ({units.time})": _time_cell(
-                max(time_with_advice[journey.origin] for _, journey in district.parts)
+            f"Out by, without advice ({units.time})": _out_by_cell(district.parts, result.demand),
+            f"Out by, with advice ({units.time})": _out_by_cell(
+                [(share, with_advice[journey.origin]) for share, journey in district.parts], result.demand
             ),
         }
         for diversion in result.advice.diversions
@@ -231,13 +256,13 @@ def district_rows(result: Queues, units: Units, names: Names) -> Rows:
         parts = districts[name]
         row = {
             "District": _district_cell(name, names),
-            "Amount": wording.number(_amount_of(parts), DIGITS),
+            with_unit("Amount", units.amount): amount_cell(_amount_of(parts), result.demand),
             "Nearest exit": _exits_of(parts, names),
-            f"Without queues ({units.time})": _time_cell(max(journey.route_time for _, journey in parts)),
-            f"{who} by ({units.time})": _time_cell(times[name]),
+            f"Without queues ({units.time})": time_cell(max(journey.route_time for _, journey in parts)),
+            f"{who} by ({units.time})": _out_by_cell(parts, result.demand),
         }
         if result.stranded:
-            row["Left behind"] = wording.number(sum(share * journey.stranded for share, journey in parts), DIGITS)
+            row["Left behind"] = amount_cell(_stranded_of(parts), result.demand)
         rows.append(row)
     return rows
 
@@ -247,28 +272,32 @@ def queue_rows(result: Queues, units: Units, names: Names) -> Rows:
     strands_anyone = any(queue.stranded for queue in result.queues)
     rows = []
     for queue in result.queues:
+        only_strands = _only_strands(queue)
         row = {
             "Queue for": names.component(queue.component),
             "At": names.node(queue.node),
-            f"Longest queue ({units.amount})": wording.number(queue.longest, DIGITS),
-            "Reached at": _time_cell(queue.longest_at),
-            f"Longest wait ({units.time})": _time_cell(queue.longest_wait),
-            "Wait begins at": _time_cell(queue.wait_from),
+            f"Longest queue ({units.amount})": amount_cell(queue.longest, result.demand),
+            f"Reached at ({units.time})": time_cell(queue.longest_at),
+            f"Longest wait ({units.time})": "the road closes" if only_strands else time_cell(queue.longest_wait),
+            f"Wait begins at ({units.time})": "–" if only_strands else time_cell(queue.wait_from),
         }
         if strands_anyone:
-            row["Left behind"] = wording.number(queue.stranded, DIGITS)
+            row["Left behind"] = amount_cell(queue.stranded, result.demand)
         rows.append(row)
     return rows
 
 
-def shelter_rows(result: Queues, names: Names) -> Rows:
-    """Return a row for each exit in a `result`, the busiest first, by its label in `names`."""
+def shelter_rows(result: Queues, units: Units, names: Names) -> Rows:
+    """Return a row for each exit, the busiest first. The parameters are those of `worst_queue`."""
     has_limited_room = any(load.room is not None for load in result.shelters)
     rows = []
     for load in sorted(result.shelters, key=lambda load: -load.arrivals):
-        row = {"Exit": names.node(load.node), "Arrivals": wording.number(load.arrivals, DIGITS)}
+        row = {
+            "Exit": names.node(load.node),
+            with_unit("Arrivals", units.amount): amount_cell(load.arrivals, result.demand),
+        }
         if has_limited_room:
-            row["Room"] = "no limit" if load.room is None else wording.number(load.room, DIGITS)
-            row["Overflow"] = wording.number(load.overflow, DIGITS)
+            row["Room"] = "no limit" if load.room is None else amount_cell(load.room, result.demand)
+            row["Overflow"] = amount_cell(load.overflow, result.demand)
         rows.append(row)
     return rows

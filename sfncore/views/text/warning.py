@@ -3,11 +3,14 @@
 import math
 from decimal import Decimal
 
+from sfncore.analyses.both_routings import is_routing_at_issue
 from sfncore.analyses.warning import WarningCurve
+from sfncore.model.question import Question
 from sfncore.model.results.time_distribution import TimeDistribution
 from sfncore.model.results.warning_distribution import WarningDistribution
 from sfncore.model.study import Units
 from sfncore.views.text import chance_wording, hazards, result_wording, wording
+from sfncore.views.text.both_routings import ROUTING_CLAUSES
 from sfncore.views.text.key_figures import LISTED_CONFIDENCES
 from sfncore.views.text.left_behind import amount_with_margin, more_warning_note
 from sfncore.views.text.promises import a_chance_of, has_time
@@ -37,15 +40,15 @@ def _gets_out(result: TimeDistribution, units: Units) -> str:
     return f"{wording.portion(result.demand, result.share, units)} get out"
 
 
-def warning_headline(result: WarningDistribution, confidence: float, units: Units) -> str:
+def warning_headline(result: WarningDistribution, question: Question, units: Units) -> str:
     """Return the sentence that leads a distribution of the least warning.
 
     Parameters
     ----------
     result
         The distribution.
-    confidence
-        The chance with which the warning must be enough.
+    question
+        It has the chance with which the warning must be enough, and the routing.
     units
         The user's words for what flows and for time.
     """
@@ -55,20 +58,24 @@ def warning_headline(result: WarningDistribution, confidence: float, units: Unit
             "No road closes at a time, so a warning changes nothing: "
             f"with or without one, the chance that {_gets_out(result, units)} is {in_any_case}."
         )
+    confidence = question.confidence
     leading = result if has_time(result, confidence) else result.most or result
     if leading.is_too_early and leading.percentile_bounds(confidence)[1] == math.inf:
         return f"It is too early to say which warning is enough with {wording.percent(confidence)} confidence."
     if leading is result and has_time(result, confidence):
-        return _enough(result, confidence, units)
+        return _enough(result, question, units)
     refusal = _none_is_enough(result, confidence, units)
-    return f"{_enough(leading, confidence, units)} {refusal}" if has_time(leading, confidence) else refusal
+    return f"{_enough(leading, question, units)} {refusal}" if has_time(leading, confidence) else refusal
 
 
-def _enough(result: TimeDistribution, confidence: float, units: Units) -> str:
-    warning = of_warning(result_wording.quoted_time(result, confidence), units)
+def _enough(result: TimeDistribution, question: Question, units: Units) -> str:
+    warning = of_warning(result_wording.quoted_time(result, question.confidence), units)
+    outcome = _gets_out(result, units)
+    if is_routing_at_issue(question):
+        outcome += f" {ROUTING_CLAUSES[question.routing]}"
     if result_wording.has_one_outcome(result):
-        return f"With {warning}, {_gets_out(result, units)}."
-    return f"With {warning} there is {a_chance_of(result, confidence)} that {_gets_out(result, units)}."
+        return f"With {warning}, {outcome}."
+    return f"With {warning} there is {a_chance_of(result, question.confidence)} that {outcome}."
 
 
 def _none_is_enough(result: WarningDistribution, confidence: float, units: Units) -> str:

@@ -3,6 +3,7 @@
 from sfncore.analyses.who_is_left import DistrictLoss, Pool, WhoIsLeft
 from sfncore.model.study import Units
 from sfncore.views.text import wording
+from sfncore.views.text.cells import with_unit
 from sfncore.views.text.left_behind import more_warning_note
 from sfncore.views.text.tables import Rows, district_cell
 
@@ -57,7 +58,7 @@ def who_is_left_rows(result: WhoIsLeft, units: Units) -> Rows:
     for district in result.districts:
         row = {
             "Area" if result.are_areas else "Origin": district_cell(district.name, district.spoken_name),
-            "Amount": wording.number(district.amount, DIGITS),
+            with_unit("Amount", units.amount): wording.number(district.amount, DIGITS),
             f"Left behind ({units.amount})": loss_range(district),
         }
         if result.is_drawn:
