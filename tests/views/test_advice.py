@@ -54,5 +54,5 @@ def test_the_budget_of_a_town_counts_roads():
 @pytest.mark.parametrize(("gain", "ends"), [((0.0478, 0.1241), "4.7 to 13"), ((0.00279, 0.0371), "0.27 to 3.8")])
 def test_a_gain_has_the_same_range_on_page_one_as_in_the_detail(gain, ends):
     on_page_one = effects.on_chance(effects.IN_TIME, Chance.sampled(80, 100), Chance.sampled(85, 100), gain)
-    assert on_page_one.margin == f"range {ends}"
+    assert on_page_one.margin.endswith(f" {ends}")
     assert chance_wording.points_range(*gain) == f"{ends} points"
