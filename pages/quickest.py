@@ -11,12 +11,13 @@ from sfncore.dashboard.inputs.page_network import need_network
 from sfncore.dashboard.inputs.question import ask, warn_if_impossible
 from sfncore.dashboard.inputs.settings import ask_settings
 from sfncore.dashboard.inputs.shares import offer_share_if_no_time
+from sfncore.dashboard.job_status import Topic
 from sfncore.dashboard.quickest.both_routings import show_both_routings
 from sfncore.dashboard.quickest.curve import show_evacuation_curve, show_what_sets_the_time
 from sfncore.dashboard.quickest.distribution import show_all_figures, show_charts_and_figures
 from sfncore.dashboard.quickest.districts import show_districts, show_single_origin
 from sfncore.dashboard.quickest.queues import show_queues
-from sfncore.dashboard.running import Topic, Turns
+from sfncore.dashboard.running import Turns
 from sfncore.dashboard.timed_strikes import show_timed_strikes
 from sfncore.model.question import Question
 from sfncore.model.results.time_distribution import TimeDistribution

@@ -1,63 +1,29 @@
-"""Get a job's answer onto a page, with its progress, Stop, Refine further, and any error."""
+"""Start the jobs that a page asks for, and get their answers onto it as they come."""
 
 import time
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from sfncore.analyses.queries import Answer, Query
+from sfncore.dashboard.job_status import Shown, Topic, offer_more, show_failure, show_progress
 from sfncore.dashboard.state.job import Job
 from sfncore.dashboard.state.job_pair import JobPair
-from sfncore.dashboard.state.jobs import Registry
+from sfncore.dashboard.state.jobs import registry
 from sfncore.dashboard.state.values import TIME_LIMIT, USUAL_TIME_LIMIT
 from sfncore.dashboard.state.visitors import workspace
-from sfncore.dashboard.widgets import literal, show_problems
-from sfncore.engine.jit import compilations_under_way
-from sfncore.model.control import Stopped
-from sfncore.model.errors import InputError
 from sfncore.model.results.time_distribution import TimeDistribution
 
 PATIENCE = 1.0  # seconds that a page waits for its first result, before it shows only a progress bar
 PATIENCE_WITH_A_RESULT = 0.3  # as a share of that, after which an interim result will do
 LONGEST_UNASKED = 4 * USUAL_TIME_LIMIT  # seconds, until which an answer that is too early goes on by itself
-SECONDS_TO_STOP = 0.5
 SECONDS_TO_LOOK = 2.0  # for which an interim result stays; a slow browser would else never finish drawing it
 BASELINE_SLOT = "baseline"
 WAITING = "This waits for the answers above it."
-COMPILING = "Compiling, this once"
-PROVISIONAL = "Compiling, this once. The answer is then worked out again at full speed."
-
-
-class Topic(NamedTuple):
-    """A topic tells the buttons of one computation from those of the others on its page.
-
-    Attributes
-    ----------
-    key
-        The start of the buttons' keys.
-    words
-        What their labels call it, such as "the queues". The page's main answer needs none.
-    """
-
-    key: str
-    words: str = ""
-
-
-class _Shown(NamedTuple):
-    """`_Shown` says which version of a running job's result is on the page, and until when it is to stay there."""
-
-    version: int
-    stays_until: float
-
-
-@st.cache_resource(show_spinner=False)
-def registry() -> Registry:
-    """Return the server's one registry of jobs."""
-    return Registry()
 
 
 @st.fragment(run_every=20)
@@ -111,7 +77,7 @@ def answers(
             # These are read before the results, so that a newer result always reruns the page.
             is_running, version = bool(pair.running), pair.version
             if job.error:
-                _show_failure(job, name)
+                show_failure(job, name)
                 return results
             if job.result is not None:
                 results.append(query.as_shown(job.result, baseline.result if baseline else None))
@@ -119,11 +85,11 @@ def answers(
                 count = f" ({number} of {len(queries)})" if len(queries) > 1 else ""
                 stays_until = time.monotonic() + SECONDS_TO_LOOK if results else 0.0
                 with status or st.container():
-                    _show_progress(pair, _Shown(version, stays_until), name, count)
+                    show_progress(pair, Shown(version, stays_until), name, count)
                 return results
             ended.append(pair)
             shown += pair.jobs
-        _offer_more(ended, topic, status)
+        offer_more(ended, topic, status)
     return results
 
 
@@ -212,75 +178,3 @@ def _wait_briefly(job: Job[Any], page_waits_until: float) -> None:
     latest = min(page_waits_until, job.began + PATIENCE)
     job.wait(min(latest, job.began + PATIENCE_WITH_A_RESULT * PATIENCE) - time.monotonic())
     job.wait_for_a_result(latest - time.monotonic())
-
-
-def _offer_more(ended: Sequence[JobPair[Any]], topic: Topic, status: DeltaGenerator | None) -> None:
-    """Say that better results are coming once the kernels are compiled, or else offer to work towards them."""
-    provisional = [job for pair in ended for job in pair.jobs if job.is_provisional]
-    unfinished = [pair for pair in ended if pair.unfinished]
-    if provisional:
-        with status or st.container():
-            _show_compiling(provisional[0])
-    elif unfinished:
-        least_refined = min(unfinished, key=lambda pair: (not pair.is_stopped, pair.unfinished[0].began))
-        with status or st.container():
-            st.button(
-                _label_for_more(unfinished, topic),
-                key=f"{topic.key}_refine",
-                type="tertiary",
-                icon=":material/play_arrow:",
-                on_click=least_refined.resume,
-            )
-
-
-def _label_for_more(unfinished: Sequence[JobPair[Any]], topic: Topic) -> str:
-    if any(pair.is_stopped for pair in unfinished):
-        return f"Continue with {topic.words}" if topic.words else "Continue"
-    if topic.words:
-        return f"Refine {topic.words}"
-    return "Search longer" if all(pair.unfinished[0].starts_over for pair in unfinished) else "Refine further"
-
-
-def _show_failure(job: Job[Any], name: str) -> None:
-    if isinstance(job.error, Stopped):
-        st.info("Stopped before there was an answer.", icon=":material/stop_circle:")
-    elif isinstance(job.error, InputError):
-        show_problems(job.error)
-    elif job.error:
-        raise job.error
-    may_work_next_time = isinstance(job.error, Stopped) or "Dask" in str(job.error)
-    if may_work_next_time:
-        st.button("Run again", key=f"{name}_again", icon=":material/play_arrow:", on_click=job.resume)
-
-
-@st.fragment(run_every=1)
-def _show_compiling(job: Job[Any]) -> None:
-    """Show how far the kernels that a job lacked are compiled, and run the page again once they are."""
-    share_compiled = job.missing.share_compiled
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        st.caption(PROVISIONAL, width="content")
-        st.progress(share_compiled)
-    if share_compiled == 1:
-        st.rerun()
-
-
-@st.fragment(run_every=0.4)
-def _show_progress(pair: JobPair[Any], shown: _Shown, name: str, count: str) -> None:
-    """Show the progress of running jobs and their Stop button, and run the page again when there is a new result."""
-    registry().touch(workspace().visitor)
-    job = next(iter(pair.running), pair.main)
-    is_compiling = job.missing.share_compiled < 1 or compilations_under_way() > 0
-    activity = COMPILING if is_compiling else "Working"
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        text = f"{activity}{count}: {time.monotonic() - job.began:.0f} s"
-        st.caption(literal(text), width="content", help=literal(job.query.label))
-        st.progress(job.progress)
-        # A callback runs even if an interim result reruns the page before the script gets as far as this button.
-        st.button("Stop", key=f"{name}_stop", type="tertiary", icon=":material/stop:", on_click=pair.stop)
-    for running in pair.running:
-        if running.control.stopped:
-            running.wait(SECONDS_TO_STOP)
-    has_newer_result = pair.version != shown.version and time.monotonic() >= shown.stays_until
-    # A job that fails has no new result, so it is noticed by its error.
-    if not pair.running or has_newer_result or pair.main.error:
-        st.rerun()

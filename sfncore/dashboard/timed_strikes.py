@@ -8,7 +8,8 @@ from sfncore.analyses import queries
 from sfncore.analyses.who_is_left import WhoIsLeft
 from sfncore.dashboard import widgets
 from sfncore.dashboard.inputs.network_map import show_drawing
-from sfncore.dashboard.running import Topic, Turns
+from sfncore.dashboard.job_status import Topic
+from sfncore.dashboard.running import Turns
 from sfncore.engine.methods.settings import Settings
 from sfncore.model.results.plain_data import to_json
 from sfncore.model.results.time_distribution import TimeDistribution

@@ -9,8 +9,8 @@ from visitors import PAGES, ROAD, Visitor
 
 from sfncore import Units, load_example
 from sfncore.analyses.one_path import candidates
-from sfncore.dashboard import running
 from sfncore.dashboard.state.documents import network_document
+from sfncore.dashboard.state.jobs import registry
 from sfncore.dashboard.state.tables import apply_edits
 from sfncore.examples import DATA, EXAMPLES
 
@@ -50,13 +50,13 @@ def test_the_question_carries_across_pages_and_a_deadline_recomputes_nothing(vis
     visitor.visit("quickest")
     visitor.set("number_input", "demand", 10)
     assert visitor.text().endswith("all 10 units are through within 7 time units.")
-    job_count = len(running.registry()._jobs)
+    job_count = len(registry()._jobs)
     caption = visitor.text("caption")
     visitor.set("number_input", "deadline", 4)
     assert visitor.app.metric[0].value == "90%"
     visitor.visit("network")
     assert visitor.visit("quickest").number_input("deadline").value == 4
-    assert len(running.registry()._jobs) == job_count
+    assert len(registry()._jobs) == job_count
     assert visitor.text("caption") == caption
     visitor.visit("sizing")
     assert visitor.text().endswith("10 units within 7 time units, or 4 units within 4 time units.")

@@ -8,7 +8,7 @@ from visitors import ROAD, SECONDS_UNTIL_HUNG, Visitor
 from sfncore import Component, Hazard, Level, Network, Study, Variant
 from sfncore.analyses import queries
 from sfncore.dashboard import running
-from sfncore.dashboard.running import registry
+from sfncore.dashboard.state.jobs import registry
 from sfncore.formats.native.study import study_to_bytes
 from sfncore.model.results import base_distribution
 

@@ -10,7 +10,7 @@ from visitors import Visitor
 
 import sfncore
 from sfncore import Component, Network, Study, Variant
-from sfncore.dashboard.running import registry
+from sfncore.dashboard.state.jobs import registry
 from sfncore.dashboard.state.values import READY_CHOICE
 from sfncore.formats.native.network import network_to_table
 from sfncore.formats.native.study import study_to_bytes

@@ -6,8 +6,8 @@ from functools import partial
 
 import streamlit as st
 
-from sfncore.dashboard.running import registry
 from sfncore.dashboard.state.database import IDLE_DAYS, SET_ASIDE_DAYS, SetAside
+from sfncore.dashboard.state.jobs import registry
 from sfncore.dashboard.state.visitors import Unopened, store, workspace
 from sfncore.dashboard.state.workspace import Step
 from sfncore.dashboard.widgets import download, literal

@@ -4,7 +4,8 @@ import streamlit as st
 
 from sfncore.analyses import queries
 from sfncore.analyses.both_routings import BothRoutings, can_be_directed
-from sfncore.dashboard.running import Topic, Turns
+from sfncore.dashboard.job_status import Topic
+from sfncore.dashboard.running import Turns
 from sfncore.dashboard.widgets import literal
 from sfncore.engine.methods.settings import Settings
 from sfncore.model.question import Routing

@@ -4,7 +4,8 @@ import streamlit as st
 
 from sfncore.analyses import queries
 from sfncore.dashboard import widgets
-from sfncore.dashboard.running import Topic, Turns
+from sfncore.dashboard.job_status import Topic
+from sfncore.dashboard.running import Turns
 from sfncore.engine.methods.settings import Settings
 from sfncore.model.results.time_distribution import TimeDistribution
 from sfncore.model.study import Study

@@ -10,7 +10,8 @@ from sfncore.analyses.districts.result import Districts
 from sfncore.analyses.districts.summary import districts_of
 from sfncore.dashboard import widgets
 from sfncore.dashboard.inputs.network_map import show_drawing
-from sfncore.dashboard.running import Topic, Turns
+from sfncore.dashboard.job_status import Topic
+from sfncore.dashboard.running import Turns
 from sfncore.engine.methods.settings import Settings
 from sfncore.model.results.time_distribution import TimeDistribution
 from sfncore.model.study import Study

@@ -8,7 +8,8 @@ from sfncore.analyses import queries
 from sfncore.analyses.queues import Queues
 from sfncore.dashboard import widgets
 from sfncore.dashboard.inputs.network_map import show_drawing
-from sfncore.dashboard.running import Topic, Turns
+from sfncore.dashboard.job_status import Topic
+from sfncore.dashboard.running import Turns
 from sfncore.model.study import Study
 from sfncore.views.figures.queues import queues_map
 from sfncore.views.queues_layer import queues_layer

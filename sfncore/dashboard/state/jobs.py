@@ -7,6 +7,8 @@ from collections.abc import Hashable
 from functools import cache, partial
 from typing import Any, NamedTuple
 
+import streamlit as st
+
 from sfncore.analyses.queries import Answer, Query
 from sfncore.dashboard.state.job import Job
 from sfncore.engine.workers.pool import core_count
@@ -121,3 +123,9 @@ class Registry:
             total_bytes += job.bytes
             if count > 1 and (count > MOST_JOBS or total_bytes > MOST_BYTES):
                 self._jobs.pop(key).discard()
+
+
+@st.cache_resource(show_spinner=False)
+def registry() -> Registry:
+    """Return the server's one registry of jobs."""
+    return Registry()
