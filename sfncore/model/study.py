@@ -11,7 +11,7 @@ from sfncore.model.origin_curves import with_curves_in_unit
 from sfncore.model.question import QUESTION_OPTIONS, Question, Routing
 from sfncore.model.readiness import Curve, Readiness, in_time_unit
 
-COUNTED_FROM = 100  # a whole demand of this size is taken to count people or vehicles, which do not come in halves
+COUNTED_FROM = 100  # a demand of this size is taken to count people or vehicles, which do not come in halves
 
 
 @dataclass(frozen=True)

@@ -141,7 +141,7 @@ def _moved(sites: Sequence[Site], access: RoadAccess) -> tuple[Network, list[_Mo
 
 def _zone_warnings(shelters: Sequence[Site], access: RoadAccess, junction_count: int) -> list[str]:
     """Return a warning for each shelter whose grounds hold most of so many junctions, as the area to clear would."""
-    grounds = [site for site in shelters if site.shape.area]
+    grounds = [site for site in shelters if shapely.area(site.shape)]
     junctions_inside = access.junctions_in(_shapes_of(grounds))
     return [
         f"{site.label} covers most of the map, but as a shelter it is just one junction. "

@@ -219,7 +219,9 @@ def _what_ifs(findings: Findings, hardenings: list[Action]) -> Iterator[Action]:
     known = [network, *(harden(network, action.hardened) for action in hardenings)]
     baseline, *variants = study.scenarios
     before, *results = comparison.results
-    remark = "" if baseline.network == network else f"That is beside “{baseline.name}”."
+    remark = "This was tried as a what-if."
+    if baseline.network != network:
+        remark = f"This was tried as a what-if, beside “{baseline.name}”."
     for index, (variant, after) in enumerate(zip(variants, results, strict=False), start=1):
         if variant.network in known:
             continue

@@ -10,7 +10,7 @@ from sfncore.model.results.chance import Chance, CloseCall, Range
 from sfncore.model.results.left_behind import LeftBehind
 from sfncore.model.results.time_distribution import TimeDistribution
 from sfncore.model.study import Study, Units
-from sfncore.views.text import chance_wording, rare_chances, result_wording, wording
+from sfncore.views.text import cells, chance_wording, rare_chances, result_wording, wording
 from sfncore.views.text.weak_links import SUBTRACTION_ERROR
 
 LEAST_SHARE_OF_A_TIME = 0.05
@@ -167,7 +167,8 @@ def on_mean_time(before: float, saved: float, error: float, units: Units, *, is_
 def on_amount(measure: str, before: float, after: float, study: Study) -> Effect:
     """Return the exact effect on a `measure` of the demand of a `study`, which falls from `before` to `after`."""
     saved = before - after
-    change = f"falls by {wording.counted(saved, study.units.amount, DIGITS)}, to {wording.number(after, DIGITS)}"
+    fall = cells.amount_in_words(saved, study.demand, study.units)
+    change = f"falls by {fall}, to {cells.amount_cell(after, study.demand)}"
     size = saved / float(study.demand)
     return Effect(measure, change, EXACT, (saved, saved), scale=before, size=size, is_about_losses=True)
 

@@ -121,7 +121,7 @@ def _chance_below_best(component: Component) -> float:
 
 def _failures(network: Network) -> str:
     parts = [component for component in network.components if component.carries]
-    noun = "roads" if network.names or network.has_places else "components"
+    noun = "roads" if network.has_places else f"{network.names.noun}s"
     whole = wording.counted(len(parts), noun)
     chances = [chance for chance in map(_chance_below_best, parts) if chance]
     if not chances:

@@ -3,9 +3,8 @@
 import math
 from collections.abc import Iterable, Mapping
 
-from sfncore.model.study import Units
+from sfncore.model.study import COUNTED_FROM, Units
 from sfncore.views.text import wording
-from sfncore.views.text.left_behind import MANY
 
 DIGITS = 3
 UNDER_ONE = "under 1"
@@ -40,7 +39,7 @@ def with_unit(header: str, unit: str) -> str:
 
 def is_under_one(amount: wording.Value, demand: wording.Value) -> bool:
     """Return whether an `amount` is less than one of the people or vehicles that a large `demand` is taken to count."""
-    return demand >= MANY and 0 < amount < 1
+    return demand >= COUNTED_FROM and 0 < amount < 1
 
 
 def amount_cell(amount: wording.Value, demand: wording.Value) -> str:
@@ -51,14 +50,14 @@ def amount_cell(amount: wording.Value, demand: wording.Value) -> str:
     """
     if is_under_one(amount, demand):
         return rounded_cell(UNDER_ONE, amount)
-    return rounded_cell(wording.number(round(amount) if demand >= MANY else amount, DIGITS), amount)
+    return rounded_cell(wording.number(round(amount) if demand >= COUNTED_FROM else amount, DIGITS), amount)
 
 
 def amount_in_words(amount: wording.Value, demand: wording.Value, units: Units) -> str:
     """Return an `amount` of a `demand` as `amount_cell` does, but for a sentence and in these `units`."""
     if is_under_one(amount, demand):
         return "fewer than 1"
-    return wording.counted(round(amount) if demand >= MANY else amount, units.amount, DIGITS)
+    return wording.counted(round(amount) if demand >= COUNTED_FROM else amount, units.amount, DIGITS)
 
 
 def time_cell(time: wording.Value) -> str:

@@ -4,12 +4,11 @@ import math
 
 from sfncore.model.results.left_behind import LeftBehind
 from sfncore.model.results.time_distribution import TimeDistribution, left_behind_of
-from sfncore.model.study import Units
+from sfncore.model.study import COUNTED_FROM, Units
 from sfncore.views.text import result_wording, wording
 
 DIGITS = 3  # of an amount
 DIGITS_OF_A_DELAY = 2
-MANY = 100  # of a demand, which is then taken to count people or vehicles
 LEAST_SHOWN = 0.01  # of an amount that is not exact
 
 
@@ -41,7 +40,7 @@ def left_behind_sentence(result: TimeDistribution, units: Units) -> str:
         return ""
     everyone = wording.counted(result.demand, units.amount)
     sentence = f"{amount(left_behind, '')} of the {everyone} are left behind."
-    if left_behind.value < 1 and result.demand >= MANY:  # "0.8 of the 1,400" would be read as 80%
+    if left_behind.value < 1 and result.demand >= COUNTED_FROM:  # "0.8 of the 1,400" would be read as 80%
         qualifier = "fewer than" if left_behind.is_decided else "probably fewer than"
         sentence = f"{qualifier} 1 of the {everyone} is left behind."
     if left_behind.is_same_in_all_states:

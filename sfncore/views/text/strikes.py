@@ -37,7 +37,7 @@ def hazards_summary(network: Network, units: Units) -> list[str]:
     for hazard in network.hazards:
         for level in hazard.levels:
             name = f"{hazard.name} {level.name}".strip()
-            struck = wording.counted(len(level.struck), "components")
+            struck = wording.counted(len(level.struck), f"{network.names.noun}s")
             if level.after and level.strikes:
                 struck += f": {len(level.strikes):,} from the start, with more {when_struck(level.after, units)}"
             elif level.after:
