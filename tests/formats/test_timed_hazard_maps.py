@@ -205,4 +205,4 @@ def test_the_command_adds_timed_levels_to_a_table_in_the_unit_of_the_network(sfn
     assert high == Level("high", 0.1, after={1.5: ["a", "b"], 10: ["c"]})
     assert low == Level("low", 0.1, after={20: ["a"]})
     _, out, _ = sfn("check", "roads.csv", "--hazards", "surge.csv")
-    assert "strikes 3 components after 1.5 to 10 minutes" in out
+    assert "strikes 3 roads after 1.5 to 10 minutes" in out

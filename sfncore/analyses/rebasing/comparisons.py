@@ -16,12 +16,11 @@ from sfncore.analyses.rebasing.figures import (
     rebased_chance,
     rebased_time,
     reversed_change,
-    stretched,
     stretched_if_any,
 )
 from sfncore.model.network import Network
 from sfncore.model.numbers import Number, Quantity
-from sfncore.model.results.chance import Chance, Range
+from sfncore.model.results.chance import Chance, Range, stretched
 from sfncore.model.results.comparison import BASELINE, Change, Comparison
 from sfncore.model.results.evidence import Evidence
 from sfncore.model.results.left_behind import LevelName

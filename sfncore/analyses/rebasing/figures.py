@@ -13,18 +13,12 @@ from typing import Any
 
 import numpy as np
 
-from sfncore.model.results.chance import Chance, CloseCall, Range
+from sfncore.model.results.chance import Chance, CloseCall, Range, stretched
 from sfncore.model.results.comparison import Change
 from sfncore.model.results.left_behind import LeftBehind
 
 MOST_STRETCH = 1.1  # the factor by which a figure may move, unless its baseline moves by more
 SAME_WITHIN = 1e-9  # two sums that differ by less than this share are the same
-
-
-def stretched(ends: Range, value: float) -> Range:
-    """Return the range between these `ends`, made just wide enough to hold a `value`."""
-    low, high = ends
-    return min(low, value), max(high, value)
 
 
 def stretched_if_any(ends: Range | None, value: float | None) -> Range | None:

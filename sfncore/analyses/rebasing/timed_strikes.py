@@ -13,14 +13,13 @@ from sfncore.analyses.rebasing.figures import (
     is_same,
     rebased_amount,
     rebased_chance,
-    stretched,
     stretched_if_any,
 )
 from sfncore.analyses.warning import WarningCurve, WarningPoint
 from sfncore.analyses.who_is_left import DistrictLoss, WhoIsLeft
 from sfncore.model.numbers import Number, Quantity, to_number
 from sfncore.model.question import Question
-from sfncore.model.results.chance import Chance, Range
+from sfncore.model.results.chance import Chance, Range, stretched
 from sfncore.model.results.level import GivenLevel
 from sfncore.model.results.masses import Values
 from sfncore.model.results.time_distribution import TimeDistribution, left_behind_of

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from sfncore.model.results.chance import Chance, Range
+from sfncore.model.results.chance import Chance, Range, stretched
 
 NO_GAIN = Chance.of(0, 1)
 
@@ -17,10 +17,10 @@ def gain_between(before: Chance, after: Chance) -> Chance:
     gain = max(0.0, larger.value - smaller.value)
     if before.exact and after.exact:
         return Chance.of(gain, 1 - gain)
-    bounds = _holding(_difference(larger.bounds, smaller.bounds), gain)
+    bounds = stretched(_difference(larger.bounds, smaller.bounds), gain)
     interval = None
     if before.interval or after.interval:
-        interval = _holding(_difference(larger.likely_range, smaller.likely_range), gain)
+        interval = stretched(_difference(larger.likely_range, smaller.likely_range), gain)
     return Chance(gain, bounds, interval, 1 - gain, samples=max(before.samples, after.samples))
 
 
@@ -34,7 +34,7 @@ def narrowed(gain: Chance, paired: Chance) -> Chance:
         return gain
     least, most = gain.bounds
     low, high = paired.interval
-    low, high = _holding((max(least, low), min(most, high)), gain.value)
+    low, high = stretched((max(least, low), min(most, high)), gain.value)
     wider_low, wider_high = gain.likely_range
     if gain.interval and wider_high - wider_low < high - low:
         return gain
@@ -55,17 +55,11 @@ def counted_from(before: Chance, after: Chance, share_rescued: float) -> Chance:
         after,
         value=value,
         complement=risk,
-        interval=_holding(after.interval, value),
-        complement_interval=_holding(after.complement_interval, risk),
+        interval=stretched(after.interval, value),
+        complement_interval=stretched(after.complement_interval, risk),
     )
 
 
 def _difference(larger: Range, smaller: Range) -> Range:
     """Return the range of the difference of two figures, of which the first is known to be no smaller."""
     return max(0.0, larger[0] - smaller[1]), max(0.0, larger[1] - smaller[0])
-
-
-def _holding(ends: Range, value: float) -> Range:
-    """Return the range between these `ends`, made just wide enough to hold a `value`."""
-    low, high = ends
-    return min(low, value), max(high, value)

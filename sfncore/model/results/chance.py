@@ -195,6 +195,12 @@ class Chance:
         return plain_chance("reliability", self) | plain_chance("unreliability", self.opposite)
 
 
+def stretched(ends: Range, value: float) -> Range:
+    """Return the range between these `ends`, made just wide enough to hold a `value`."""
+    low, high = ends
+    return min(low, value), max(high, value)
+
+
 def largest_error(chance: Chance, figure: float) -> float:
     """Return how far a `chance` can be from some `figure`, within its narrower range."""
     low, high = chance.likely_range
