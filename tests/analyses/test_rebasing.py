@@ -196,6 +196,7 @@ def test_the_chance_that_no_warning_is_enough_fits_the_shared_chance_of_getting_
     assert shown.unreachable == pytest.approx(0.3)
 
 
+@pytest.mark.compiled
 def test_the_least_warning_lies_within_its_interval():
     """The narrow state needs a warning of 9. The draws all but miss it, and the shared answer has it at 20%."""
     shared = sfncore.quickest_time_distribution(causeway([1, 5], [0.2, 0.8]), 10, warning=5)

@@ -187,6 +187,7 @@ def test_a_time_for_fewer_people_is_never_set_beside_that_for_all_and_saving_the
     assert actions.index("Direct the traffic") < actions.index("Harden causeway")
 
 
+@pytest.mark.compiled
 def test_the_range_of_a_time_that_was_sampled_for_most_is_not_called_certain():
     lanes = [road(f"lane {number}", "Town", "Hill", 0.7, capacity=number) for number in range(1, 9)]
     town = Network([*lanes, road("track", "Farm", "Hill", 0.5)]).with_places({"Town": 990, "Farm": 10}, {"Hill": None})
