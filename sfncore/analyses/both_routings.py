@@ -5,10 +5,12 @@ from dataclasses import replace
 from typing import NamedTuple, Self
 
 from sfncore.engine.methods.settings import Settings
-from sfncore.model.question import Question
+from sfncore.model.question import Question, Routing
 from sfncore.model.results.time_distribution import TimeDistribution
 
 METHODS_FOR_EITHER_ROUTING = ("auto", "exhaustive", "sampling")
+
+OTHER_ROUTING: dict[Routing, Routing] = {"best": "nearest", "nearest": "best"}
 
 
 def is_routing_at_issue(question: Question) -> bool:

@@ -16,7 +16,7 @@ from sfncore.dashboard.state.hazard_maps import (
     cells_of_level,
     closing_times,
     is_stale,
-    origin_of_level,
+    note_on_map,
 )
 from sfncore.dashboard.state.opening import read_upload
 from sfncore.dashboard.state.uploads import Upload
@@ -164,7 +164,7 @@ def _level_form(network: Network, ids: Sequence[str], after: Mapping[str, Decima
     upload = work.uploads.get("hazards")
     if upload and upload.is_map:  # the table does not show what was guessed about the map
         document = document.with_guesses(guesses_in(warnings_for(upload.assumptions)))
-        document = document.with_adjustment(origin_of_level(level_name(cells["hazard"], cells["level"]), upload, work))
+        document = document.with_adjustment(note_on_map(level_name(cells["hazard"], cells["level"]), upload, work))
     work.put("hazards", document.with_table(table))
     work.values[PICKED] = []
     st.rerun()

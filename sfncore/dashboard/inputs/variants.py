@@ -27,13 +27,14 @@ from sfncore.dashboard.widgets import (
 )
 from sfncore.engine.methods.settings import Settings
 from sfncore.formats.native.study import study_to_bytes
-from sfncore.model.changes import add_shelter, add_warning, changed_components, differences, widen
+from sfncore.model.changes import add_shelter, add_warning, changed_components, widen
 from sfncore.model.errors import InputError
 from sfncore.model.network import Network
 from sfncore.model.study import Study, Units, Variant
 from sfncore.views.figures.framing import Subject
 from sfncore.views.figures.layout import layout_of
 from sfncore.views.text import wording
+from sfncore.views.text.side_by_side import what_differs
 
 MOST_DIFFERENCES = 30  # that are listed for one variant
 LONGEST_NAME = 60
@@ -225,9 +226,7 @@ def list_variants(study: Study) -> None:
 
 
 def _differences_text(baseline: Variant, variant: Variant, units: Units) -> str:
-    lines = differences(
-        baseline.network, variant.network, lambda time: wording.duration(time, units), wording.rate_unit(units)
-    )
+    lines = what_differs(baseline, variant, units)
     if not lines:
         return "Nothing differs."
     if len(lines) > MOST_DIFFERENCES:

@@ -3,12 +3,11 @@
 import streamlit as st
 
 from sfncore.analyses import queries
-from sfncore.analyses.both_routings import BothRoutings, can_be_directed
+from sfncore.analyses.both_routings import OTHER_ROUTING, BothRoutings, can_be_directed
 from sfncore.dashboard.job_status import Topic
 from sfncore.dashboard.running import Turns
 from sfncore.dashboard.widgets import literal
 from sfncore.engine.methods.settings import Settings
-from sfncore.model.question import Routing
 from sfncore.model.results.time_distribution import TimeDistribution
 from sfncore.model.study import Study
 from sfncore.views.text.both_routings import (
@@ -47,7 +46,7 @@ def show_both_routings(result: TimeDistribution, study: Study, settings: Setting
         with st.container(horizontal=True, vertical_alignment="center", key="routings_status"):
             margins = st.container(width="content")
             status = st.container(width="stretch")
-        other_routing: Routing = "nearest" if question.routing == "best" else "best"
+        other_routing = OTHER_ROUTING[question.routing]
         topic = Topic("other_routing", f"the time for {ROUTING_NOUNS[other_routing]}")
         other = turns.answer(queries.other_routing(question, settings), topic, status)
         if other is None:

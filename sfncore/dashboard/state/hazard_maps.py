@@ -141,8 +141,8 @@ def _request_for_unit(file: File) -> str:
     return f"{file.name} is to be read as a map of arrival times. Choose their unit."
 
 
-def origin_of_level(level: str, upload: Upload, work: Workspace) -> str:
-    """Return the sentence on the `upload` of a map from which a `level` was made, with the options in a workspace."""
+def note_on_map(level: str, upload: Upload, work: Workspace) -> str:
+    """Return the sentence on which `upload` of a map a `level` was made from, and with which options in `work`."""
     sentence = f"{level} was made from the map {main_file(upload.files).name}"
     if depth := work.values.get("closed_above"):
         sentence += f", closing a road above a depth of {depth:g} (in metres, unless the map states no unit)"

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from sfncore.model.changes import describe_states, differences
+from sfncore.model.changes import describe_states
 from sfncore.model.results.time_distribution import TimeDistribution
 from sfncore.model.study import Study
 from sfncore.views.figures import comparisons, rankings
@@ -26,6 +26,7 @@ from sfncore.views.text import (
     wording,
 )
 from sfncore.views.text.advice import advice
+from sfncore.views.text.side_by_side import what_differs
 
 MOST_LISTED = 80  # components
 MOST_WEAK_LINKS = 8
@@ -154,12 +155,7 @@ def what_ifs_section(findings: Findings) -> Iterator[Element]:
     baseline, *variants = study.scenarios
     for variant in variants:
         yield tag("h4", variant.name)
-        lines = differences(
-            baseline.network,
-            variant.network,
-            lambda time: wording.duration(time, study.units),
-            wording.rate_unit(study.units),
-        )
+        lines = what_differs(baseline, variant, study.units)
         yield bullets(lines or ["Nothing differs."])
 
 

@@ -1,7 +1,7 @@
 """Measure what an action buys, in the few terms that all actions share: a chance, those left behind, and a time."""
 
 import math
-from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+from decimal import ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from typing import NamedTuple
 
 from sfncore.analyses.standing_out import LEAST_SHARE
@@ -193,8 +193,8 @@ def _margin(gain: Range, *, is_exact: bool) -> str:
     if high < 0:  # the words before it say that it is a loss
         low, high = -high, -low
     digits = max(DIGITS, len(f"{high:.0f}"))
-    shown_low = Context(digits, ROUND_FLOOR).create_decimal(f"{low:.12g}")
-    shown_high = Context(digits, ROUND_CEILING).create_decimal(f"{high:.12g}")
+    shown_low = wording.rounded_down(low, digits)
+    shown_high = wording.rounded_up(high, digits)
     return f"the change is {wording.number(shown_low)} to {wording.number(shown_high)}"
 
 

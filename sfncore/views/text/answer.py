@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from sfncore.analyses.both_routings import BothRoutings, can_be_directed
+from sfncore.analyses.both_routings import OTHER_ROUTING, BothRoutings, can_be_directed
 from sfncore.analyses.suggest import best_time
 from sfncore.model.results.time_distribution import TimeDistribution, left_behind_of
 from sfncore.model.study import Study
@@ -19,7 +19,7 @@ from sfncore.views.text import (
     sentences,
     wording,
 )
-from sfncore.views.text.both_routings import EITHER_WAY, IF_DIRECTED, IF_NEAREST, ROUTING_CLAUSES
+from sfncore.views.text.both_routings import EITHER_WAY, ROUTING_CLAUSES
 
 # The share of all days that are at least as quick
 GOOD_DAY = 0.01
@@ -86,7 +86,7 @@ def _promise_for_fewer(verdict: promises.Verdict, result: TimeDistribution, stud
 
 def _beside_the_other_routing(subject: str, outcome: str, study: Study) -> str:
     """Return the sentence that a `subject` holds for the routing of a `study`, with the `outcome` of the other."""
-    other_clause = IF_NEAREST if study.routing == "best" else IF_DIRECTED
+    other_clause = ROUTING_CLAUSES[OTHER_ROUTING[study.routing]]
     return f"{subject} holds {ROUTING_CLAUSES[study.routing]}; {other_clause}, {outcome}."
 
 

@@ -1,12 +1,12 @@
 """Write chances and risks with their margins, and the differences between them."""
 
 import math
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 from sfncore.model.results.chance import Chance, CloseCall, Range, is_well_known
 from sfncore.model.results.comparison import Change
 from sfncore.views.text import rare_chances
-from sfncore.views.text.wording import SMALLEST_SHOWN, percent, places_for_two_digits
+from sfncore.views.text.wording import SMALLEST_SHOWN, percent, places_for_two_digits, rounded_down, rounded_up
 
 UNKNOWN = "not known yet"
 SAYS_NOTHING = 0.95  # a range of chances that is this wide
@@ -232,13 +232,13 @@ def points_range(low: float, high: float) -> str:
     """
     if low < SMALLEST_SHOWN:
         return f"at most {points_at_most(high)}"
-    shown_low = points(float(Context(2, ROUND_FLOOR).create_decimal(f"{low:.12g}")))
+    shown_low = points(rounded_down(low, digits=2))
     return f"{shown_low.removesuffix(' points')} to {points_at_most(high)}"
 
 
 def points_at_most(bound: float) -> str:
     """Return a certain `bound` on an error in percentage points, rounded up so that it still holds."""
-    return points(float(Context(2, ROUND_CEILING).create_decimal(f"{bound:.12g}")))
+    return points(rounded_up(bound, digits=2))
 
 
 def signed_points(difference: float) -> str:

@@ -6,12 +6,13 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from sfncore.engine.methods.settings import MethodName
+from sfncore.model.changes import differences
 from sfncore.model.published_curves import published_curve
 from sfncore.model.readiness import Readiness
 from sfncore.model.results.base_distribution import Distribution
 from sfncore.model.results.comparison import Comparison
 from sfncore.model.results.time_distribution import TimeDistribution, left_behind_of
-from sfncore.model.study import Study, Units
+from sfncore.model.study import Study, Units, Variant
 from sfncore.views.text import chance_wording, left_behind, result_wording, wording
 from sfncore.views.text.chance_wording import chance, points, stays_at
 from sfncore.views.text.left_behind import change_in_left_behind
@@ -248,3 +249,10 @@ def scenarios_headline(comparison: Comparison | None, study: Study) -> str:
     if study.network.has_timed_strikes:
         return f"{sentence} {change_in_left_behind(results[0], results[-1])}".strip()
     return sentence
+
+
+def what_differs(baseline: Variant, variant: Variant, units: Units) -> list[str]:
+    """Return a line for each thing in which a `variant` differs from the `baseline`, in the user's `units`."""
+    return differences(
+        baseline.network, variant.network, lambda time: wording.duration(time, units), wording.rate_unit(units)
+    )
